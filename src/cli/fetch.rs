@@ -1,0 +1,32 @@
+//! `cropcurve fetch`.
+
+use super::shared::StudyArgs;
+use crate::config::Addresses;
+use crate::error::Result;
+
+#[derive(Debug, clap::Args)]
+pub struct Fetch {
+    #[command(flatten)]
+    study: StudyArgs,
+    /// Take every file from this folder on the web, under its usual name
+    #[arg(long, value_name = "URL", value_parser = address)]
+    mirror: Option<String>,
+}
+
+fn address(text: &str) -> std::result::Result<String, &'static str> {
+    Addresses::is_address(text).then(|| text.to_owned()).ok_or("must start with http:// or https://")
+}
+
+impl Fetch {
+    pub fn execute(self) -> Result<String> {
+        let config = self.study.config()?;
+        let addresses = self.mirror.map_or_else(|| config.fetch.clone(), |mirror| config.fetch.mirrored(&mirror));
+        let fetched = crate::fetch::fetch(&config, &addresses, &self.study.data)?;
+        Ok(format!(
+            "Inputs in {}: {} fetched, {} already there\n",
+            self.study.data.display(),
+            fetched.downloaded,
+            fetched.kept
+        ))
+    }
+}

@@ -1,0 +1,64 @@
+//! `cropcurve fit`.
+
+use std::path::PathBuf;
+
+use super::shared::{OutArgs, deliver, within};
+use crate::error::Result;
+use crate::estimate::stopping::Components;
+use crate::inference::resample::LEAST_DRAWS;
+use crate::inference::test::LEVELS;
+use crate::panel::fingerprint;
+use crate::sources::table::number::Decimal;
+use crate::study::table_fit::{self, Settings};
+use crate::{limits, report};
+
+#[derive(Debug, clap::Args)]
+pub struct Fit {
+    /// A table with the response in one column, and a curve in the others
+    #[arg(value_name = "CURVES.csv")]
+    curves: PathBuf,
+    /// The response's column; by default the first
+    #[arg(long, value_name = "NAME")]
+    response: Option<String>,
+    /// paper, calibrated, cv, or a number of components
+    #[arg(long, value_name = "RULE", default_value_t = Components::Paper)]
+    components: Components,
+    /// The distance between grid points; by default that of a header of numbers, or else 1
+    #[arg(long, value_name = "DS", value_parser = positive)]
+    spacing: Option<f64>,
+    /// Fit no intercept, as for data that are already residuals
+    #[arg(long)]
+    no_center: bool,
+    /// Score these curves too, into tables/predictions.csv
+    #[arg(long, value_name = "NEW.csv")]
+    predict: Option<PathBuf>,
+    /// The confidence level of the bands and the test
+    #[arg(long, default_value_t = 0.95, value_parser = within(LEVELS))]
+    level: f64,
+    /// Bootstrap draws for the bands
+    #[arg(long, value_name = "N", default_value_t = 999, value_parser = within(LEAST_DRAWS..=limits::DRAWS))]
+    draws: usize,
+    /// The seed of the folds and the bootstrap
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// The decimal mark, for a file whose numbers do not show it
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<Decimal>,
+    #[command(flatten)]
+    out: OutArgs,
+}
+
+fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("must be a positive number")
+}
+
+impl Fit {
+    pub fn execute(self) -> Result<String> {
+        let Self { curves, response, components, spacing, no_center, predict, level, draws, seed, decimal, out } = self;
+        let settings = Settings { response, components, spacing, center: !no_center, level, draws, seed, decimal };
+        let fit = table_fit::run(&curves, predict.as_deref(), &settings)?;
+        let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(predict).collect();
+        let inputs = fingerprint::of_files(&files, curves.parent().unwrap_or(&curves))?;
+        deliver(report::fit::report(&fit, &settings, &inputs)?, &out.folder(&curves), None, &files)
+    }
+}

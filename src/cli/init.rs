@@ -1,0 +1,33 @@
+//! `cropcurve init`.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+
+use crate::config::shipped::CONFIGS;
+use crate::error::Result;
+use crate::output::unwritable;
+
+#[derive(Debug, clap::Args)]
+pub struct Init {
+    /// The folder to write to; a file that is already there is kept
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+}
+
+impl Init {
+    pub fn execute(self) -> Result<String> {
+        fs::create_dir_all(&self.folder).map_err(|error| unwritable(&self.folder, &error))?;
+        let mut summary = String::new();
+        for (name, text) in CONFIGS {
+            let path = self.folder.join(name);
+            let outcome = match File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes())) {
+                Ok(()) => "wrote",
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => "kept ",
+                Err(error) => return Err(unwritable(&path, &error)),
+            };
+            summary += &format!("{outcome} {}\n", path.display());
+        }
+        Ok(format!("{summary}Next: cropcurve run {}\n", self.folder.join(CONFIGS[0].0).display()))
+    }
+}

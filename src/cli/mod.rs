@@ -1,0 +1,62 @@
+//! The command line, one file per command. It is public only so that the binary can call it.
+
+mod check;
+mod fetch;
+mod fit;
+mod init;
+mod panel;
+mod run;
+mod shared;
+mod simulate;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+/// How heat changes crop yields, by functional partial least squares.
+///
+/// Start with `cropcurve init config`, then `cropcurve run config/demo.toml`, which needs no data.
+/// Progress and warnings go to standard error, and a short summary to standard output.
+#[derive(Debug, Parser)]
+#[command(name = "cropcurve", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print each stage's time, and the peak memory so far
+    #[arg(long, global = true)]
+    timings: bool,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Run a study: from its inputs to figures, tables and a report
+    Run(run::Run),
+    /// Stop at the panel, and write it as `OUT/panel/CROP.csv`
+    Panel(panel::Panel),
+    /// List every problem of a config, and find its inputs
+    Check(check::Check),
+    /// Download a study's inputs; the only command that uses the network
+    Fetch(fetch::Fetch),
+    /// Write the shipped configs into a folder
+    Init(init::Init),
+    /// Run the paper's Monte Carlo
+    Simulate(simulate::Simulate),
+    /// Fit any response on any curves on an even grid
+    Fit(fit::Fit),
+}
+
+impl Cli {
+    /// Runs the command, and returns its summary.
+    pub fn execute(self) -> Result<String> {
+        crate::progress::enable(self.timings);
+        match self.command {
+            Command::Run(command) => command.execute(),
+            Command::Panel(command) => command.execute(),
+            Command::Check(command) => command.execute(),
+            Command::Fetch(command) => command.execute(),
+            Command::Init(command) => command.execute(),
+            Command::Simulate(command) => command.execute(),
+            Command::Fit(command) => command.execute(),
+        }
+    }
+}

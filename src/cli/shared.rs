@@ -1,0 +1,91 @@
+//! The arguments and closing steps that several commands have.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::Args;
+
+use crate::config::{Document, StudyConfig};
+use crate::error::Result;
+use crate::output::{self, Artifact, Kind};
+use crate::panel::cache;
+use crate::progress::{say, stage};
+use crate::report::Report;
+use crate::study::{self, Prepared};
+
+#[derive(Debug, Args)]
+pub struct StudyArgs {
+    /// The study's config
+    #[arg(value_name = "STUDY.toml")]
+    pub study: PathBuf,
+    /// The folder that the config's input paths are relative to
+    #[arg(long, value_name = "DIR", default_value = "data")]
+    pub data: PathBuf,
+}
+
+impl StudyArgs {
+    pub fn config(&self) -> Result<StudyConfig> {
+        StudyConfig::parse(&Document::open(&self.study)?)
+    }
+
+    /// The config and its panels, from the cache under `out` where that is up to date.
+    pub fn prepare(&self, out: &Path) -> Result<(StudyConfig, Prepared)> {
+        let config = self.config()?;
+        let prepared = study::prepare(&config, &self.data, Some(&out.join(cache::FILE)))?;
+        Ok((config, prepared))
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct OutArgs {
+    /// The folder to write to; by default `output/NAME`, after the file given
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl OutArgs {
+    pub fn folder(&self, file: &Path) -> PathBuf {
+        let unpacked = if file.extension().is_some_and(|extension| extension == "gz") {
+            file.with_extension("")
+        } else {
+            file.to_owned()
+        };
+        let name = unpacked.file_stem().filter(|stem| stem.as_encoded_bytes().iter().any(|&byte| byte != b'.'));
+        self.out.clone().unwrap_or_else(|| Path::new("output").join(name.unwrap_or("unnamed".as_ref())))
+    }
+}
+
+/// A parser of flags whose values lie in `range`.
+pub fn within<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> std::result::Result<T, String> + Clone
+where
+    T: FromStr + PartialOrd + Display + Clone,
+{
+    move |text| {
+        text.parse()
+            .ok()
+            .filter(|value| range.contains(value))
+            .ok_or_else(|| format!("must be from {} to the limit of {}", range.start(), range.end()))
+    }
+}
+
+/// The cache, if the panels were built in this run.
+pub fn cache_file(prepared: &Prepared) -> Option<Artifact<'_>> {
+    prepared.cache_key.as_ref().map(|key| Artifact::new(cache::FILE, |file| cache::write(&prepared.panels, key, file)))
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+}
+
+/// Draws and writes `report`, after the `cache` if there is one, and returns its summary.
+pub fn deliver(report: Report, out: &Path, cache: Option<Artifact>, inputs: &[PathBuf]) -> Result<String> {
+    warn(report.warnings());
+    let summary = report.summary();
+    let files = stage("report", "drawing the figures", || report.render())?;
+    stage("write", "putting the files in place", || {
+        output::publish(out, Kind::Report, cache.into_iter().chain(files).collect(), inputs)
+    })?;
+    Ok(format!("{summary}Report: {}\n", out.join("report.html").display()))
+}

@@ -1,0 +1,254 @@
+//! Reads a TOML file key by key, so that every problem is found in one pass, each with its line.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::sources::table::excerpt;
+use crate::sources::text;
+
+const BACKSLASH_HINT: &str = "write paths with forward slashes, or in single quotes";
+
+/// A config's text, and what has been found wrong with it.
+pub struct Document {
+    path: PathBuf,
+    text: String,
+    findings: RefCell<Findings>,
+}
+
+#[derive(Default)]
+struct Findings {
+    /// Each with the offset in the text that it is about.
+    problems: Vec<(usize, String)>,
+    /// Every key that was asked for, with its section.
+    known: Vec<(String, &'static str)>,
+    unknown: Vec<(String, String, usize)>,
+}
+
+/// One table of a document. The keys that nothing asked for are reported when it is dropped.
+pub struct Section<'a> {
+    document: &'a Document,
+    name: String,
+    start: usize,
+    table: DeTable<'a>,
+}
+
+impl Document {
+    /// Reads a file in any of the encodings that Windows saves.
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self::new(path, text::decode(&text::read_all(path, limits::CONFIG_BYTES)?).into_owned()))
+    }
+
+    pub fn new(path: &Path, text: String) -> Self {
+        Self { path: path.to_owned(), text, findings: RefCell::default() }
+    }
+
+    fn line(&self, offset: usize) -> (usize, &str) {
+        let number = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        (number + 1, self.text.lines().nth(number).unwrap_or_default().trim())
+    }
+
+    fn describe(&self, offset: usize, problem: &str) -> String {
+        let (number, line) = self.line(offset);
+        let shown: String = line.chars().filter(|c| !c.is_control()).take(120).collect();
+        format!("{}, line {number}: {problem}\n    {number} | {shown}", self.path.display())
+    }
+
+    /// Builds a value with `read`, and returns it with every problem found, in the order of the file.
+    /// Where there are problems, the value holds defaults in their place.
+    pub(super) fn read<T>(&self, read: impl FnOnce(&mut Section) -> T) -> Result<(T, Vec<String>)> {
+        let table = DeTable::parse(&self.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let cure = if self.line(offset).1.contains('\\') {
+                BACKSLASH_HINT
+            } else {
+                "correct the TOML; text needs straight quotes"
+            };
+            Error::Config(vec![self.describe(offset, &format!("{}; {cure}", error.message()))])
+        })?;
+        let value = read(&mut Section { document: self, name: String::new(), start: 0, table: table.into_inner() });
+        let Findings { mut problems, known, unknown } = self.findings.take();
+        problems.extend(unknown.iter().map(|(section, key, offset)| (*offset, unknown_key(section, key, &known))));
+        problems.sort();
+        Ok((value, problems.iter().map(|(offset, problem)| self.describe(*offset, problem)).collect()))
+    }
+
+    /// As [`Self::read`], but any problem is an error.
+    pub(super) fn read_valid<T>(&self, read: impl FnOnce(&mut Section) -> T) -> Result<T> {
+        let (value, problems) = self.read(read)?;
+        if problems.is_empty() { Ok(value) } else { Err(Error::Config(problems)) }
+    }
+}
+
+fn place_of(section: &str) -> String {
+    if section.is_empty() { "at the top of the file".to_owned() } else { format!("under [{}]", section.escape_debug()) }
+}
+
+fn unknown_key(section: &str, key: &str, known: &[(String, &'static str)]) -> String {
+    let likeness = |other: &str| strsim::jaro_winkler(&key.to_lowercase(), other);
+    let nearest =
+        known.iter().filter(|(home, _)| home == section).max_by(|a, b| likeness(a.1).total_cmp(&likeness(b.1)));
+    let advice = match (known.iter().find(|(_, other)| *other == key), nearest) {
+        (Some((home, _)), _) => format!("it belongs {}", place_of(home)),
+        (None, Some((_, nearest))) => format!("the nearest known key is `{nearest}`"),
+        (None, None) => "remove it".to_owned(),
+    };
+    format!("unknown key `{}` {}; {advice}", key.escape_debug(), place_of(section))
+}
+
+impl<'a> Section<'a> {
+    fn report(&self, offset: usize, problem: String) {
+        self.document.findings.borrow_mut().problems.push((offset, problem));
+    }
+
+    /// Reports a problem with the section as a whole.
+    pub fn object(&self, problem: impl Display) {
+        self.report(self.start, problem.to_string());
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.table.contains_key(key)
+    }
+
+    /// Reports `key` if it is absent. `example` is a value that it might have.
+    pub fn require(&mut self, key: &'static str, example: &str) -> &mut Self {
+        if !self.has(key) {
+            self.object(format_args!("`{key}` is missing {}; add it, as in `{key} = {example}`", place_of(&self.name)));
+        }
+        self
+    }
+
+    fn take(&mut self, key: &'static str) -> Option<Spanned<DeValue<'a>>> {
+        self.document.findings.borrow_mut().known.push((self.name.clone(), key));
+        self.table.remove(key)
+    }
+
+    fn refuse(&self, key: &str, span: Range<usize>, expected: &str) {
+        self.report(span.start, format!("`{}` {} must be {expected}", key.escape_debug(), place_of(&self.name)));
+    }
+
+    /// The value of `key`, if it is there and `check` accepts it. Otherwise it must be `expected`.
+    pub fn checked<T: DeserializeOwned, U>(
+        &mut self,
+        key: &'static str,
+        expected: &str,
+        check: impl FnOnce(T) -> Option<U>,
+    ) -> Option<U> {
+        let value = self.take(key)?;
+        let span = value.span();
+        let accepted = T::deserialize(ValueDeserializer::from(value)).ok().and_then(check);
+        if accepted.is_none() {
+            self.refuse(key, span, expected);
+        }
+        accepted
+    }
+
+    pub fn text(&mut self, key: &'static str) -> Option<String> {
+        self.checked(key, "text in quotes", |text: String| Some(text).filter(|text| !text.trim().is_empty()))
+    }
+
+    /// One of the `words`, in any letter case, as the type that they name.
+    pub fn word<T: DeserializeOwned>(&mut self, key: &'static str, words: &[&str]) -> Option<T> {
+        let expected = format!("one of {}", words.iter().map(|word| excerpt(word)).collect::<Vec<_>>().join(", "));
+        self.checked(key, &expected, |text: String| {
+            let word = words.iter().find(|word| word.eq_ignore_ascii_case(text.trim()))?;
+            toml::Value::from(*word).try_into().ok()
+        })
+    }
+
+    pub fn whole<T: DeserializeOwned + PartialOrd + Display>(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<T>,
+    ) -> Option<T> {
+        let expected = format!("a whole number from {} to the limit of {}", range.start(), range.end());
+        self.checked(key, &expected, |value: T| range.contains(&value).then_some(value))
+    }
+
+    pub fn number(&mut self, key: &'static str, range: RangeInclusive<f64>) -> Option<f64> {
+        let expected = format!("a number from {} to {}", range.start(), range.end());
+        self.checked(key, &expected, |value: f64| range.contains(&value).then_some(value))
+    }
+
+    /// One path or a list of them, with Windows's backslashes turned.
+    pub fn paths(&mut self, key: &'static str, most: usize) -> Option<Vec<PathBuf>> {
+        let expected = format!(
+            "a path in quotes{}; {BACKSLASH_HINT}",
+            if most > 1 { ", or a list of different ones" } else { "" }
+        );
+        self.checked(key, &expected, |paths: OneOrMany<String>| {
+            let paths = paths.distinct().filter(|paths| paths.len() <= most)?;
+            let usable = |path: &String| {
+                (!path.is_empty() && !path.contains(char::is_control)).then(|| path.replace('\\', "/").into())
+            };
+            paths.iter().map(usable).collect()
+        })
+    }
+
+    pub fn path(&mut self, key: &'static str) -> Option<PathBuf> {
+        self.paths(key, 1)?.pop()
+    }
+
+    fn child(&self, key: &str, value: Option<Spanned<DeValue<'a>>>) -> Section<'a> {
+        let name = if self.name.is_empty() { key.to_owned() } else { format!("{}.{key}", self.name) };
+        let mut child = Section { document: self.document, name, start: self.start, table: DeTable::new() };
+        if let Some(value) = value {
+            let span = value.span();
+            child.start = span.start;
+            match value.into_inner() {
+                DeValue::Table(table) => child.table = table,
+                _ => self.refuse(key, span, &format!("a table, as in [{}]", child.name.escape_debug())),
+            }
+        }
+        child
+    }
+
+    /// The table under `key`; an empty one if there is none.
+    pub fn section(&mut self, key: &'static str) -> Section<'a> {
+        let value = self.take(key);
+        self.child(key, value)
+    }
+
+    /// Every table in this one, by name, in the order of the file.
+    pub fn sections(&mut self) -> Vec<(String, Section<'a>)> {
+        let entries = std::mem::take(&mut self.table).into_iter();
+        entries.map(|(key, value)| (key.get_ref().to_string(), self.child(key.get_ref(), Some(value)))).collect()
+    }
+}
+
+impl Drop for Section<'_> {
+    fn drop(&mut self) {
+        let unknown = self.table.keys().map(|key| (self.name.clone(), key.get_ref().to_string(), key.span().start));
+        self.document.findings.borrow_mut().unknown.extend(unknown);
+    }
+}
+
+/// A value that may be written alone or as a list.
+#[derive(serde::Deserialize)]
+#[serde(untagged)]
+pub enum OneOrMany<T> {
+    One(T),
+    Many(Vec<T>),
+}
+
+impl<T: PartialEq> OneOrMany<T> {
+    /// The values, if there are some and none repeats.
+    pub fn distinct(self) -> Option<Vec<T>> {
+        let values = match self {
+            Self::One(value) => vec![value],
+            Self::Many(values) => values,
+        };
+        (!values.is_empty() && !has_repeats(&values)).then_some(values)
+    }
+}
+
+pub fn has_repeats<T: PartialEq>(values: &[T]) -> bool {
+    values.iter().enumerate().any(|(index, value)| values[..index].contains(value))
+}

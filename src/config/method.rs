@@ -1,0 +1,153 @@
+//! The sections that say what is fitted: controls, fpls, steps and inference.
+
+use std::fmt;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::document::Section;
+use crate::estimate::basis::Basis;
+use crate::estimate::stopping::Components;
+use crate::exposure::totals::BINS;
+use crate::inference::resample::LEAST_DRAWS;
+use crate::limits;
+
+const MOST_DEGREE: usize = 6;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Weights {
+    #[default]
+    None,
+    Area,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct ControlsConfig {
+    pub precipitation: usize,
+    pub trend: usize,
+    pub weights: Weights,
+}
+
+impl ControlsConfig {
+    pub(super) fn read(section: &mut Section) -> Self {
+        Self {
+            precipitation: section.whole("precipitation", 0..=MOST_DEGREE).unwrap_or(2),
+            trend: section.whole("trend", 0..=MOST_DEGREE).unwrap_or(2),
+            weights: section.word("weights", &["none", "area"]).unwrap_or_default(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct FplsConfig {
+    /// The first and last bin.
+    pub bins: [usize; 2],
+    #[serde(serialize_with = "word_or_count")]
+    pub components: Components,
+}
+
+fn word_or_count<S: Serializer>(components: &Components, serializer: S) -> Result<S::Ok, S::Error> {
+    match components {
+        Components::Fixed(count) => count.serialize(serializer),
+        rule => serializer.collect_str(rule),
+    }
+}
+
+impl FplsConfig {
+    pub(super) fn read(section: &mut Section) -> Self {
+        let bins =
+            section.checked("bins", "[first, last], with 0 ≤ first < last ≤ 40", |pair: Vec<usize>| match pair[..] {
+                [first, last] if first < last && last < BINS => Some([first, last]),
+                _ => None,
+            });
+        let expected = "\"paper\", \"calibrated\", \"cv\" or a whole number from 1";
+        let components = section.checked("components", expected, |value: toml::Value| match value {
+            toml::Value::String(word) => word.parse().ok(),
+            other => other.as_integer()?.to_string().parse().ok(),
+        });
+        Self { bins: bins.unwrap_or([0, 36]), components: components.unwrap_or_default() }
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.bins[0]..self.bins[1] + 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct StepsConfig {
+    /// The lower edge of the first step and the upper edge of the last.
+    pub range: [usize; 2],
+    pub width: usize,
+}
+
+impl StepsConfig {
+    pub(super) fn read(section: &mut Section) -> Self {
+        let width = section.whole("width", 1..=BINS).unwrap_or(3);
+        let expected = "[from, to] in °C, with 0 ≤ from < to and no step starting above 40";
+        let range = section.checked("range", expected, |pair: Vec<usize>| match pair[..] {
+            [from, to] if from < to && from + (to - from - 1) / width * width < BINS => Some([from, to]),
+            _ => None,
+        });
+        Self { range: range.unwrap_or([0, 39]), width }
+    }
+
+    /// The bins in the steps. Bin 40 is open, so it stands for all that lie beyond.
+    pub fn bins(&self) -> Range<usize> {
+        self.range[0]..self.range[1].min(BINS)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Cluster {
+    #[default]
+    State,
+    Year,
+    County,
+    #[serde(rename = "state+year")]
+    StateAndYear,
+    None,
+}
+
+impl fmt::Display for Cluster {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::State => "clustered by state",
+            Self::Year => "clustered by year",
+            Self::County => "clustered by county",
+            Self::StateAndYear => "clustered by state and by year",
+            Self::None => "not clustered",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct InferenceConfig {
+    pub cluster: Cluster,
+    pub level: f64,
+    pub draws: usize,
+    pub seed: u64,
+    /// The basis of the confidence set, and its number of terms.
+    #[serde(serialize_with = "lower_case")]
+    pub basis: Basis,
+    pub terms: usize,
+}
+
+fn lower_case<S: Serializer>(basis: &Basis, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&format!("{basis:?}").to_lowercase())
+}
+
+impl InferenceConfig {
+    pub(super) fn read(section: &mut Section) -> Self {
+        let basis: Option<String> = section.word("basis", &["cosine", "legendre"]);
+        Self {
+            cluster: section.word("cluster", &["state", "year", "county", "state+year", "none"]).unwrap_or_default(),
+            level: section.number("level", crate::inference::test::LEVELS).unwrap_or(0.95),
+            draws: section.whole("draws", LEAST_DRAWS..=limits::DRAWS).unwrap_or(999),
+            seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),
+            basis: if basis.as_deref() == Some("legendre") { Basis::Legendre } else { Basis::Cosine },
+            terms: section.whole("terms", 1..=BINS).unwrap_or(8),
+        }
+    }
+}

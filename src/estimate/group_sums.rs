@@ -1,0 +1,101 @@
+//! Sums of X'X, X'y and y'y by group. Periods, folds and bootstrap draws are all weighted totals of
+//! these, so none of them reads the rows again.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use rayon::prelude::*;
+
+use super::moments::Moments;
+use crate::linalg::matmul;
+
+/// One row per group: its count, then the lower triangle of `[X y]'[X y]`. The grid spacing is 1.
+pub struct GroupSums {
+    points: usize,
+    sums: Array2<f64>,
+}
+
+impl GroupSums {
+    /// Sums the rows of `data`, whose last column is the response, by `labels` in `0..groups`.
+    pub fn new(data: ArrayView2<f64>, labels: &[u32], groups: usize) -> Self {
+        let mut members = vec![Vec::new(); groups];
+        for (row, &label) in labels.iter().enumerate() {
+            members[label as usize].push(row);
+        }
+        let columns = data.ncols();
+        let width = 1 + columns * (columns + 1) / 2;
+        let mut sums = Array2::zeros((groups, width));
+        let cells = sums.as_slice_mut().expect("a new array is contiguous");
+        cells.par_chunks_mut(width).zip(members).for_each(|(packed, rows)| {
+            let mut block = Array2::zeros((rows.len(), columns));
+            for (mut target, &row) in block.rows_mut().into_iter().zip(&rows) {
+                target.assign(&data.row(row));
+            }
+            let product = matmul(block.t(), block.view());
+            packed[0] = rows.len() as f64;
+            for (cell, index) in packed[1..].iter_mut().zip(triangle(columns)) {
+                *cell = product[index];
+            }
+        });
+        Self { points: columns - 1, sums }
+    }
+
+    /// Merges the groups into `groups` larger ones, leaving out those that `label` maps to `None`.
+    pub fn regrouped(&self, groups: usize, label: impl Fn(usize) -> Option<usize>) -> Self {
+        let mut sums = Array2::zeros((groups, self.sums.ncols()));
+        for (group, row) in self.sums.rows().into_iter().enumerate() {
+            if let Some(target) = label(group) {
+                sums.row_mut(target).scaled_add(1.0, &row);
+            }
+        }
+        Self { points: self.points, sums }
+    }
+
+    /// The moments of the groups that `keep` selects, or `None` if they hold no row.
+    pub fn total(&self, keep: impl Fn(usize) -> bool) -> Option<Moments> {
+        self.unpack(self.regrouped(1, |group| keep(group).then_some(0)).sums.row(0))
+    }
+
+    /// The moments under each row of `weights`, which has one column per group.
+    pub fn weighted(&self, weights: ArrayView2<f64>) -> Vec<Option<Moments>> {
+        matmul(weights, self.sums.view()).axis_iter(Axis(0)).map(|packed| self.unpack(packed)).collect()
+    }
+
+    fn unpack(&self, packed: ArrayView1<f64>) -> Option<Moments> {
+        let (n, points) = (packed[0], self.points);
+        if n <= 0.0 {
+            return None;
+        }
+        let mut values = packed.iter().skip(1).map(|sum| sum / n);
+        let mut k = Array2::zeros((points, points));
+        for ((row, column), value) in triangle(points).zip(&mut values) {
+            k[[row, column]] = value;
+            k[[column, row]] = value;
+        }
+        let r: Array1<f64> = values.by_ref().take(points).collect();
+        Some(Moments { n, ds: 1.0, k, r, yy: values.next()? })
+    }
+}
+
+fn triangle(order: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..order).flat_map(|row| (0..=row).map(move |column| (row, column)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, gaussian};
+    use ndarray::{array, s};
+
+    #[test]
+    fn weighted_sums_equal_the_moments_of_repeated_rows() {
+        let data = gaussian(6, 4, 1);
+        let sums = GroupSums::new(data.view(), &[0, 1, 2, 0, 1, 2], 4);
+        let found = sums.weighted(array![[2.0, 0.0, 1.0, 5.0], [0.0, 0.0, 0.0, 1.0]].view());
+        let repeated = data.select(Axis(0), &[0, 0, 3, 3, 2, 5]);
+        let expected = Moments::from_rows(repeated.slice(s![.., ..3]), repeated.column(3), 1.0);
+        let first = found[0].as_ref().unwrap();
+        assert_close(&first.k, &expected.k, 1e-14);
+        assert_close(&first.r, &expected.r, 1e-14);
+        assert_close(&[first.n, first.yy], &[6.0, expected.yy], 1e-14);
+        assert!(found[1].is_none(), "the fourth group has no rows");
+    }
+}

@@ -1,0 +1,120 @@
+//! The conjugate residual recursion: Algorithm 1 of Babii, Carrasco and Tsafack.
+//!
+//! The paper makes each direction conjugate to the last one only, which is enough in exact
+//! arithmetic. In floating point the directions drift after a dozen steps, so each is made
+//! conjugate to all the earlier ones. The terms added are zero but for rounding.
+
+use ndarray::Array1;
+
+/// The moment residual is rounding error below this share of `‖K‖‖b‖ + ‖r‖`.
+const SOLVED: f64 = 1e-13;
+/// A unit direction that K shrinks below this share of `‖K‖` lies in K's null space.
+const NULL: f64 = 1e-13;
+
+/// What is minimised over span{r, Kr, …, K^(m−1) r}.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objective {
+    /// `‖r − Kb‖`: the paper's FPLS.
+    Moment,
+    /// `‖y − Xb‖`: Delaigle and Hall's PLS.
+    Response,
+}
+
+/// A direction `d` and its image `Kd`, scaled to unit length in the objective's inner product.
+struct Direction {
+    d: Array1<f64>,
+    kd: Array1<f64>,
+}
+
+impl Direction {
+    /// The vector whose product with a residual `e` is the best step along this direction.
+    fn dual(&self, objective: Objective) -> &Array1<f64> {
+        match objective {
+            Objective::Moment => &self.kd,
+            Objective::Response => &self.d,
+        }
+    }
+}
+
+/// The recursion's state. The caller applies K, so many recursions can share one matrix product.
+pub struct Recursion {
+    objective: Objective,
+    slope: Array1<f64>,
+    residual: Array1<f64>,
+    directions: Vec<Direction>,
+    r_length: f64,
+    /// The most that K has stretched a vector so far: a lower bound on `‖K‖`.
+    k_length: f64,
+    used_up: bool,
+}
+
+fn length(v: &Array1<f64>) -> f64 {
+    v.dot(v).sqrt()
+}
+
+impl Recursion {
+    /// Starts from `b = 0`.
+    pub fn new(r: Array1<f64>, objective: Objective) -> Self {
+        let r_length = length(&r);
+        let slope = Array1::zeros(r.len());
+        Self {
+            objective,
+            slope,
+            residual: r,
+            directions: Vec::new(),
+            r_length,
+            k_length: 0.0,
+            used_up: r_length == 0.0,
+        }
+    }
+
+    /// The current estimate `b`.
+    pub fn slope(&self) -> &Array1<f64> {
+        &self.slope
+    }
+
+    /// `e = r − Kb`.
+    pub fn residual(&self) -> &Array1<f64> {
+        &self.residual
+    }
+
+    /// Whether the Krylov space is known to hold no further component.
+    pub fn used_up(&self) -> bool {
+        self.used_up
+    }
+
+    /// Adds one component, given K times [`Self::residual`]. Returns false if none was left.
+    pub fn advance(&mut self, k_residual: Array1<f64>) -> bool {
+        if self.used_up {
+            return false;
+        }
+        let Some(direction) = self.next_direction(k_residual) else {
+            self.used_up = true;
+            return false;
+        };
+        let step = self.residual.dot(direction.dual(self.objective));
+        self.slope.scaled_add(step, &direction.d);
+        self.residual.scaled_add(-step, &direction.kd);
+        self.directions.push(direction);
+        let rounding = SOLVED * (self.k_length * length(&self.slope) + self.r_length);
+        self.used_up = self.directions.len() == self.slope.len() || length(&self.residual) <= rounding;
+        true
+    }
+
+    fn next_direction(&mut self, k_residual: Array1<f64>) -> Option<Direction> {
+        let size = length(&self.residual);
+        let mut new = Direction { d: &self.residual / size, kd: k_residual / size };
+        self.k_length = self.k_length.max(length(&new.kd));
+        // The second sweep removes the rounding error of the first.
+        for _ in 0..2 {
+            for earlier in &self.directions {
+                let overlap = new.kd.dot(earlier.dual(self.objective));
+                new.d.scaled_add(-overlap, &earlier.d);
+                new.kd.scaled_add(-overlap, &earlier.kd);
+            }
+        }
+        let scale = new.kd.dot(new.dual(self.objective)).sqrt();
+        let informative = scale > 0.0 && length(&new.kd) > NULL * self.k_length * length(&new.d).max(1.0);
+        informative.then(|| Direction { d: new.d / scale, kd: new.kd / scale })
+    }
+}

@@ -1,0 +1,13 @@
+//! Estimators: arrays in, results out. Nothing here knows of crops or files.
+
+pub mod basis;
+pub mod cross_validation;
+pub mod group_sums;
+pub mod krylov;
+pub mod least_squares;
+pub mod moments;
+pub mod path;
+pub mod principal;
+pub mod reweighted;
+pub mod smoother;
+pub mod stopping;

@@ -1,0 +1,7 @@
+//! From daily weather to each season's exposure curve.
+
+pub mod day;
+pub mod interpolate;
+pub mod season;
+pub mod totals;
+pub mod weather;

@@ -1,0 +1,158 @@
+//! NASS's bulk file: find the latest, read it once, and keep each crop's rows.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use jiff::{Timestamp, ToSpan, tz::TimeZone};
+
+use super::download::{Client, Failure, shown};
+use super::{by_hand, install, partial};
+use crate::config::inputs::{Input, Role};
+use crate::config::{CropSource, StudyConfig};
+use crate::error::{Error, Result};
+use crate::progress;
+use crate::sources::nass;
+use crate::sources::table::{Header, Reading, Table};
+
+/// How far back from today the file's date is looked for.
+const DAYS_BACK: i64 = 14;
+/// The name under which a bulk file that was downloaded by hand is found.
+const BY_HAND: &str = "qs.crops.txt.gz";
+
+/// The series of the crops that need no `item`.
+const USUAL_SERIES: [(&str, &str); 5] = [
+    ("corn", "CORN, GRAIN - YIELD, MEASURED IN BU / ACRE"),
+    ("soybeans", "SOYBEANS - YIELD, MEASURED IN BU / ACRE"),
+    ("winter_wheat", "WHEAT, WINTER - YIELD, MEASURED IN BU / ACRE"),
+    ("cotton", "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE"),
+    ("sorghum", "SORGHUM, GRAIN - YIELD, MEASURED IN BU / ACRE"),
+];
+
+/// A yield file to be made, and the series that go into it.
+struct Extract<'a> {
+    path: &'a Path,
+    /// Each item, and whether a yield of it was seen.
+    items: Vec<(String, bool)>,
+    rows: Vec<u8>,
+}
+
+impl Extract<'_> {
+    fn wants(&mut self, series: &str) -> bool {
+        let mut wanted = false;
+        for (item, found) in &mut self.items {
+            let is_yield = nass::picks(item, series);
+            *found |= is_yield;
+            wanted |= is_yield || (nass::is_area(series) && nass::commodity(series) == nass::commodity(item));
+        }
+        wanted
+    }
+}
+
+fn plan<'a>(config: &StudyConfig, inputs: &[&'a Input]) -> Result<Vec<Extract<'a>>> {
+    let mut extracts: Vec<Extract> = Vec::new();
+    for input in inputs {
+        let Role::Yields { crop, item } = &input.role else { continue };
+        let is_listed = |source: &CropSource| matches!(source, CropSource::Joined { yields, .. } if yields.len() > 1);
+        if config.crops.iter().any(|other| other.name == *crop && is_listed(&other.source)) {
+            return Err(Error::in_file(
+                &input.path,
+                "not found, and `fetch` writes one yield file per crop; put it there, or give `yields` one path",
+            ));
+        }
+        let usual = || USUAL_SERIES.iter().find(|(name, _)| name.eq_ignore_ascii_case(crop)).map(|(_, series)| *series);
+        let Some(item) = item.as_deref().or_else(usual).map(nass::series_name) else {
+            return Err(Error::in_file(
+                &input.path,
+                format!(
+                    "not found; to fetch it, set the crop's `item` to NASS's series, such as {:?}",
+                    USUAL_SERIES[0].1
+                ),
+            ));
+        };
+        match extracts.iter_mut().find(|extract| extract.path == input.path) {
+            Some(extract) => extract.items.push((item, false)),
+            None => extracts.push(Extract { path: &input.path, items: vec![(item, false)], rows: Vec::new() }),
+        }
+    }
+    Ok(extracts)
+}
+
+/// Makes the yield files of `inputs`, which is not empty, from the bulk file in the folder `address`.
+pub fn fetch(client: &Client, address: &str, config: &StudyConfig, inputs: &[&Input]) -> Result<()> {
+    let mut extracts = plan(config, inputs)?;
+    let local: PathBuf = inputs[0].path.with_file_name(BY_HAND);
+    if local.exists() {
+        extract(&local, &mut extracts)?;
+        return write(extracts);
+    }
+    let today = TimeZone::UTC.to_datetime(Timestamp::now()).date();
+    let dated =
+        |days: i64| format!("{address}/qs.crops_{}.txt.gz", today.saturating_sub(days.days()).strftime("%Y%m%d"));
+    let then = format!("put it at {} and fetch again", local.display());
+    for address in (0..=DAYS_BACK).map(dated) {
+        progress::say(format_args!("fetch: {}", shown(&address)));
+        match client.download(&address, &partial(&local), |download| extract(download, &mut extracts)) {
+            Ok(()) => return write(extracts),
+            Err(Failure::NotFound(_)) => {}
+            Err(failure) => return Err(by_hand(&address, &failure, &then)),
+        }
+    }
+    let failure = Failure::Final(format!("the server answered 404 Not Found for each of the last {DAYS_BACK} days"));
+    Err(by_hand(&format!("{address}/qs.crops_YYYYMMDD.txt.gz"), &failure, &then))
+}
+
+/// Copies each extract's county survey rows, with the columns that a study reads.
+fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
+    let reading = Reading::default();
+    let mut table = Table::open(bulk, &reading, Header::Naming(&nass::HEADER))?;
+    let columns = nass::Columns::find(&mut table)?;
+    let kept = columns.all();
+    let header = line(kept.iter().map(|&column| table.names()[column].as_str().into()));
+    extracts.iter_mut().for_each(|extract| extract.rows.clone_from(&header));
+    let bar = progress::counter("rows of the bulk file");
+    while table.advance()? {
+        if table.line() % 4096 == 0 {
+            bar.set_position(table.line());
+        }
+        if columns.exclusion(&table).is_none() {
+            let series = nass::series_name(&table.text(columns.series));
+            for extract in extracts.iter_mut() {
+                if extract.wants(&series) {
+                    extract.rows.extend(line(kept.iter().map(|&column| table.text(column))));
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A comma-separated line with every cell quoted, as in a Quick Stats export.
+fn line<'a>(cells: impl Iterator<Item = std::borrow::Cow<'a, str>>) -> Vec<u8> {
+    (cells.map(|cell| format!("\"{}\"", cell.replace('"', "\"\""))).collect::<Vec<_>>().join(",") + "\n").into_bytes()
+}
+
+/// Writes every extract that has its series, then reports the first that has not.
+fn write(extracts: Vec<Extract>) -> Result<()> {
+    let write_one = |Extract { path, items, rows }: Extract| {
+        if let Some((item, _)) = items.iter().find(|(_, found)| !found) {
+            return Err(Error::in_file(
+                path,
+                format!("cannot be made: NASS has no county yields of {item:?}; correct the crop's `item`"),
+            ));
+        }
+        let packed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+        let content = |file: &mut dyn Write| {
+            if !packed {
+                return file.write_all(&rows);
+            }
+            let mut encoder = GzEncoder::new(file, Compression::default());
+            encoder.write_all(&rows)?;
+            encoder.try_finish()
+        };
+        install(path, content, |_| Ok(()))
+    };
+    let outcomes: Vec<_> = extracts.into_iter().map(write_one).collect();
+    outcomes.into_iter().collect()
+}

@@ -1,0 +1,236 @@
+//! One download: time-outs, bounded retries, and resuming where an earlier try stopped.
+
+use std::fmt;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use ureq::http::{Response, StatusCode};
+use ureq::tls::TlsConfig;
+use ureq::{Agent, Body};
+
+use crate::config::Addresses;
+use crate::error::{Error, Result};
+use crate::sources::text::is_web_page;
+use crate::sources::unpack::BUFFER_BYTES;
+use crate::{limits, progress};
+
+const FIRST_WAIT: Duration = Duration::from_millis(500);
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The server has no such file.
+    NotFound(StatusCode),
+    /// Another try may work, after the wait that the server asked for, if it did.
+    Passing(String, Option<Duration>),
+    Final(String),
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotFound(status) => write!(f, "the server answered {status}"),
+            Self::Passing(cause, _) | Self::Final(cause) => f.write_str(cause),
+        }
+    }
+}
+
+type Outcome<T = ()> = std::result::Result<T, Failure>;
+
+/// An address without the name and password that it may hold.
+pub fn shown(address: &str) -> String {
+    let Some((scheme, rest)) = address.split_once("://") else { return address.to_owned() };
+    let host_start = rest.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
+    format!("{scheme}://{}", &rest[host_start..])
+}
+
+pub struct Client {
+    agent: Agent,
+    retries: u32,
+}
+
+impl Client {
+    /// The agent takes its proxy from `ALL_PROXY`, `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY`.
+    pub fn new(addresses: &Addresses) -> Self {
+        let timeout = Some(Duration::from_secs_f64(addresses.timeout_seconds));
+        #[allow(
+            deprecated,
+            reason = "ring lacks only post-quantum key exchange, which public files do not need; aws-lc is a long C build"
+        )]
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build();
+        let config = Agent::config_builder()
+            .tls_config(tls)
+            .http_status_as_error(false)
+            .user_agent(concat!("cropcurve/", env!("CARGO_PKG_VERSION")))
+            .timeout_resolve(timeout)
+            .timeout_connect(timeout)
+            .timeout_per_read(timeout)
+            .timeout_per_write(timeout);
+        Self { agent: config.build().new_agent(), retries: addresses.retries }
+    }
+
+    /// Downloads `address` to `part`, and hands the whole file to `accept`, which may move it. A
+    /// download that was only interrupted stays, for the next run to resume.
+    pub fn download(&self, address: &str, part: &Path, accept: impl FnOnce(&Path) -> Result<()>) -> Outcome {
+        let partial = Partial { file: part, note: &part.with_added_extension("source"), address: shown(address) };
+        let mut tries = 0;
+        loop {
+            match self.attempt(address, &partial) {
+                Ok(()) => break,
+                Err(Failure::Passing(cause, asked)) if tries < self.retries => {
+                    let wait = asked.unwrap_or(FIRST_WAIT * 2u32.pow(tries)).min(LONGEST_WAIT);
+                    tries += 1;
+                    progress::say(format_args!(
+                        "  {cause}; retry {tries} of {} in {:.1} s",
+                        self.retries,
+                        wait.as_secs_f64()
+                    ));
+                    std::thread::sleep(wait);
+                }
+                Err(failure) => return Err(failure),
+            }
+        }
+        let outcome = partial
+            .refuse_web_page()
+            .and_then(|()| accept(part).map_err(|error| Failure::Final(refused(&error, part))));
+        partial.discard();
+        outcome
+    }
+
+    fn attempt(&self, address: &str, partial: &Partial) -> Outcome {
+        let resumable = partial.resumable();
+        let mut request = self.agent.get(address);
+        if let Some((bytes, version)) = &resumable {
+            request = request.header("Range", format!("bytes={bytes}-"));
+            if !version.is_empty() {
+                request = request.header("If-Range", version);
+            }
+        }
+        let mut response = request.call().map_err(|error| match error {
+            ureq::Error::Io(_) | ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed | ureq::Error::Protocol(_) => {
+                Failure::Passing(error.to_string(), None)
+            }
+            _ => Failure::Final(error.to_string()),
+        })?;
+        let start = starting_byte(&response, resumable.map(|(bytes, _)| bytes), partial)?;
+        let total = header(&response, "content-range").and_then(|range| range.rsplit('/').next()?.parse().ok());
+        let total = total.or(response.body().content_length().map(|length| start + length));
+        let version =
+            header(&response, "etag").filter(|tag| !tag.starts_with("W/")).or(header(&response, "last-modified"));
+        let file = partial.open(start, version.unwrap_or_default()).map_err(|error| partial.unwritable(&error))?;
+        receive(response.body_mut().as_reader(), file, start, total, partial)
+    }
+}
+
+/// Why a whole download was not accepted, without the name of the temporary file.
+fn refused(error: &Error, part: &Path) -> String {
+    match error {
+        Error::File { path, place, problem } if path == part => {
+            format!("what it sent {}", format!("{place} {problem}").trim_start())
+        }
+        other => other.to_string(),
+    }
+}
+
+fn header<'a>(response: &'a Response<Body>, name: &str) -> Option<&'a str> {
+    response.headers().get(name)?.to_str().ok()
+}
+
+/// Where in the file the body begins, given the offset that was `asked` for.
+fn starting_byte(response: &Response<Body>, asked: Option<u64>, partial: &Partial) -> Outcome<u64> {
+    let status = response.status();
+    let answered = format!("the server answered {status}");
+    let offered = header(response, "content-range")
+        .and_then(|range| range.strip_prefix("bytes ")?.split('-').next()?.parse().ok());
+    match (status.as_u16(), offered) {
+        (200, _) => Ok(0),
+        (206, Some(start)) if start == asked.unwrap_or(0) => Ok(start),
+        (206 | 416, _) => {
+            partial.discard();
+            Err(Failure::Passing(format!("{answered}, so the download starts over"), Some(Duration::ZERO)))
+        }
+        (404 | 410, _) => Err(Failure::NotFound(status)),
+        (408 | 429 | 500..=599, _) => Err(Failure::Passing(
+            answered,
+            header(response, "retry-after").and_then(|seconds| seconds.parse().ok()).map(Duration::from_secs),
+        )),
+        _ => Err(Failure::Final(answered)),
+    }
+}
+
+fn receive(mut body: impl Read, mut file: File, mut bytes: u64, total: Option<u64>, partial: &Partial) -> Outcome {
+    let bar = progress::transfer(total);
+    let mut buffer = vec![0; BUFFER_BYTES];
+    let cut = |bytes: u64, cause: &dyn fmt::Display| {
+        Failure::Passing(format!("the download was cut after {bytes} bytes ({cause})"), None)
+    };
+    loop {
+        let count = body.read(&mut buffer).map_err(|error| cut(bytes, &error))?;
+        if count == 0 {
+            break;
+        }
+        file.write_all(&buffer[..count]).map_err(|error| partial.unwritable(&error))?;
+        bytes += count as u64;
+        bar.set_position(bytes);
+        if total.unwrap_or(0).max(bytes) > limits::DOWNLOAD_BYTES {
+            partial.discard();
+            return Err(Failure::Final(format!("it is larger than the limit of {} GiB", limits::DOWNLOAD_BYTES >> 30)));
+        }
+    }
+    if total.is_some_and(|total| bytes < total) {
+        return Err(cut(bytes, &"the server sent only a part"));
+    }
+    file.sync_all().map_err(|error| partial.unwritable(&error))
+}
+
+/// A download in progress, and a note of the address and version that its bytes came from.
+struct Partial<'a> {
+    file: &'a Path,
+    note: &'a Path,
+    address: String,
+}
+
+impl Partial<'_> {
+    /// The bytes already there and their version, if they are of this address.
+    fn resumable(&self) -> Option<(u64, String)> {
+        let note = fs::read_to_string(self.note).ok()?;
+        let (address, version) = note.split_once('\n')?;
+        let bytes = fs::metadata(self.file).ok()?.len();
+        (address == self.address && bytes > 0).then(|| (bytes, version.to_owned()))
+    }
+
+    fn open(&self, start: u64, version: &str) -> io::Result<File> {
+        if start > 0 {
+            return OpenOptions::new().append(true).open(self.file);
+        }
+        fs::create_dir_all(self.file.parent().unwrap_or(self.file))?;
+        let file = File::create(self.file)?;
+        fs::write(self.note, format!("{}\n{version}", self.address))?;
+        Ok(file)
+    }
+
+    fn refuse_web_page(&self) -> Outcome {
+        let mut head = Vec::new();
+        File::open(self.file)
+            .and_then(|file| file.take(256).read_to_end(&mut head))
+            .map_err(|error| self.unwritable(&error))?;
+        if is_web_page(&head) {
+            Err(Failure::Final("the server sent a web page in place of the data".to_owned()))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn discard(&self) {
+        // Either may be gone already, which is the aim.
+        let _ = (fs::remove_file(self.file), fs::remove_file(self.note));
+    }
+
+    fn unwritable(&self, error: &io::Error) -> Failure {
+        Failure::Final(crate::output::unwritable(self.file, error).to_string())
+    }
+}

@@ -1,0 +1,41 @@
+//! The stated limits, each well above real use. `docs/inputs.md` lists them for users.
+
+/// Bytes in one line of a text file.
+pub const LINE_BYTES: usize = 2 << 20;
+/// Columns in one table.
+pub const COLUMNS: usize = 50_000;
+/// Points on the grid of a curve.
+pub const GRID_POINTS: usize = 20_000;
+/// The smaller of rows and grid points, which is the order of the matrices to be decomposed.
+pub const MATRIX_ORDER: usize = 5_000;
+/// Numbers in one table of curves.
+pub const CURVE_VALUES: usize = 500_000_000;
+/// Bootstrap or Monte Carlo draws.
+pub const DRAWS: usize = 100_000;
+/// Bytes that one input file may unpack to.
+pub const UNPACKED_BYTES: u64 = 256 << 30;
+/// How many times its own size a compressed file may unpack to, past [`UNPACKED_FREELY`].
+/// Deflate cannot pass 1,032; weather and survey files reach about 30.
+pub const UNPACKED_RATIO: u64 = 250;
+/// Bytes that any compressed file may unpack to, whatever its size.
+pub const UNPACKED_FREELY: u64 = 64 << 20;
+/// Bytes in one station's `.dly` file.
+pub const STATION_BYTES: u64 = 128 << 20;
+/// Bytes in a config.
+pub const CONFIG_BYTES: u64 = 1 << 20;
+/// Years of weather in one study.
+pub const WEATHER_YEARS: usize = 500;
+/// The largest year number.
+pub const LAST_YEAR: i32 = 999_999;
+/// County-years in a synthetic panel.
+pub const SYNTHETIC_ROWS: usize = 10_000_000;
+/// Observations in one simulated sample.
+pub const SIMULATED_ROWS: usize = 100_000;
+/// Crops in one study.
+pub const CROPS: usize = 50;
+/// Periods in one study.
+pub const PERIODS: usize = 100;
+/// The largest seed, which is TOML's largest integer.
+pub const SEED: u64 = i64::MAX as u64;
+/// Bytes in one download.
+pub const DOWNLOAD_BYTES: u64 = 32 << 30;

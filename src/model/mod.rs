@@ -1,0 +1,9 @@
+//! FPLS for anyone's curves: arrays in, a fitted model out.
+
+mod fitted;
+mod params;
+#[cfg(test)]
+mod tests;
+
+pub use fitted::Fpls;
+pub use params::FplsParams;

@@ -1,0 +1,114 @@
+//! Tables for programs: CSV at full precision.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use crate::output::Artifact;
+use crate::sources::synthetic::MARK;
+
+pub enum Cell {
+    Text(String),
+    Whole(i64),
+    Real(f64),
+    /// Not defined.
+    Empty,
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<f64> for Cell {
+    fn from(value: f64) -> Self {
+        if value.is_finite() { Self::Real(value + 0.0) } else { Self::Empty }
+    }
+}
+
+macro_rules! whole_cells {
+    ($($kind:ty),*) => {$(
+        impl From<$kind> for Cell {
+            fn from(value: $kind) -> Self {
+                Self::Whole(value as i64)
+            }
+        }
+    )*};
+}
+whole_cells!(u8, i32, u32, u64, usize);
+
+impl<T: Into<Cell>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+/// A row of cells from values of mixed types.
+macro_rules! cells {
+    ($($value:expr),* $(,)?) => { vec![$($crate::report::data_table::Cell::from($value)),*] };
+}
+pub(super) use cells;
+
+/// `tables/<name>.csv`.
+pub struct DataTable {
+    name: &'static str,
+    /// Separated by spaces.
+    columns: &'static str,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl DataTable {
+    pub fn new(name: &'static str, columns: &'static str) -> Self {
+        Self { name, columns, rows: Vec::new() }
+    }
+
+    pub fn push(&mut self, row: Vec<Cell>) {
+        self.rows.push(row);
+    }
+
+    pub fn with(mut self, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        self.rows.extend(rows);
+        self
+    }
+
+    pub fn artifact(self, synthetic: bool) -> Artifact<'static> {
+        Artifact::new(format!("tables/{}.csv", self.name), move |file| {
+            write(file, self.columns.split(' '), self.rows.into_iter(), synthetic)
+        })
+    }
+}
+
+/// Writes a CSV file. A table of synthetic data gets a last column that says so.
+pub fn write<'a>(
+    file: &mut dyn Write,
+    columns: impl Iterator<Item = &'a str>,
+    rows: impl Iterator<Item = Vec<Cell>>,
+    synthetic: bool,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(file);
+    writer.write_record(columns.chain(synthetic.then_some(MARK.0)))?;
+    let mut field = String::new();
+    for row in rows {
+        for cell in row {
+            field.clear();
+            match cell {
+                // The apostrophe keeps a spreadsheet from running the text as a formula.
+                Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => write!(field, "'{text}"),
+                Cell::Text(text) => write!(field, "{text}"),
+                Cell::Whole(value) => write!(field, "{value}"),
+                Cell::Real(value) => write!(field, "{value:?}"),
+                Cell::Empty => Ok(()),
+            }
+            .map_err(io::Error::other)?;
+            writer.write_field(&field)?;
+        }
+        writer.write_record(synthetic.then_some(MARK.1))?;
+    }
+    writer.flush()
+}

@@ -1,0 +1,185 @@
+//! The short report of `cropcurve fit`.
+
+use serde::Serialize;
+
+use super::Report;
+use super::data_table::{DataTable, cells};
+use super::exhibit::{Exhibit, entries};
+use super::figure::{Axis, Figure, Ink, Panel, Shape};
+use super::manifest::Manifest;
+use super::page::{Card, Finding, Page, Section};
+use super::stopping_panel::stopping_panel;
+use super::words::{self, count, counted, fixed, p_clause, p_value, significant};
+use crate::error::Result;
+use crate::estimate::stopping::Components;
+use crate::panel::fingerprint::Fingerprint;
+use crate::study::table_fit::{Settings, TableFit};
+
+fn data_tables(fit: &TableFit) -> Vec<DataTable> {
+    let model = &fit.model;
+    let slope = fit.positions.iter().enumerate().map(|(point, &position)| {
+        let bands = fit.bands.as_ref();
+        let mut row = cells![position, model.slope()[point]];
+        let columns = bands.map(|bands| {
+            [&bands.lower, &bands.upper, &bands.std_error, &bands.simultaneous_lower, &bands.simultaneous_upper]
+        });
+        row.extend((0..5).map(|column| columns.map(|columns| columns[column][point]).into()));
+        row
+    });
+    let summary =
+        cells![fit.rows, fit.positions.len(), fit.spacing, model.components(), model.intercept(), model.r_squared()];
+    let mut tables = vec![
+        DataTable::new("slope", "position estimate lower upper std_error simultaneous_lower simultaneous_upper")
+            .with(slope),
+        DataTable::new("fits", "observations grid_points spacing components intercept r2").with([summary]),
+        DataTable::new("tests", "hypothesis statistic critical_value p_value").with([cells![
+            "zero",
+            fit.test.statistic,
+            fit.test.critical_value,
+            fit.test.p_value
+        ]]),
+        DataTable::new("stopping", "components moment_norm threshold")
+            .with(model.path().iter().map(|step| cells![step.components(), step.moment_norm(), model.threshold()])),
+    ];
+    tables.extend(fit.predictions.as_ref().map(|predictions| {
+        DataTable::new("predictions", "row prediction")
+            .with(predictions.values.iter().enumerate().map(|(index, &value)| cells![index + 1, value]))
+    }));
+    tables
+}
+
+fn slope_figure(fit: &TableFit, level: &str) -> Figure {
+    let mut marks = vec![Shape::Rule(0.0).plain()];
+    if let Some(bands) = &fit.bands {
+        let both = [
+            (&bands.simultaneous_lower, &bands.simultaneous_upper, true, "simultaneous"),
+            (&bands.lower, &bands.upper, false, "pointwise"),
+        ];
+        marks.extend(both.map(|(lower, upper, faint, kind)| {
+            let edges = fit.positions.iter().enumerate().map(|(point, &x)| (x, [lower[point], upper[point]])).collect();
+            Shape::Band { ink: Ink::BLUE, edges, faint }.labelled(format!("{level} {kind}"))
+        }));
+    }
+    let line: Vec<_> = fit.positions.iter().copied().zip(fit.model.slope().iter().copied()).collect();
+    marks.push(
+        if let [only] = line[..] { Shape::Points(Ink::BLUE, vec![(only, None)]) } else { Shape::Line(Ink::BLUE, line) }
+            .labelled("Estimate"),
+    );
+    let x = Axis::between("Position on the grid", fit.positions[0], fit.positions[fit.positions.len() - 1]);
+    let title = format!("{}: FPLS, {}", fit.response, counted(fit.model.components(), "component"));
+    let caption = "The slope β, in units of the response per unit of the curve and of position.";
+    Figure::new("slope", caption, 1, vec![Panel::fitted(title, x, "Slope (response per curve × position)", marks)])
+}
+
+fn findings(fit: &TableFit, settings: &Settings) -> Vec<Finding> {
+    let (model, test) = (&fit.model, fit.test);
+    let verdict = if test.rejects() {
+        "The response depends on the curves"
+    } else {
+        "The data cannot tell whether the response depends on the curves"
+    };
+    let mut findings = vec![
+        Finding {
+            lead: format!("{verdict} ({}).", p_clause(test.p_value)),
+            detail: format!(
+                "The test of β = 0 gives {}, against a critical value of {}.",
+                significant(test.statistic, 4),
+                significant(test.critical_value, 4)
+            ),
+        },
+        Finding {
+            lead: format!(
+                "The fit has {}, and R² = {} in the sample.",
+                counted(model.components(), "component"),
+                fixed(model.r_squared(), 3)
+            ),
+            detail: match settings.components {
+                Components::Fixed(_) => "The number was set by hand.".to_owned(),
+                rule => format!("The `{rule}` rule chose the number."),
+            },
+        },
+    ];
+    findings.extend(fit.predictions.as_ref().map(|predictions| {
+        let error = predictions
+            .rms_error
+            .map(|error| format!(", with an RMS error of {}", significant(error, 3)))
+            .unwrap_or_default();
+        Finding {
+            lead: format!("Scored {}{error}.", counted(predictions.values.len(), "new curve")),
+            detail: "See tables/predictions.csv.".to_owned(),
+        }
+    }));
+    findings
+}
+
+#[derive(Serialize)]
+struct Recorded<'a> {
+    response: &'a str,
+    components: String,
+    spacing: f64,
+    center: bool,
+    level: f64,
+    draws: usize,
+    seed: u64,
+    decimal: Option<crate::sources::table::number::Decimal>,
+}
+
+pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Result<Report> {
+    let &Settings { center, level, draws, seed, decimal, .. } = settings;
+    let recorded = Recorded {
+        response: &fit.response,
+        components: settings.components.to_string(),
+        spacing: fit.spacing,
+        center,
+        level,
+        draws,
+        seed,
+        decimal,
+    };
+    let manifest = Manifest::new("fit", &recorded, inputs, false)?;
+    let (model, level) = (&fit.model, words::level(level));
+
+    let norms: Vec<f64> = model.path().iter().map(|step| step.moment_norm()).collect();
+    let threshold = model.threshold().map(|threshold| (settings.components, threshold));
+    let path = stopping_panel(
+        format!("The fit uses m = {}", model.components()),
+        "Moment norm",
+        &norms,
+        threshold.into_iter(),
+    );
+    let row = entries![
+        count(fit.rows),
+        count(fit.positions.len()),
+        model.components(),
+        significant(model.intercept(), 4),
+        fixed(model.r_squared(), 3),
+        p_value(fit.test.p_value)
+    ];
+    let section = Section {
+        heading: "The fit",
+        paragraphs: vec!["The model is y = a + Σ X(s) β(s) ds + ε, fitted by the functional partial least squares of Babii, Carrasco and Tsafack (2025).".to_owned()],
+        figures: vec![slope_figure(fit, &level), Figure::new("stopping", "The moment norm ‖r − Kb‖ against the number of components.", 1, vec![path])],
+        exhibits: vec![Exhibit::new("fits", "The fit, and the test of β = 0.", 0, ["Curves", "Grid points", "m", "Intercept", "R²", "p"]).with([row])],
+        ..Section::default()
+    };
+    let about = format!(
+        "{} of {}, spaced by {}; {}",
+        counted(fit.rows, "curve"),
+        counted(fit.positions.len(), "point"),
+        significant(fit.spacing, 3),
+        if center { "centred" } else { "not centred" }
+    );
+    let page = Page {
+        title: format!("FPLS on {}", inputs[0].path),
+        synthetic: false,
+        cards: vec![Card { heading: fit.response.clone(), about, findings: findings(fit, settings) }],
+        caveat: format!(
+            "The test and the {level} bands take the rows to be independent; on a panel they are too sure. The bands go beyond the paper. They \
+             come from {} bootstrap draws with the number of components held fixed, and do not cover the shrinkage bias of the fit.",
+            count(draws)
+        ),
+        warnings: fit.warnings.clone(),
+        sections: vec![section, Section::provenance(&manifest, [])],
+    };
+    Ok(Report { page, tables: data_tables(fit), manifest })
+}

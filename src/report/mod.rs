@@ -1,0 +1,65 @@
+//! Lays results out as tables, figures and a page. It estimates nothing.
+
+mod data_table;
+mod exhibit;
+mod figure;
+pub mod fit;
+pub mod manifest;
+mod page;
+pub mod simulation;
+mod stopping_panel;
+pub mod study;
+mod words;
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::output::Artifact;
+use data_table::DataTable;
+use manifest::Manifest;
+use page::Page;
+
+/// Everything that a command reports.
+pub struct Report {
+    page: Page,
+    tables: Vec<DataTable>,
+    manifest: Manifest,
+}
+
+impl Report {
+    pub fn warnings(&self) -> &[String] {
+        &self.page.warnings
+    }
+
+    /// The findings in a few lines, for a terminal.
+    pub fn summary(&self) -> String {
+        self.page.summary()
+    }
+
+    /// Draws the figures, in parallel, and returns every file of the report.
+    pub fn render(self) -> Result<Vec<Artifact<'static>>> {
+        let Self { page, tables, manifest } = self;
+        let figures: Vec<_> = page.sections.iter().flat_map(|section| &section.figures).collect();
+        let drawn = figures
+            .par_iter()
+            .with_max_len(1)
+            .map(|figure| figure.render(page.synthetic))
+            .collect::<Result<Vec<_>>>()?;
+        let html = page.html(drawn.iter().map(|drawn| drawn.svg.as_str()), &manifest)?;
+
+        let mut artifacts: Vec<_> = tables.into_iter().map(|table| table.artifact(page.synthetic)).collect();
+        for exhibit in page.sections.iter().flat_map(|section| &section.exhibits) {
+            artifacts.push(Artifact::bytes(format!("tables/{}.tex", exhibit.name), exhibit.latex(page.synthetic)));
+            artifacts.push(Artifact::bytes(format!("tables/{}.md", exhibit.name), exhibit.markdown(page.synthetic)));
+        }
+        for (figure, drawn) in figures.iter().zip(drawn) {
+            let formats = [("svg", drawn.svg.into_bytes()), ("png", drawn.png), ("pdf", drawn.pdf)];
+            artifacts.extend(
+                formats
+                    .map(|(extension, bytes)| Artifact::bytes(format!("figures/{}.{extension}", figure.name), bytes)),
+            );
+        }
+        artifacts.extend([Artifact::bytes("report.html", html), Artifact::bytes("manifest.json", manifest.json()?)]);
+        Ok(artifacts)
+    }
+}

@@ -1,0 +1,102 @@
+//! The self-contained HTML page.
+
+use minijinja::value::Serde;
+use minijinja::{Environment, context};
+use serde::Serialize;
+
+use super::exhibit::{Exhibit, entries};
+use super::figure::Figure;
+use super::manifest::Manifest;
+use super::words::{count, printable};
+use crate::error::{Error, Result};
+
+const TEMPLATE: &str = include_str!("page.html");
+/// The provenance table lists no more inputs than this; the manifest has them all.
+const INPUTS_SHOWN: usize = 12;
+
+/// An answer in a few words, and the numbers behind it.
+#[derive(Serialize)]
+pub struct Finding {
+    pub lead: String,
+    pub detail: String,
+}
+
+/// The findings about one subject, on the first screen.
+#[derive(Serialize)]
+pub struct Card {
+    pub heading: String,
+    pub about: String,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Section {
+    pub heading: &'static str,
+    /// Whether all of it goes beyond the paper.
+    pub beyond: bool,
+    pub paragraphs: Vec<String>,
+    pub figures: Vec<Figure>,
+    pub exhibits: Vec<Exhibit>,
+}
+
+#[derive(Serialize)]
+pub struct Page {
+    pub title: String,
+    pub synthetic: bool,
+    pub cards: Vec<Card>,
+    /// What the findings' intervals do and do not cover.
+    pub caveat: String,
+    pub warnings: Vec<String>,
+    pub sections: Vec<Section>,
+}
+
+impl Section {
+    /// The closing section: the program, and the inputs with their checksums.
+    pub fn provenance(manifest: &Manifest, sources: impl IntoIterator<Item = String>) -> Self {
+        let program = format!(
+            "Made by cropcurve {} on {}. The file manifest.json has every setting, and the whole SHA-256 of every input.",
+            manifest.program_version, manifest.linear_algebra
+        );
+        let caption = match manifest.inputs.len() {
+            files if files > INPUTS_SHOWN => format!("The first {INPUTS_SHOWN} of {} input files.", count(files)),
+            _ => "The input files.".to_owned(),
+        };
+        let rows = manifest
+            .inputs
+            .iter()
+            .take(INPUTS_SHOWN)
+            .map(|input| entries![&input.path, count(input.bytes), &input.sha256[..16]]);
+        let inputs = Exhibit::new("inputs", caption, 1, ["File", "Bytes", "SHA-256 begins"]).with(rows);
+        Self {
+            heading: "Provenance",
+            paragraphs: sources.into_iter().chain([program]).collect(),
+            exhibits: (!manifest.inputs.is_empty()).then_some(inputs).into_iter().collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Page {
+    /// `drawings` are the SVG of the sections' figures, in order.
+    pub fn html<'a>(&self, drawings: impl Iterator<Item = &'a str>, manifest: &Manifest) -> Result<String> {
+        let settings = serde_json::to_string_pretty(&manifest.config).map_err(Error::internal)?;
+        let drawings: Vec<_> = drawings.collect();
+        // The name's ending turns on HTML escaping for every value.
+        Environment::new()
+            .render_named_str(
+                "page.html",
+                TEMPLATE,
+                context!(page => Serde(self), drawings => Serde(drawings), settings),
+            )
+            .map_err(Error::internal)
+    }
+
+    pub fn summary(&self) -> String {
+        let mut lines = vec![format!("{}{}", self.title, if self.synthetic { " [synthetic data]" } else { "" })];
+        for card in &self.cards {
+            lines.push(format!("{} ({})", card.heading, card.about));
+            lines.extend(card.findings.iter().map(|finding| format!("  {}", finding.lead)));
+        }
+        lines.iter().map(|line| printable(line) + "\n").collect()
+    }
+}

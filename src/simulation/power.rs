@@ -1,0 +1,38 @@
+//! Experiment 3: how often the test rejects β when the true slope is β(s) + δs.
+
+use super::LEVEL;
+use super::design::{DS, POINTS, Runner, grid, share};
+use super::size::statistic_at;
+use crate::error::Result;
+use crate::estimate::principal::Spectrum;
+
+/// δ runs from −1 to 1 in steps of one over this.
+const STEPS: i32 = 10;
+
+pub struct Power {
+    pub model: u8,
+    pub n: usize,
+    /// Each δ and its share of rejections.
+    pub curve: Vec<(f64, f64)>,
+}
+
+pub fn run(runner: &Runner, components: usize) -> Result<Power> {
+    let deltas: Vec<f64> = (-STEPS..=STEPS).map(|step| f64::from(step) / f64::from(STEPS)).collect();
+    let tilt = grid().dot(&runner.model.frame);
+    let draws = runner.each(|mut sample, _| {
+        // The curves, and so K and its spectrum, are the same for every δ.
+        let mut moments = sample.moments();
+        let spectrum = Spectrum::of(&moments)?;
+        let (untilted, shift) = (sample.y.clone(), sample.x.dot(&tilt) * DS);
+        let rejects = |&delta: &f64| {
+            sample.y = &untilted + &shift * delta;
+            moments.set_response(sample.x.view(), sample.y.view());
+            let noise = sample.noise(&spectrum.pilot(&moments, POINTS))?;
+            Ok(noise.null.survival(statistic_at(runner.model, &moments, components)) < 1.0 - LEVEL)
+        };
+        deltas.iter().map(rejects).collect::<Result<Vec<bool>>>()
+    })?;
+    let curve =
+        deltas.iter().enumerate().map(|(index, &delta)| (delta, share(draws.iter().map(|draw| draw[index])))).collect();
+    Ok(Power { model: runner.model.number, n: runner.n, curve })
+}

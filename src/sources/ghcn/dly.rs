@@ -1,0 +1,210 @@
+//! The fixed-width lines of `.dly` files: one station, month and element each.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::stations::StationId;
+use crate::error::{Error, Result};
+use crate::exposure::day::SLOTS;
+use crate::exposure::interpolate::{NO_READING, Place, Station};
+use crate::exposure::season::{Calendar, Month};
+use crate::sources::harvests::repeated;
+use crate::sources::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
+use crate::sources::tally::WeatherCounts;
+use crate::sources::text;
+
+/// In the order of a station's readings.
+const ELEMENTS: [&str; 3] = ["TMIN", "TMAX", "PRCP"];
+/// Station, year, month and element come before the days.
+const KEY_BYTES: usize = 21;
+/// A value of five bytes, then the measurement, quality and source flags.
+const DAY_BYTES: usize = 8;
+/// A line may have lost its last three flags to an editor that trims blanks.
+const LINE_BYTES: std::ops::RangeInclusive<usize> = KEY_BYTES + 31 * DAY_BYTES - 3..=KEY_BYTES + 31 * DAY_BYTES;
+const MISSING: i32 = -9999;
+
+/// A station's readings so far, with the file and line of each.
+struct Record {
+    station: Station,
+    origins: Vec<[(u32, u32); 3]>,
+}
+
+#[derive(Clone, Copy)]
+enum Standing {
+    Unlisted,
+    TooFar,
+    /// Its index among the records.
+    Wanted(usize),
+}
+
+#[derive(Default)]
+struct Counts {
+    used: u64,
+    other_elements: u64,
+    out_of_season: u64,
+    unlisted: u64,
+    too_far: u64,
+    flagged: u64,
+}
+
+pub struct Parser<'a, F> {
+    places: BTreeMap<StationId, Place>,
+    calendar: &'a Calendar,
+    wanted: F,
+    standings: BTreeMap<StationId, Standing>,
+    records: Vec<Record>,
+    files: Vec<PathBuf>,
+    counts: Counts,
+}
+
+impl<'a, F: Fn(Place) -> bool> Parser<'a, F> {
+    pub fn new(places: BTreeMap<StationId, Place>, calendar: &'a Calendar, wanted: F) -> Self {
+        Self {
+            places,
+            calendar,
+            wanted,
+            standings: BTreeMap::new(),
+            records: Vec::new(),
+            files: Vec::new(),
+            counts: Counts::default(),
+        }
+    }
+
+    pub fn parse(&mut self, path: PathBuf, bytes: &[u8]) -> Result<()> {
+        self.files.push(path);
+        let file = self.files.len() - 1;
+        let mut last: Option<(&[u8], Standing)> = None;
+        for (number, line) in text::lines(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)) {
+            let month = month_of(line).map_err(|problem| Error::at_line(&self.files[file], number, problem))?;
+            let Some(element) = ELEMENTS.iter().position(|name| name.as_bytes() == &line[17..KEY_BYTES]) else {
+                self.counts.other_elements += 1;
+                continue;
+            };
+            let Some(slot) = self.calendar.slot(month) else {
+                self.counts.out_of_season += 1;
+                continue;
+            };
+            let id = &line[..11];
+            let standing =
+                last.filter(|(known, _)| *known == id).map_or_else(|| self.standing(id), |(_, standing)| standing);
+            last = Some((id, standing));
+            match standing {
+                Standing::Unlisted => self.counts.unlisted += 1,
+                Standing::TooFar => self.counts.too_far += 1,
+                Standing::Wanted(index) => self.store(index, slot, element, line, (file, number))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn standing(&mut self, id: &[u8]) -> Standing {
+        let id: StationId = std::array::from_fn(|index| id[index]);
+        *self.standings.entry(id).or_insert_with(|| match self.places.get(&id) {
+            None => Standing::Unlisted,
+            Some(&place) if !(self.wanted)(place) => Standing::TooFar,
+            Some(&place) => {
+                let months = self.calendar.months.len();
+                let station = Station { place, months: vec![[[NO_READING; SLOTS]; 3]; months] };
+                self.records.push(Record { station, origins: vec![[(0, 0); 3]; months] });
+                Standing::Wanted(self.records.len() - 1)
+            }
+        })
+    }
+
+    fn store(
+        &mut self,
+        index: usize,
+        slot: usize,
+        element: usize,
+        line: &[u8],
+        (file, number): (usize, u64),
+    ) -> Result<()> {
+        let (record, path, month) = (&mut self.records[index], &self.files[file], self.calendar.months[slot]);
+        let (earlier_file, earlier) =
+            std::mem::replace(&mut record.origins[slot][element], (file as u32, number as u32));
+        if earlier > 0 {
+            let earlier = format!("{earlier} of {}", self.files[earlier_file as usize].display());
+            return Err(repeated(
+                path,
+                "line",
+                number,
+                earlier,
+                format!("{} of {} in {month}", ELEMENTS[element], text::decode(&line[..11])),
+            ));
+        }
+        let possible = if ELEMENTS[element] == "PRCP" { DAILY_PRECIPITATION } else { AIR_TEMPERATURES };
+        let possible = (possible.start() * 10.0) as i32..=(possible.end() * 10.0) as i32;
+        let days = record.station.months[slot][element].iter_mut().zip(line[KEY_BYTES..].chunks(DAY_BYTES));
+        for (day, (reading, field)) in days.take(month.length()).enumerate() {
+            let flagged = field.get(6).is_some_and(|&flag| flag != b' ');
+            match integer(&field[..5]) {
+                Some(MISSING) => {}
+                Some(_) if flagged => self.counts.flagged += 1,
+                Some(tenths) if possible.contains(&tenths) => *reading = tenths as i16,
+                _ => {
+                    let (name, value) = (ELEMENTS[element], text::decode(&field[..5]));
+                    let problem = format!(
+                        "{name} of {value:?} cannot be true, in tenths of °C or mm; correct it, or write -9999"
+                    );
+                    return Err(Error::at(path, format!("line {number}, day {}", day + 1), problem));
+                }
+            }
+        }
+        self.counts.used += 1;
+        Ok(())
+    }
+
+    pub fn finish(self, daily: &Path, stations: &Path) -> Result<(Vec<Station>, WeatherCounts)> {
+        let Counts { used, other_elements, out_of_season, unlisted, too_far, flagged } = self.counts;
+        if used == 0 {
+            let problem = format!(
+                "has no usable line: {out_of_season} are outside the seasons and years, {too_far} are too far from every county, and {unlisted} \
+                 are of stations that {} does not list; check `years`, `months` and `radius_km`",
+                stations.display()
+            );
+            return Err(Error::in_file(daily, problem));
+        }
+        let counts = [
+            ("station lines used", used),
+            ("station lines of other elements", other_elements),
+            ("station lines outside the seasons and years", out_of_season),
+            ("station lines of stations not in the list", unlisted),
+            ("station lines too far from every county", too_far),
+            ("daily values left out for a quality flag", flagged),
+            ("stations used", self.records.len() as u64),
+        ];
+        let mut records: Vec<_> = self.records.into_iter().map(|record| Some(record.station)).collect();
+        let in_order = self.standings.values().filter_map(|standing| match standing {
+            Standing::Wanted(index) => records[*index].take(),
+            _ => None,
+        });
+        Ok((in_order.collect(), counts.map(|(what, count)| (what.to_owned(), count)).into()))
+    }
+}
+
+fn month_of(line: &[u8]) -> std::result::Result<Month, String> {
+    if !LINE_BYTES.contains(&line.len()) {
+        return Err(format!(
+            "has {} characters, not {}; the file may be cut short: download it again",
+            line.len(),
+            LINE_BYTES.end()
+        ));
+    }
+    match (integer(&line[11..15]), integer(&line[15..17])) {
+        (Some(year), Some(month @ 1..=12)) => Ok(Month { year, month: month as u8 }),
+        _ => Err("has no year and month in columns 12 to 17; download the file again".to_owned()),
+    }
+}
+
+/// A right-aligned integer.
+#[inline]
+fn integer(field: &[u8]) -> Option<i32> {
+    let (sign, digits) = match field.trim_ascii_start() {
+        [b'-', digits @ ..] => (-1, digits),
+        digits => (1, digits),
+    };
+    let value = digits
+        .iter()
+        .try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0')))?;
+    (!digits.is_empty()).then_some(sign * value)
+}

@@ -1,0 +1,99 @@
+//! GHCN-Daily: the station list, and `.dly` files in a tar archive or a folder.
+
+mod dly;
+mod stations;
+#[cfg(test)]
+pub mod tests;
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{SyncSender, sync_channel};
+
+use super::tally::WeatherCounts;
+use super::text;
+use super::unpack::{self, Capped, files_under, unreadable};
+use crate::error::{Error, Result};
+use crate::exposure::interpolate::{Place, Station};
+use crate::exposure::season::Calendar;
+use crate::{limits, progress};
+pub use stations::read as read_stations;
+
+/// Files that the unpacking thread may be ahead of the parser.
+const BACKLOG: usize = 16;
+const TAR_BLOCK: u64 = 512;
+
+/// A `.dly` file's name and text.
+type Member = (PathBuf, Vec<u8>);
+
+fn is_dly(name: &str) -> bool {
+    name.ends_with(".dly") || name.ends_with(".dly.gz")
+}
+
+/// The files that `daily` stands for: itself, or the `.dly` files of a folder.
+pub fn files(daily: &Path) -> Result<Vec<PathBuf>> {
+    if !daily.is_dir() {
+        return Ok(vec![daily.to_owned()]);
+    }
+    let files = files_under(daily, is_dly)?;
+    if files.is_empty() {
+        return Err(Error::in_file(daily, "holds no .dly file; name the folder that does, or ghcnd_hcn.tar.gz"));
+    }
+    Ok(files)
+}
+
+/// Reads the months of `calendar` for the stations whose place `wanted` accepts, in order of their
+/// identifiers. One thread unpacks while this one parses.
+pub fn read(
+    stations: &Path,
+    daily: &Path,
+    calendar: &Calendar,
+    wanted: impl Fn(Place) -> bool,
+) -> Result<(Vec<Station>, WeatherCounts)> {
+    let mut parser = dly::Parser::new(read_stations(stations)?, calendar, wanted);
+    let files = files(daily)?;
+    let bar = progress::counter("station files read");
+    std::thread::scope(|scope| {
+        let (sender, receiver) = sync_channel(BACKLOG);
+        scope.spawn(move || {
+            if let Err(error) = files.iter().try_for_each(|file| send_file(file, &sender)) {
+                // Where the parser has stopped listening, it has an error of its own to report.
+                let _ = sender.send(Err(error));
+            }
+        });
+        receiver.into_iter().try_for_each(|member| {
+            bar.inc(1);
+            member.and_then(|(path, text)| parser.parse(path, &text))
+        })
+    })?;
+    parser.finish(daily, stations)
+}
+
+fn send(sender: &SyncSender<Result<Member>>, member: Member) -> Result<()> {
+    sender.send(Ok(member)).map_err(Error::internal)
+}
+
+fn send_file(path: &Path, sender: &SyncSender<Result<Member>>) -> Result<()> {
+    if is_dly(&path.to_string_lossy().to_lowercase()) {
+        return send(sender, (path.to_owned(), text::read_all(path, limits::STATION_BYTES)?));
+    }
+    let failed = |error: io::Error| unreadable(path, &error);
+    let mut archive = tar::Archive::new(unpack::open(path)?);
+    for entry in archive.entries().map_err(failed)? {
+        let entry = entry.map_err(failed)?;
+        let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+        let file_name = name.rsplit('/').next().unwrap_or_default().to_lowercase();
+        if entry.header().entry_type().is_file() && file_name.ends_with(".dly") && !file_name.starts_with('.') {
+            let size = entry.size();
+            let mut text = Vec::with_capacity(size.min(limits::STATION_BYTES) as usize);
+            if Capped::new(entry, limits::STATION_BYTES).read_to_end(&mut text).map_err(failed)? as u64 != size {
+                return Err(unpack::damaged(path, format!("it ends inside {name}")));
+            }
+            send(sender, (path.join(name.trim_start_matches('/')), text))?;
+        }
+    }
+    // Reading to the end checks gzip's checksum. A whole tar has a second empty block still to come.
+    if io::copy(&mut archive.into_inner(), &mut io::sink()).map_err(failed)? < TAR_BLOCK {
+        return Err(unpack::damaged(path, "it lacks the end mark of a tar archive"));
+    }
+    Ok(())
+}

@@ -1,0 +1,205 @@
+//! NOAA's nClimGrid-Daily county averages: one file per month and variable, in NOAA's state codes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::geography::{canonical, from_noaa, state_code, state_of};
+use super::harvests::repeated;
+use super::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
+use super::table::number::{Decimal, is_number};
+use super::table::{Header, Reading, Table};
+use super::tally::{WeatherCounts, used_and_unneeded};
+use crate::error::{Error, Result};
+use crate::exposure::day::{Days, SLOTS};
+use crate::exposure::season::{Calendar, Month};
+use crate::exposure::totals::Totals;
+use crate::exposure::weather::Weather;
+use crate::progress;
+
+pub const VARIABLES: [&str; 3] = ["tmin", "tmax", "prcp"];
+const FIRST_YEAR: i32 = 1951;
+const CODE: usize = 1;
+const NAME: usize = 2;
+const YEAR: usize = 3;
+const MONTH: usize = 4;
+const VARIABLE: usize = 5;
+const FIRST_DAY: usize = 6;
+/// Months that are read side by side.
+const BATCH: usize = 16;
+
+/// One variable's days and line, by county.
+pub type Counties = BTreeMap<u32, ([f64; SLOTS], u64)>;
+
+/// The months of `calendar` for which NOAA has files.
+pub fn months(calendar: &Calendar) -> Vec<Month> {
+    calendar.months.iter().copied().filter(|month| month.year >= FIRST_YEAR).collect()
+}
+
+pub fn file_name(variable: &str, month: Month) -> String {
+    format!("{variable}-{}{:02}-cty-scaled.csv", month.year, month.month)
+}
+
+/// Where a month's file is: in `folder` or its year's subfolder, plain or gzip. If it is nowhere,
+/// where it should go.
+pub fn locate(folder: &Path, variable: &str, month: Month) -> PathBuf {
+    let name = file_name(variable, month);
+    let by_year = folder.join(month.year.to_string());
+    let places = [
+        by_year.join(&name),
+        folder.join(&name),
+        by_year.join(format!("{name}.gz")),
+        folder.join(format!("{name}.gz")),
+    ];
+    places.iter().find(|path| path.is_file()).unwrap_or(&places[0]).clone()
+}
+
+pub fn read(
+    folder: &Path,
+    calendar: &Calendar,
+    counties: &BTreeSet<u32>,
+    reading: &Reading,
+) -> Result<(Weather, WeatherCounts)> {
+    let months = months(calendar);
+    let bar = progress::bar("months of weather", months.len() as u64);
+    let (mut weather, mut used, mut rows) = (Weather::new(calendar), 0, 0);
+    for batch in months.chunks(BATCH) {
+        let loaded: Vec<_> = batch.par_iter().map(|&month| read_month(folder, month, counties, reading)).collect();
+        for (&month, loaded) in batch.iter().zip(loaded) {
+            let loaded = loaded?;
+            loaded.totals.iter().for_each(|(fips, totals)| weather.add(*fips, month, totals.as_ref()));
+            (used, rows) = (used + loaded.used, rows + loaded.rows);
+            bar.inc(1);
+        }
+    }
+    Ok((weather, used_and_unneeded("nClimGrid rows", used, rows - used)))
+}
+
+struct LoadedMonth {
+    totals: Vec<(u32, Option<Totals>)>,
+    used: u64,
+    rows: u64,
+}
+
+fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &Reading) -> Result<LoadedMonth> {
+    let paths = VARIABLES.map(|variable| locate(folder, variable, month));
+    let files =
+        (0..3).map(|index| read_file(&paths[index], VARIABLES[index], month, reading)).collect::<Result<Vec<_>>>()?;
+    let mut loaded =
+        LoadedMonth { totals: Vec::new(), used: 0, rows: files.iter().map(|file| file.len() as u64).sum() };
+    for &fips in counties {
+        let [tmin, tmax, precipitation] = [0, 1, 2].map(|index| files[index].get(&fips));
+        let found = [tmin, tmax, precipitation].iter().flatten().count() as u64;
+        if found == 0 {
+            continue;
+        }
+        let values = |row: Option<&([f64; SLOTS], u64)>| row.map_or([f64::NAN; SLOTS], |row| row.0);
+        let days = Days { tmin: values(tmin), tmax: values(tmax), precipitation: values(precipitation) };
+        if let Some((day, (_, line))) = (0..SLOTS).find(|&day| days.tmin[day] > days.tmax[day]).zip(tmin) {
+            let problem = format!(
+                "tmin {} is above tmax {} in {}; correct them",
+                days.tmin[day],
+                days.tmax[day],
+                paths[1].display()
+            );
+            return Err(Error::at(&paths[0], format!("line {line}, day {}", day + 1), problem));
+        }
+        loaded.totals.push((fips, days.totals(month.length())));
+        loaded.used += found;
+    }
+    Ok(loaded)
+}
+
+/// Reads one file, which must hold `variable` in `month`.
+pub fn read_file(path: &Path, variable: &str, month: Month, reading: &Reading) -> Result<Counties> {
+    let mut table = Table::open(path, reading, Header::FirstWideRow)?;
+    if table.names().len() < FIRST_DAY + month.length() {
+        return Err(
+            table.error("lacks nClimGrid's type, code, name, year, month, variable and days; download the file again")
+        );
+    }
+    if is_number(&table.text(CODE)) {
+        table.without_header();
+    }
+    table.presume(Decimal::Point);
+    let possible = if variable == "prcp" { DAILY_PRECIPITATION } else { AIR_TEMPERATURES };
+    let mut counties = Counties::new();
+    while table.advance()? {
+        let dated =
+            (table.year(YEAR)?, table.whole(MONTH, 1..=12, "a month")?) == (month.year, Some(month.month.into()));
+        if !dated || !table.text(VARIABLE).eq_ignore_ascii_case(variable) {
+            return Err(
+                table.error(format!("is not {variable} for {month}, as the file's name says; download the file again"))
+            );
+        }
+        let fips = county(&table)?;
+        let mut days = [f64::NAN; SLOTS];
+        for (column, day) in (FIRST_DAY..).zip(&mut days[..month.length()]) {
+            match table.number(column)? {
+                Some(value) if !possible.contains(&value) => {
+                    return Err(table.bad_cell(column, "cannot be true, in °C or mm; correct it, or write -999.99"));
+                }
+                value => *day = value.unwrap_or(f64::NAN),
+            }
+        }
+        if let Some((_, earlier)) = counties.insert(fips, (days, table.line())) {
+            return Err(repeated(path, "line", table.line(), earlier, format!("county {fips:05}")));
+        }
+    }
+    Ok(counties)
+}
+
+/// The row's FIPS code. Its name's postal code guards against a file that was already recoded.
+fn county(table: &Table) -> Result<u32> {
+    let fips = from_noaa(table.required(CODE, table.fips(CODE)?)?);
+    let named = table.text(NAME).split_once(':').and_then(|(postal, _)| state_code(postal));
+    match fips {
+        Some(fips) if named.is_none_or(|state| state == state_of(fips)) => Ok(canonical(fips)),
+        _ => Err(table.bad_cell(
+            CODE,
+            "is not NOAA's code for this county; use the file as NOAA publishes it, with its own state codes",
+        )),
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::exposure::season::{Season, Years};
+    use crate::testing::{assert_refused, file};
+
+    pub const FEBRUARY: Month = Month { year: 2021, month: 2 };
+
+    pub fn row(county: &str, variable: &str, value: f64) -> String {
+        format!("cty,{county},2021,02,{variable}{}{}\n", format!(",{value:9.2}").repeat(28), ",  -999.99".repeat(3))
+    }
+
+    #[test]
+    fn noaa_codes_become_fips_and_padding_is_no_gap() {
+        let folder = tempfile::tempdir().unwrap();
+        for (variable, value) in [("tmin", 12.0), ("tmax", 24.0), ("prcp", 1.5)] {
+            let rows = ["13153,IA: Polk County", "18511,DC: District of Columbia", "39102,SD: Oglala Lakota County"];
+            std::fs::write(
+                folder.path().join(file_name(variable, FEBRUARY)),
+                rows.map(|county| row(county, variable, value)).concat(),
+            )
+            .unwrap();
+        }
+        let calendar = Calendar::new(Years(2021, 2021), [Season(2, 2)]);
+        let (weather, _) =
+            read(folder.path(), &calendar, &[11001, 13153, 19153, 46113].into(), &Reading::default()).unwrap();
+        let found: Vec<_> = weather
+            .county_years(Season(2, 2))
+            .map(|row| (row.fips, row.totals.map(|t| (t.times[23], t.precipitation))))
+            .collect();
+        assert_eq!(found, [11001, 19153, 46113].map(|fips| (fips, Some((14.0, 42.0)))));
+    }
+
+    #[test]
+    fn recoded_and_misnamed_files_are_refused() {
+        let load = |text: String| read_file(&file("tmax.csv", text).1, "tmax", FEBRUARY, &Reading::default());
+        assert_refused(load(row("19153,IA: Polk County", "TMAX", 1.0)), &["line 1", "NOAA's code"]);
+        assert_refused(load(row("13153,IA: Polk County", "TAVG", 1.0)), &["line 1", "is not tmax"]);
+    }
+}

@@ -1,0 +1,150 @@
+//! Seeded synthetic weather and yields with a known curve. Nothing here describes a real place.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::geography::state_of;
+use super::harvests::{Harvest, Harvests};
+use crate::exposure::day::{Days, SLOTS};
+use crate::exposure::season::{Calendar, Season};
+use crate::exposure::totals::{BELOW_ZERO, BINS};
+use crate::exposure::weather::{CountyWeather, Weather};
+use crate::random::{Stream, normal, stream};
+
+/// The column, and the value in it, that mark a table of synthetic data.
+pub const MARK: (&str, &str) = ("data", "synthetic");
+/// Standard deviations of log yield: the shared shock, and a county's own.
+const SHARED_SHOCK: f64 = 0.04;
+const OWN_SHOCK: f64 = 0.06;
+/// How much of a state's shock, to yields or to weather, carries into the next year.
+const PERSISTENCE: f64 = 0.5;
+
+/// Which rows share their shocks, to weather and to yields alike.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Shocks {
+    /// A state's counties, within a year and from one year to the next.
+    #[default]
+    State,
+    /// All counties within a year.
+    Year,
+    /// Yield shocks are independent.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Synthetic {
+    pub seed: u64,
+    pub states: u32,
+    pub counties_per_state: u32,
+    pub shocks: Shocks,
+}
+
+/// The true β of the study's crop number `crop`, for bins 0 to 40: a slow rise, then a steep fall
+/// that each later crop meets a degree later.
+pub fn true_curve(crop: usize) -> [f64; BINS] {
+    std::array::from_fn(|bin| {
+        let temperature = bin as f64 + 0.5;
+        let heat = 1.5 * ((temperature - 29.0 - (crop % 4) as f64) / 1.5).exp().ln_1p();
+        0.0003 * temperature - 0.0055 * heat
+    })
+}
+
+/// A stationary first-order autoregression with unit variance.
+fn persistent(length: usize, carry: f64, stream: &mut Stream) -> Vec<f64> {
+    let mut level = normal(stream);
+    let next = |_| {
+        level = carry * level + (1.0 - carry * carry).sqrt() * normal(stream);
+        level
+    };
+    (0..length).map(next).collect()
+}
+
+impl Synthetic {
+    /// One standard series for each state, dependent across years or states as `shocks` says.
+    fn yearly(&self, purpose: &str, index: u64, years: usize) -> Vec<Vec<f64>> {
+        let series =
+            |state: u32, carry| persistent(years, carry, &mut stream(self.seed, purpose, &[index, state.into()]));
+        let national = series(0, 0.0);
+        let of_state = |state| match self.shocks {
+            Shocks::Year => {
+                series(state, 0.0).iter().zip(&national).map(|(own, shared)| 0.8 * own + 0.6 * shared).collect()
+            }
+            _ => series(state, PERSISTENCE),
+        };
+        (1..=self.states).map(of_state).collect()
+    }
+
+    /// Daily weather for every county, through the same sums as real weather.
+    pub fn weather(&self, calendar: &Calendar) -> Weather {
+        let warmth = self.yearly("warmth", 0, calendar.years.count() + 1);
+        let counties = (1..=self.states).into_par_iter().flat_map_iter(|state| {
+            let regional = self.state_days(state, calendar, &warmth[state as usize - 1]);
+            (1..=self.counties_per_state).map(move |county| {
+                let fips = state * 1000 + county;
+                (fips, self.county_weather(fips, calendar, &regional))
+            })
+        });
+        Weather { calendar: calendar.clone(), counties: counties.collect() }
+    }
+
+    fn state_days(&self, state: u32, calendar: &Calendar, warmth: &[f64]) -> Vec<Days> {
+        let mut stream = stream(self.seed, "state weather", &[state.into()]);
+        let july = 21.5 + 6.0 * f64::from(state) / f64::from(self.states);
+        let month_days = |month: &crate::exposure::season::Month| {
+            let level = july + 0.8 * warmth[(month.year - calendar.years.0 + 1) as usize] + normal(&mut stream);
+            let rain = 3.0 * (0.4 * normal(&mut stream)).exp();
+            let mut days = Days { precipitation: [rain; SLOTS], ..Days::MISSING };
+            for (day, spell) in persistent(SLOTS, 0.7, &mut stream).into_iter().enumerate() {
+                let from_midsummer = (f64::from(month.month) - 7.6 + day as f64 / 31.0) * std::f64::consts::TAU / 12.0;
+                let mean = level + 13.0 * (from_midsummer.cos() - 1.0) + 3.0 * spell;
+                let range = 12.0 + 2.0 * normal(&mut stream);
+                (days.tmin[day], days.tmax[day]) = (mean - range / 2.0, mean + range / 2.0);
+            }
+            days
+        };
+        calendar.months.iter().map(month_days).collect()
+    }
+
+    fn county_weather(&self, fips: u32, calendar: &Calendar, regional: &[Days]) -> CountyWeather {
+        let mut stream = stream(self.seed, "county weather", &[fips.into()]);
+        let offset = 0.8 * normal(&mut stream);
+        let mut weather = CountyWeather::new(calendar);
+        for (&month, days) in calendar.months.iter().zip(regional) {
+            let mut days = days.clone();
+            for temperature in days.tmin.iter_mut().chain(&mut days.tmax) {
+                *temperature += offset + normal(&mut stream);
+            }
+            let wetness = (0.2 * normal(&mut stream)).exp();
+            days.precipitation.iter_mut().for_each(|rain| *rain *= wetness);
+            days.order();
+            weather.add(calendar, month, days.totals(month.length()).as_ref());
+        }
+        weather
+    }
+
+    /// Yields that follow [`true_curve`], with county effects, state trends and a precipitation term.
+    pub fn harvests(&self, crop: usize, season: Season, weather: &Weather) -> Harvests {
+        let (curve, years) = (true_curve(crop), weather.calendar.years);
+        let shocks = self.yearly("yield shocks", crop as u64, years.count());
+        let shared = if self.shocks == Shocks::None { 0.0 } else { SHARED_SHOCK };
+        let mut own = stream(self.seed, "own shocks", &[crop as u64]);
+        let rows = weather.county_years(season).filter_map(|row| {
+            let (totals, state, year) = (row.totals?, state_of(row.fips), (row.year - years.0) as usize);
+            let heat: f64 = totals.bins()[BELOW_ZERO..].iter().zip(&curve).map(|(days, effect)| days * effect).sum();
+            let (time, rain) = (year as f64 / years.count() as f64, totals.precipitation / 600.0);
+            let county = f64::from(row.fips % 17) / 17.0;
+            let controls = 3.4 + 0.4 * county + (0.8 + 0.05 * f64::from(state % 5)) * time
+                - 0.2 * time * time
+                - 0.3 * (rain - 1.0).powi(2);
+            let noise = shared * shocks[state as usize - 1][year] + OWN_SHOCK * normal(&mut own);
+            Some(Harvest {
+                fips: row.fips,
+                year: row.year,
+                crop_yield: (controls + heat + noise).exp(),
+                area: Some(f64::from(5000 * (1 + row.fips % 7))),
+            })
+        });
+        Harvests { rows: rows.collect(), ..Harvests::default() }
+    }
+}

@@ -1,0 +1,100 @@
+//! Opening files, through gzip where they have it, within the limit on unpacked size.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::error::{Error, Result};
+use crate::limits;
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+pub const BUFFER_BYTES: usize = 1 << 17;
+
+pub type Stream = Box<dyn Read + Send>;
+
+/// A reader's own objection to a stream, whose message already says the cure.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Refusal(String);
+
+pub fn refusal(problem: String) -> io::Error {
+    io::Error::other(Refusal(problem))
+}
+
+/// Turns a failure to read `path` into an error with its likely cause and cure.
+pub fn unreadable(path: &Path, error: &io::Error) -> Error {
+    let problem = match error.kind() {
+        _ if error.get_ref().is_some_and(|inner| inner.is::<Refusal>()) => error.to_string(),
+        ErrorKind::NotFound => "not found; check the path".to_owned(),
+        ErrorKind::PermissionDenied => "may not be read; check its permissions".to_owned(),
+        ErrorKind::IsADirectory => "is a folder; name a file".to_owned(),
+        _ => return damaged(path, error),
+    };
+    Error::in_file(path, problem)
+}
+
+/// The error for a file whose container does not hold together.
+pub fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::in_file(path, format!("is cut short or damaged ({cause}); download or copy it again"))
+}
+
+/// The bytes of `path`, unpacked if they are gzip, whatever the file is called.
+pub fn open(path: &Path) -> Result<Stream> {
+    let attempt = || -> io::Result<Stream> {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        let mut reader = BufReader::with_capacity(BUFFER_BYTES, file);
+        let packed = reader.fill_buf()?.starts_with(&GZIP_MAGIC);
+        Ok(if packed { Box::new(Capped::unpacking(MultiGzDecoder::new(reader), size)) } else { Box::new(reader) })
+    };
+    attempt().map_err(|error| unreadable(path, &error))
+}
+
+/// The files under `folder`, at any depth, that `keep` selects by lower-case name; sorted.
+/// Hidden files, such as the `._` companions that macOS makes, are passed over.
+pub fn files_under(folder: &Path, keep: impl Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in walkdir::WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name() {
+        let entry = entry.map_err(|error| unreadable(folder, &error.into()))?;
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        if entry.file_type().is_file() && !name.starts_with('.') && keep(&name) {
+            found.push(entry.into_path());
+        }
+    }
+    Ok(found)
+}
+
+/// A reader that fails once it has given more than a limit.
+pub struct Capped<R> {
+    inner: R,
+    limit: u64,
+    given: u64,
+}
+
+impl<R> Capped<R> {
+    pub fn new(inner: R, limit: u64) -> Self {
+        Self { inner, limit, given: 0 }
+    }
+
+    /// For a stream that unpacks from `packed_bytes`.
+    pub fn unpacking(inner: R, packed_bytes: u64) -> Self {
+        let limit = packed_bytes.saturating_mul(limits::UNPACKED_RATIO);
+        Self::new(inner, limit.clamp(limits::UNPACKED_FREELY, limits::UNPACKED_BYTES))
+    }
+}
+
+impl<R: Read> Read for Capped<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        self.given += count as u64;
+        if self.given > self.limit {
+            return Err(refusal(format!(
+                "holds more than the limit of {} MiB for such a file; check that it is the right one",
+                self.limit >> 20
+            )));
+        }
+        Ok(count)
+    }
+}

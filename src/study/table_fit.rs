@@ -1,0 +1,108 @@
+//! The stages of `cropcurve fit`: FPLS on a user's own table of curves.
+
+use std::path::Path;
+
+use ndarray::Array1;
+
+use crate::error::{Error, Result};
+use crate::estimate::stopping::Components;
+use crate::inference::bands::Bands;
+use crate::inference::test::Test;
+use crate::model::Fpls;
+use crate::progress::stage;
+use crate::sources::curves::{self, NewCurves};
+use crate::sources::table::number::Decimal;
+use crate::sources::table::{Reading, excerpt};
+
+pub struct Settings {
+    pub response: Option<String>,
+    pub components: Components,
+    /// `None` takes it from a header of numbers, or else 1.
+    pub spacing: Option<f64>,
+    pub center: bool,
+    pub level: f64,
+    pub draws: usize,
+    pub seed: u64,
+    pub decimal: Option<Decimal>,
+}
+
+pub struct Predictions {
+    pub values: Array1<f64>,
+    /// Where the new curves came with their responses.
+    pub rms_error: Option<f64>,
+}
+
+pub struct TableFit {
+    pub response: String,
+    pub rows: usize,
+    pub positions: Vec<f64>,
+    pub spacing: f64,
+    pub model: Fpls,
+    /// Of β = 0.
+    pub test: Test,
+    /// `None` where the fit has no component.
+    pub bands: Option<Bands>,
+    pub predictions: Option<Predictions>,
+    pub warnings: Vec<String>,
+}
+
+fn predict(model: &Fpls, new: NewCurves) -> Result<Predictions> {
+    let values = model.predict(new.values.view())?;
+    let rms_error = new.response.and_then(|observed| (observed - &values).pow2().mean()).map(f64::sqrt);
+    Ok(Predictions { values, rms_error })
+}
+
+/// Fits the curves in `path`, and scores those in `new`.
+pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<TableFit> {
+    let reading = Reading::new(settings.decimal, None);
+    let table = stage("read", "the table of curves", || curves::read(path, settings.response.as_deref(), &reading))?;
+    let new = new.map(|new| curves::read_new(new, &table, &reading)).transpose()?;
+    let (rows, points) = table.values.dim();
+    if rows > 1 && table.response.iter().all(|&value| value == table.response[0]) {
+        let problem = format!(
+            "the response is constant, {} in every row; name another column with --response",
+            table.response[0]
+        );
+        return Err(Error::at(path, format!("column {}", excerpt(&table.response_name)), problem));
+    }
+    let stated = table
+        .grid
+        .positions
+        .as_ref()
+        .filter(|_| points > 1)
+        .map(|positions| (positions[points - 1] - positions[0]) / (points - 1) as f64);
+    let spacing = settings.spacing.or(stated).unwrap_or(1.0);
+
+    let params =
+        Fpls::params().components(settings.components).spacing(spacing).center(settings.center).seed(settings.seed);
+    let model =
+        stage("fit", "the path, the rule and the test", || params.fit(table.values.view(), table.response.view()));
+    let model = model.map_err(|error| Error::in_file(path, error))?;
+    let bands = (model.components() > 0).then(|| {
+        stage("bootstrap", &format!("{} draws for the bands", settings.draws), || {
+            model.bands(settings.level, settings.draws)
+        })
+    });
+
+    let mut warnings = reading.into_warnings();
+    if model.exhausted() {
+        warnings.push(format!(
+            "{} components were asked for, but the data hold only {}; the last estimate is used",
+            settings.components,
+            model.components()
+        ));
+    } else if model.components() == 0 {
+        warnings.push("the stopping rule found no signal and chose 0 components, so the slope is zero and has no bands; try --components cv".to_owned());
+    }
+    Ok(TableFit {
+        positions: table.grid.positions.unwrap_or_else(|| (0..points).map(|point| point as f64 * spacing).collect()),
+        response: table.response_name,
+        test: model.test(Array1::zeros(points).view(), settings.level)?,
+        bands: bands.transpose()?,
+        predictions: new.map(|new| predict(&model, new)).transpose()?,
+        rows,
+        spacing,
+        model,
+        warnings,
+    })
+}
