@@ -1,7 +1,7 @@
 //! Sums of X'X, X'y and y'y by group. Periods, folds and bootstrap draws are all weighted totals of
 //! these, so none of them reads the rows again.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::moments::Moments;
@@ -59,6 +59,19 @@ impl GroupSums {
         matmul(weights, self.sums.view()).axis_iter(Axis(0)).map(|packed| self.unpack(packed)).collect()
     }
 
+    /// For each group, the sum of residual times curve under `slope`: `X'y − X'X b`.
+    pub fn scores(&self, slope: &Array1<f64>) -> Array2<f64> {
+        let coefficients: Vec<f64> = slope.iter().map(|value| -value).chain([1.0]).collect();
+        let mut scores = Array2::zeros((self.sums.nrows(), self.points + 1));
+        for (packed, mut score) in self.sums.rows().into_iter().zip(scores.rows_mut()) {
+            for ((row, column), sum) in triangle(self.points + 1).zip(packed.iter().skip(1)) {
+                score[row] += sum * coefficients[column];
+                score[column] += if row == column { 0.0 } else { sum * coefficients[row] };
+            }
+        }
+        scores.slice_move(s![.., ..self.points])
+    }
+
     fn unpack(&self, packed: ArrayView1<f64>) -> Option<Moments> {
         let (n, points) = (packed[0], self.points);
         if n <= 0.0 {
@@ -83,7 +96,16 @@ fn triangle(order: usize) -> impl Iterator<Item = (usize, usize)> {
 mod tests {
     use super::*;
     use crate::testing::{assert_close, gaussian};
-    use ndarray::{array, s};
+    use ndarray::array;
+
+    #[test]
+    fn scores_sum_residual_times_curve() {
+        let (data, slope) = (gaussian(4, 3, 1), array![0.5, -2.0]);
+        let x = data.slice(s![.., ..2]);
+        let terms = &x * &(&data.column(2) - x.dot(&slope)).insert_axis(Axis(1));
+        let expected = array![[1.0, 0.0, 1.0, 1.0], [0.0, 1.0, 0.0, 0.0]].dot(&terms);
+        assert_close(&GroupSums::new(data.view(), &[0, 1, 0, 0], 2).scores(&slope), &expected, 1e-13);
+    }
 
     #[test]
     fn weighted_sums_equal_the_moments_of_repeated_rows() {

@@ -4,7 +4,9 @@
 //! arithmetic. In floating point the directions drift after a dozen steps, so each is made
 //! conjugate to all the earlier ones. The terms added are zero but for rounding.
 
-use ndarray::Array1;
+use ndarray::{Array1, ArrayRef1, ArrayView1, aview1};
+
+use crate::linalg::vector::eliminate;
 
 /// The moment residual is rounding error below this share of `‖K‖‖b‖ + ‖r‖`.
 const SOLVED: f64 = 1e-13;
@@ -20,18 +22,25 @@ pub enum Objective {
     Response,
 }
 
-/// A direction `d` and its image `Kd`, scaled to unit length in the objective's inner product.
-struct Direction {
-    d: Array1<f64>,
-    kd: Array1<f64>,
-}
+/// A direction `d` followed by its image `Kd`, so that one pass updates both.
+struct Direction(Vec<f64>);
 
 impl Direction {
-    /// The vector whose product with a residual `e` is the best step along this direction.
-    fn dual(&self, objective: Objective) -> &Array1<f64> {
+    fn d(&self) -> ArrayView1<'_, f64> {
+        self.0[..self.0.len() / 2].into()
+    }
+
+    fn kd(&self) -> ArrayView1<'_, f64> {
+        self.0[self.0.len() / 2..].into()
+    }
+
+    /// For a direction of unit length in the objective's inner product, the vector whose product
+    /// with a residual `e` is the best step along it.
+    fn dual(&self, objective: Objective) -> &[f64] {
+        let (d, kd) = self.0.split_at(self.0.len() / 2);
         match objective {
-            Objective::Moment => &self.kd,
-            Objective::Response => &self.d,
+            Objective::Moment => kd,
+            Objective::Response => d,
         }
     }
 }
@@ -48,7 +57,7 @@ pub struct Recursion {
     used_up: bool,
 }
 
-fn length(v: &Array1<f64>) -> f64 {
+fn length(v: &ArrayRef1<f64>) -> f64 {
     v.dot(v).sqrt()
 }
 
@@ -92,9 +101,9 @@ impl Recursion {
             self.used_up = true;
             return false;
         };
-        let step = self.residual.dot(direction.dual(self.objective));
-        self.slope.scaled_add(step, &direction.d);
-        self.residual.scaled_add(-step, &direction.kd);
+        let step = self.residual.dot(&aview1(direction.dual(self.objective)));
+        self.slope.scaled_add(step, &direction.d());
+        self.residual.scaled_add(-step, &direction.kd());
         self.directions.push(direction);
         let rounding = SOLVED * (self.k_length * length(&self.slope) + self.r_length);
         self.used_up = self.directions.len() == self.slope.len() || length(&self.residual) <= rounding;
@@ -102,19 +111,15 @@ impl Recursion {
     }
 
     fn next_direction(&mut self, k_residual: Array1<f64>) -> Option<Direction> {
-        let size = length(&self.residual);
-        let mut new = Direction { d: &self.residual / size, kd: k_residual / size };
-        self.k_length = self.k_length.max(length(&new.kd));
-        // The second sweep removes the rounding error of the first.
-        for _ in 0..2 {
-            for earlier in &self.directions {
-                let overlap = new.kd.dot(earlier.dual(self.objective));
-                new.d.scaled_add(-overlap, &earlier.d);
-                new.kd.scaled_add(-overlap, &earlier.kd);
-            }
+        let (points, per_length) = (self.residual.len(), length(&self.residual).recip());
+        let mut new = Direction(self.residual.iter().chain(&k_residual).map(|value| value * per_length).collect());
+        self.k_length = self.k_length.max(length(&new.kd()));
+        // The last direction first, which is the paper's step; then all of them, for the rounding.
+        for earlier in self.directions.last().into_iter().chain(&self.directions) {
+            eliminate(&mut new.0, points..2 * points, earlier.dual(self.objective), &earlier.0);
         }
-        let scale = new.kd.dot(new.dual(self.objective)).sqrt();
-        let informative = scale > 0.0 && length(&new.kd) > NULL * self.k_length * length(&new.d).max(1.0);
-        informative.then(|| Direction { d: new.d / scale, kd: new.kd / scale })
+        let scale = new.kd().dot(&aview1(new.dual(self.objective))).sqrt();
+        let informative = scale > 0.0 && length(&new.kd()) > NULL * self.k_length * length(&new.d()).max(1.0);
+        informative.then(|| Direction(new.0.into_iter().map(|value| value * scale.recip()).collect()))
     }
 }

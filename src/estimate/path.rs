@@ -4,6 +4,7 @@ use ndarray::{Array1, ArrayView1};
 
 use super::krylov::{Objective, Recursion};
 use super::moments::Moments;
+use crate::linalg::vector::apply;
 
 /// The estimate with a given number of components.
 #[derive(Clone, Debug)]
@@ -64,7 +65,7 @@ impl<'a> Path<'a> {
     /// The steps from 0 to `components`, or to the last one that the data hold.
     pub fn through(&mut self, components: usize) -> &[Step] {
         while self.steps.len() <= components && !self.recursion.used_up() {
-            if self.recursion.advance(self.moments.k.dot(self.recursion.residual())) {
+            if self.recursion.advance(apply(&self.moments.k, self.recursion.residual())) {
                 self.record();
             }
         }

@@ -106,7 +106,7 @@ impl Smoother {
 mod tests {
     use super::*;
     use crate::testing::{assert_close, least_squares, regression};
-    use ndarray::{Axis, concatenate, s};
+    use ndarray::s;
 
     const POINTS: usize = 9;
     const DS: f64 = 1.0 / POINTS as f64;
@@ -161,13 +161,13 @@ mod tests {
     #[test]
     fn gcv_keeps_a_straight_line_and_bends_for_a_wave() {
         let (x, _) = regression(200, POINTS, 2);
-        let noise = crate::testing::gaussian(200, 1, 3) * 1e-3;
-        let freedom = |shape: fn(f64) -> f64| {
-            let slope = Array1::from_shape_fn(POINTS, |i| shape(position(i, POINTS)));
-            let y = concatenate![Axis(1), x.clone() * DS, noise].dot(&concatenate![Axis(0), slope, [1.0]]);
-            Smoother::rkhs(POINTS).fit(x.view(), y.view(), DS).unwrap().degrees_of_freedom
+        let mean_freedom = |shape: fn(f64) -> f64| {
+            let signal = x.dot(&Array1::from_shape_fn(POINTS, |i| shape(position(i, POINTS)))) * DS;
+            let noise = crate::testing::gaussian(20, 200, 3) * 1e-3;
+            let fit = |noise| Smoother::rkhs(POINTS).fit(x.view(), (&signal + &noise).view(), DS).unwrap();
+            noise.rows().into_iter().map(|noise| fit(noise).degrees_of_freedom).sum::<f64>() / 20.0
         };
-        assert!(freedom(|s| 1.0 + s) < 5.0);
-        assert!(freedom(|s| (9.0 * s).sin()) > 8.0);
+        assert!(mean_freedom(|s| 1.0 + s) < 4.0);
+        assert!(mean_freedom(|s| (9.0 * s).sin()) > 8.0);
     }
 }

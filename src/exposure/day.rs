@@ -1,13 +1,14 @@
 //! The sine-wave day: how long it spends at or above each temperature.
 
 use multiversion::multiversion;
+use multiversion::target::target_cfg_f;
 
 use super::totals::{COLDEST, THRESHOLDS, Totals};
 
 /// Room for a month's days, rounded up to whole vectors.
 pub const SLOTS: usize = 32;
 /// Days that are worked on side by side.
-const LANES: usize = 8;
+const LANES: usize = 16;
 
 /// One month of daily weather, in °C and mm. NaN marks a missing value.
 #[derive(Clone, Debug)]
@@ -63,21 +64,23 @@ const Q: [f64; 16] = [
     5.434284247440462e-6,
 ];
 
-/// `acos(x) / π` for x in [−1, 1]. Unlike the library's it vectorises, and as it uses no fused
-/// multiply-add it gives the same bits on every processor.
+/// `acos(x) / π` for x in [−1, 1], in a form that vectorises. `fused` says whether the processor has
+/// a fused multiply-add.
 #[inline(always)]
-fn half_turns(x: f64) -> f64 {
+fn half_turns(x: f64, fused: bool) -> f64 {
+    let step = |low: f64, high: f64, power: f64| if fused { high.mul_add(power, low) } else { high * power + low };
     let a = x.abs().min(1.0);
     let (a2, a4) = (a * a, a * a * (a * a));
-    let cubic = |i: usize| (Q[i] + Q[i + 1] * a) + (Q[i + 2] + Q[i + 3] * a) * a2;
-    let q = (cubic(0) + cubic(4) * a4) + (cubic(8) + cubic(12) * a4) * (a4 * a4);
-    let share = (1.0 - a).sqrt() * (0.5 + a * q);
+    let cubic = |i: usize| step(step(Q[i], Q[i + 1], a), step(Q[i + 2], Q[i + 3], a), a2);
+    let q = step(step(cubic(0), cubic(4), a4), step(cubic(8), cubic(12), a4), a4 * a4);
+    let share = (1.0 - a).sqrt() * step(0.5, q, a);
     if x < 0.0 { 1.0 - share } else { share }
 }
 
 /// Days at or above each threshold. Only the thresholds inside a run of days' range cost an `acos`.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+fma", "x86_64+avx2+fma"))]
 fn time_above(tmin: &[f64], tmax: &[f64]) -> [f64; THRESHOLDS] {
+    let fused = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
     let mut shares = [[0.0; LANES]; THRESHOLDS];
     let mut whole_days = [0.0; THRESHOLDS + 1];
     for (lows, highs) in tmin.chunks(LANES).zip(tmax.chunks(LANES)) {
@@ -90,19 +93,23 @@ fn time_above(tmin: &[f64], tmax: &[f64]) -> [f64; THRESHOLDS] {
         let first = thresholds_up_to(lows.iter().copied().fold(f64::INFINITY, f64::min));
         let end = thresholds_up_to(highs.iter().copied().fold(f64::NEG_INFINITY, f64::max));
         whole_days[first] += lows.len() as f64;
-        for (index, sums) in shares.iter_mut().enumerate().take(end).skip(first) {
-            let t = f64::from(index as i32 + COLDEST);
+        let mut t = first as f64 + f64::from(COLDEST);
+        for sums in &mut shares[first..end.max(first)] {
             for lane in 0..LANES {
-                let inside = half_turns((2.0 * t - high[lane] - low[lane]) * per_degree[lane]);
+                let inside = half_turns((2.0 * t - high[lane] - low[lane]) * per_degree[lane], fused);
                 let above_low = if t >= high[lane] { 0.0 } else { inside };
                 sums[lane] += if t <= low[lane] { 1.0 } else { above_low };
             }
+            t += 1.0;
         }
     }
     let (mut times, mut whole) = ([0.0; THRESHOLDS], 0.0);
     for index in (0..THRESHOLDS).rev() {
         whole += whole_days[index + 1];
-        times[index] = whole + shares[index].iter().sum::<f64>();
+        let halves: [f64; LANES / 2] =
+            std::array::from_fn(|lane| shares[index][lane] + shares[index][lane + LANES / 2]);
+        let [a, b, c, d]: [f64; 4] = std::array::from_fn(|lane| halves[lane] + halves[lane + 4]);
+        times[index] = whole + ((a + c) + (b + d));
     }
     times
 }

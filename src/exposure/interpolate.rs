@@ -42,26 +42,33 @@ pub struct Station {
     pub months: Vec<Readings>,
 }
 
-/// A county's weather from the stations around `centroid`, and the number of days on which the
-/// minimum came out above the maximum and was swapped with it.
+/// The weather of each of `centroids` from the stations around it, and the number of county-days on
+/// which the minimum came out above the maximum and was swapped with it.
+///
+/// It goes month by month, so counties that lie together share their stations' readings in the cache.
 pub fn county_weather(
-    centroid: Place,
+    centroids: &[Place],
     stations: &[Station],
     radius_km: f64,
     calendar: &Calendar,
-) -> (CountyWeather, u64) {
-    let weigh = |station: &Station| centroid.within(radius_km, station.place).map(|km| km.max(NEAREST_KM).powi(-2));
-    let neighbours: Vec<_> =
-        stations.iter().filter_map(|station| Some((weigh(station)?, station.months.as_slice()))).collect();
-    let (mut weather, mut swapped) = (CountyWeather::new(calendar), 0);
+) -> (Vec<CountyWeather>, u64) {
+    let neighbours_of = |centroid: &Place| -> Vec<_> {
+        let weighted =
+            stations.iter().filter_map(|station| Some((centroid.within(radius_km, station.place)?, station)));
+        weighted.map(|(km, station)| (km.max(NEAREST_KM).powi(-2), station.months.as_slice())).collect()
+    };
+    let neighbours: Vec<_> = centroids.iter().map(neighbours_of).collect();
+    let (mut counties, mut swapped) = (vec![CountyWeather::new(calendar); centroids.len()], 0);
     for (slot, &month) in calendar.months.iter().enumerate() {
-        let mut days = weighted_means(&neighbours, slot);
-        if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
-            swapped += days.order();
-            weather.add(calendar, month, days.totals(month.length()).as_ref());
+        for (county, neighbours) in counties.iter_mut().zip(&neighbours) {
+            let mut days = weighted_means(neighbours, slot);
+            if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
+                swapped += days.order();
+                county.add(calendar, month, days.totals(month.length()).as_ref());
+            }
         }
     }
-    (weather, swapped)
+    (counties, swapped)
 }
 
 /// A day on which no neighbour has a reading comes out as 0/0, the NaN that marks a gap.
@@ -111,8 +118,8 @@ mod tests {
         let calendar = Calendar::new(Years(2000, 2000), [Season(6, 6)]);
         let stations =
             [station(2.0, [250, NO_READING, 10]), station(20.0, [250, 150, 60]), station(201.0, [0, 0, 9000])];
-        let (county, swapped) = county_weather(ORIGIN, &stations, 200.0, &calendar);
-        let weather = Weather { calendar, counties: [(1001, county)].into() };
+        let (counties, swapped) = county_weather(&[ORIGIN], &stations, 200.0, &calendar);
+        let weather = Weather { calendar, counties: (1001..).zip(counties).collect() };
         let totals = weather.county_years(Season(6, 6)).next().unwrap().totals.unwrap();
         assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);
         assert_eq!(swapped, SLOTS as u64);

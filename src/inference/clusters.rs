@@ -3,6 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use crate::error::{Error, Result};
+use crate::estimate::reweighted::Rows;
 use crate::linalg::{eigen, gram};
 
 /// With fewer clusters than this, intervals and tests are only a rough guide.
@@ -23,7 +24,14 @@ impl<K: Ord + Copy> Partition<K> {
         keys.dedup();
         keys.sort_unstable();
         keys.dedup();
-        let labels = row_keys.map(|key| keys.partition_point(|other| *other < key) as u32).collect();
+        // Rows mostly come in runs, or in the keys' order, so the last group and the next are tried first.
+        let mut last = 0;
+        let label = |key: K| {
+            let near = (last..keys.len().min(last + 2)).find(|&group| keys[group] == key);
+            last = near.unwrap_or_else(|| keys.partition_point(|other| *other < key));
+            last as u32
+        };
+        let labels = row_keys.map(label).collect();
         Self { labels, keys }
     }
 
@@ -83,8 +91,17 @@ impl Clusters {
 
     /// `Σ_g S_g S_g'` for the residuals of `slope`. Two-way, it is by one plus by the other less by
     /// both, and need not be positive semi-definite.
-    pub fn score_products(&self, x: ArrayView2<f64>, y: ArrayView1<f64>, slope: &Array1<f64>, ds: f64) -> Array2<f64> {
-        let residuals: Array1<f64> = x.rows().into_iter().zip(y).map(|(row, y)| y - row.dot(slope) * ds).collect();
+    pub fn score_products(&self, rows: Rows, slope: &Array1<f64>) -> Array2<f64> {
+        let residual = |(curve, response): (ArrayView1<f64>, &f64)| response - curve.dot(slope) * rows.ds;
+        self.products(rows.x, rows.x.rows().into_iter().zip(rows.y).map(residual).collect())
+    }
+
+    /// The same where each row of `scores` is already a sum of residual times curve.
+    pub fn products_of_sums(&self, scores: ArrayView2<f64>) -> Array2<f64> {
+        self.products(scores, Array1::ones(scores.nrows()))
+    }
+
+    fn products(&self, x: ArrayView2<f64>, residuals: Array1<f64>) -> Array2<f64> {
         let by = |partition: &Partition| partition.score_products(x, residuals.view());
         match self {
             Self::Independent(_) => gram((&x * &residuals.view().insert_axis(Axis(1))).view()),
@@ -119,6 +136,7 @@ mod tests {
         let (x, y) = regression(24, 3, 1);
         let slope = Array1::from_elem(3, 0.3);
         let residuals = &y - x.dot(&slope) * 0.5;
+        let rows = Rows { x: x.view(), y: y.view(), ds: 0.5, centred: false };
         let by = |key: fn(i64) -> i64| Partition::new((0..24).map(key));
         type Related = fn(usize, usize) -> bool;
         let cases: [(Clusters, Related); 3] = [
@@ -129,7 +147,7 @@ mod tests {
         for (clusters, related) in cases {
             let pairs =
                 Array2::from_shape_fn((24, 24), |(i, j)| f64::from(related(i, j)) * residuals[i] * residuals[j]);
-            assert_close(&clusters.score_products(x.view(), y.view(), &slope, 0.5), &x.t().dot(&pairs).dot(&x), 1e-11);
+            assert_close(&clusters.score_products(rows, &slope), &x.t().dot(&pairs).dot(&x), 1e-11);
         }
     }
 

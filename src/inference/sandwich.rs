@@ -5,7 +5,6 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 use super::clusters::Clusters;
 use crate::error::{Error, Result};
 use crate::estimate::least_squares::BasisFit;
-use crate::estimate::reweighted::Rows;
 use crate::linalg::{congruence, matmul};
 
 /// The covariance of a fit's coefficients.
@@ -18,22 +17,23 @@ pub struct Sandwich {
 }
 
 impl Sandwich {
-    /// `absorbed` counts the parameters that were partialled out and that K includes.
+    /// `meat` is `Σ_g S_g S_g'` over the fit's residuals. `absorbed` counts the parameters that were
+    /// partialled out and that K includes.
     pub fn new(
-        rows: Rows,
+        meat: Array2<f64>,
+        rows_count: usize,
         basis: ArrayView2<f64>,
         fit: &BasisFit,
         clusters: &Clusters,
         absorbed: usize,
     ) -> Result<Self> {
-        let (rows_count, parameters) = (rows.y.len(), fit.inverse.rank() + absorbed);
+        let parameters = fit.inverse.rank() + absorbed;
         if rows_count <= parameters {
             return Err(Error::Degenerate(format!(
                 "{rows_count} rows are too few for {parameters} parameters; add years or counties, or use fewer controls"
             )));
         }
         let (n, k, g) = (rows_count as f64, parameters as f64, clusters.count() as f64);
-        let meat = clusters.score_products(rows.x, rows.y, &fit.slope, rows.ds);
         let bread = matmul(basis, fit.inverse.matrix.view()) / n;
         let mut covariance = congruence(meat.view(), bread.view()) * ((n - 1.0) / (n - k) * g / (g - 1.0));
         let repaired = clusters.repair(&mut covariance)?;
@@ -52,6 +52,7 @@ impl Sandwich {
 mod tests {
     use super::*;
     use crate::estimate::moments::Moments;
+    use crate::estimate::reweighted::Rows;
     use crate::inference::clusters::Partition;
     use crate::testing::{assert_close, gaussian};
 
@@ -61,7 +62,11 @@ mod tests {
         let rows = Rows { x: x.view(), y: y.view(), ds: 1.0, centred: false };
         let basis = Array2::eye(1);
         let fit = BasisFit::new(&Moments::from_rows(x.view(), y.view(), 1.0), basis.view());
-        let error = |clusters| Sandwich::new(rows, basis.view(), &fit, &clusters, 0).unwrap().errors(basis.view());
+        let error = |clusters: Clusters| {
+            Sandwich::new(clusters.score_products(rows, &fit.slope), 40, basis.view(), &fit, &clusters, 0)
+                .unwrap()
+                .errors(basis.view())
+        };
 
         assert_close(&error(Clusters::Independent(40)), &[y.std(1.0) / 40f64.sqrt()], 1e-14);
         let means = y.to_shape((8, 5)).unwrap().mean_axis(Axis(1)).unwrap();

@@ -1,6 +1,6 @@
 //! The paper's test of β = b.
 
-use ndarray::{Array1, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::clusters::Clusters;
 use super::mixture::Mixture;
@@ -46,11 +46,16 @@ pub struct Noise {
 impl Noise {
     /// Estimates V from the pilot's residuals.
     pub fn estimate(rows: Rows, pilot: &PrincipalFit, clusters: &Clusters) -> Result<Self> {
-        let (n, parameters) = (rows.y.len(), pilot.components + usize::from(rows.centred));
+        let products = clusters.score_products(rows, &pilot.slope) * rows.ds;
+        Self::new(products, rows.y.len(), pilot.components + usize::from(rows.centred), clusters)
+    }
+
+    /// From `Σ_g S_g ⊗ S_g` over the `n` residuals of a pilot with so many `parameters`.
+    pub fn new(score_products: Array2<f64>, n: usize, parameters: usize, clusters: &Clusters) -> Result<Self> {
         if n <= parameters {
             return Err(Error::Degenerate(format!("{n} rows are too few for {parameters} parameters; add rows")));
         }
-        let mut v = clusters.score_products(rows.x, rows.y, &pilot.slope, rows.ds) * (rows.ds / n as f64);
+        let mut v = score_products / n as f64;
         let repaired = clusters.repair(&mut v)?;
         let trace = v.diag().sum();
         v *= n as f64 / (n - parameters) as f64;

@@ -6,6 +6,7 @@
 #[cfg_attr(not(feature = "lapack"), path = "faer.rs")]
 #[cfg_attr(feature = "lapack", path = "lapack.rs")]
 mod backend;
+pub mod vector;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;

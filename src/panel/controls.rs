@@ -40,9 +40,12 @@ struct Control<'a> {
     values: Vec<f64>,
 }
 
-fn sums_by(groups: &Partition, terms: impl Iterator<Item = f64>) -> Vec<f64> {
+fn sums_by(groups: &Partition, mut terms: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut sums = vec![0.0; groups.groups()];
-    groups.labels.iter().zip(terms).for_each(|(&label, term)| sums[label as usize] += term);
+    // Adding up each run of a group first keeps the sum in a register.
+    for run in groups.labels.chunk_by(|a, b| a == b) {
+        sums[run[0] as usize] += terms.by_ref().take(run.len()).sum::<f64>();
+    }
     sums
 }
 
@@ -89,17 +92,22 @@ fn standardised(groups: &Partition, values: impl Iterator<Item = f64> + Clone) -
 
 /// With area weights, every row must have a positive area.
 pub fn partial_out(rows: &[Row], config: &ControlsConfig) -> Result<Residuals> {
-    let mut order: Vec<(i32, &Row)> = rows.iter().map(|row| (row.harvest.year, row)).collect();
-    order.sort_by_key(|&(year, _)| year);
-    let years: Vec<i32> = order.iter().map(|&(year, _)| year).collect();
-    let (mut fips, mut weights, mut rain) = (Vec::new(), Vec::new(), Vec::new());
-    let mut data = vec![[0.0; COLUMNS]; rows.len()];
-    for ((_, Row { harvest, weather }), target) in order.into_iter().zip(&mut data) {
-        target[..BINS].copy_from_slice(&weather.bins()[BELOW_ZERO..]);
-        target[BINS] = harvest.crop_yield.ln();
-        fips.push(harvest.fips);
-        weights.push(harvest.area.filter(|_| config.weights == Weights::Area).unwrap_or(1.0));
-        rain.push(weather.precipitation);
+    let by_year = Partition::new(rows.iter().map(|row| row.harvest.year));
+    let mut next_place = vec![0; by_year.groups() + 1];
+    by_year.labels.iter().for_each(|&year| next_place[year as usize + 1] += 1);
+    (1..next_place.len()).for_each(|year| next_place[year] += next_place[year - 1]);
+
+    let (mut fips, mut years) = (vec![0; rows.len()], vec![0; rows.len()]);
+    let (mut weights, mut rain) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
+    let mut data = Array2::zeros((rows.len(), COLUMNS));
+    let (table, _) = data.as_slice_mut().expect("a new array is contiguous").as_chunks_mut::<COLUMNS>();
+    for (Row { harvest, weather }, &year) in rows.iter().zip(&by_year.labels) {
+        let place = next_place[year as usize];
+        next_place[year as usize] += 1;
+        table[place][..BINS].copy_from_slice(&weather.bins()[BELOW_ZERO..]);
+        table[place][BINS] = harvest.crop_yield.ln();
+        (fips[place], years[place], rain[place]) = (harvest.fips, harvest.year, weather.precipitation);
+        weights[place] = harvest.area.filter(|_| config.weights == Weights::Area).unwrap_or(1.0);
     }
     let mean_weight = weights.iter().sum::<f64>() / weights.len() as f64;
     let roots: Vec<f64> = weights.iter().map(|weight| (weight / mean_weight).sqrt()).collect();
@@ -127,7 +135,7 @@ pub fn partial_out(rows: &[Row], config: &ControlsConfig) -> Result<Residuals> {
         );
         return Err(Error::Degenerate(problem));
     }
-    let varies = remove(&controls, &roots, &mut data);
+    let varies = remove(&controls, &roots, table);
     if !varies[BINS] || !varies[..BINS].contains(&true) {
         let what = if varies[BINS] { "exposure does" } else { "yields do" };
         return Err(Error::Degenerate(format!(
@@ -141,35 +149,63 @@ pub fn partial_out(rows: &[Row], config: &ControlsConfig) -> Result<Residuals> {
         *trend_terms.entry(state as u32).or_default() += usize::from(kept);
     }
     let precipitation_terms = precipitation.iter().flat_map(Control::kept).filter(|&kept| kept).count();
-    let data = Array2::from_shape_vec((rows.len(), COLUMNS), data.into_flattened()).map_err(Error::internal)?;
     Ok(Residuals { data, fips, years, trend_terms, precipitation_terms })
+}
+
+/// A row, rounded up to whole cache lines.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Padded([f64; COLUMNS.next_multiple_of(8)]);
+
+impl Padded {
+    const ZERO: Self = Self([0.0; COLUMNS.next_multiple_of(8)]);
+
+    #[inline(always)]
+    fn scaled(row: &[f64; COLUMNS], scale: f64) -> Self {
+        let mut padded = Self::ZERO;
+        for (target, value) in padded.0.iter_mut().zip(row) {
+            *target = scale * value;
+        }
+        padded
+    }
+
+    #[inline(always)]
+    fn add_scaled(&mut self, scale: f64, other: &Self) {
+        for column in 0..self.0.len() {
+            self.0[column] += scale * other.0[column];
+        }
+    }
+
+    #[inline(always)]
+    fn add_squares(&mut self, other: &Self) {
+        for column in 0..self.0.len() {
+            self.0[column] += other.0[column] * other.0[column];
+        }
+    }
 }
 
 /// Weights `data` and projects the controls out of it. Returns which columns still vary; in the
 /// others, the rounding error that is left is set to zero.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn remove(controls: &[Control<'_>], roots: &[f64], data: &mut [[f64; COLUMNS]]) -> [bool; COLUMNS] {
-    #[inline(always)]
-    fn add_scaled(sum: &mut [f64; COLUMNS], scale: f64, terms: &[f64; COLUMNS]) {
-        sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += scale * term);
-    }
-    let mut overlaps: Vec<_> = controls.iter().map(|control| vec![[0.0; COLUMNS]; control.groups.groups()]).collect();
-    let (mut before, mut after) = ([0.0; COLUMNS], [0.0; COLUMNS]);
-    for (index, row) in data.iter_mut().enumerate() {
-        for (value, squares) in row.iter_mut().zip(&mut before) {
-            *value *= roots[index];
-            *squares += *value * *value;
-        }
+    let mut overlaps: Vec<_> = controls.iter().map(|control| vec![Padded::ZERO; control.groups.groups()]).collect();
+    let (mut before, mut after) = (Padded::ZERO, Padded::ZERO);
+    for (index, row) in data.iter().enumerate() {
+        let row = Padded::scaled(row, roots[index]);
+        before.add_squares(&row);
         for (control, overlaps) in controls.iter().zip(&mut overlaps) {
-            add_scaled(&mut overlaps[control.groups.labels[index] as usize], control.values[index], row);
+            overlaps[control.groups.labels[index] as usize].add_scaled(control.values[index], &row);
         }
     }
-    for (index, row) in data.iter_mut().enumerate() {
+    for (index, target) in data.iter_mut().enumerate() {
+        let mut row = Padded::scaled(target, roots[index]);
         for (control, overlaps) in controls.iter().zip(&overlaps) {
-            add_scaled(row, -control.values[index], &overlaps[control.groups.labels[index] as usize]);
+            row.add_scaled(-control.values[index], &overlaps[control.groups.labels[index] as usize]);
         }
-        after.iter_mut().zip(row.iter()).for_each(|(squares, value)| *squares += value * value);
+        after.add_squares(&row);
+        target.copy_from_slice(&row.0[..COLUMNS]);
     }
+    let (Padded(before), Padded(after)) = (before, after);
     let varies: [bool; COLUMNS] = std::array::from_fn(|column| after[column] > ABSORBED * ABSORBED * before[column]);
     for column in (0..COLUMNS).filter(|&column| !varies[column] && after[column] > 0.0) {
         data.iter_mut().for_each(|row| row[column] = 0.0);

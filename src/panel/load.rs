@@ -10,7 +10,7 @@ use super::region::Region;
 use super::{Panel, Panels};
 use crate::config::{Crop, CropSource, StudyConfig, WeatherSource};
 use crate::error::{Error, Result};
-use crate::exposure::interpolate::county_weather;
+use crate::exposure::interpolate::{Place, county_weather};
 use crate::exposure::season::{Calendar, Season};
 use crate::exposure::weather::{CountyYear, Weather};
 use crate::progress;
@@ -20,6 +20,9 @@ use crate::sources::synthetic::Synthetic;
 use crate::sources::table::Reading;
 use crate::sources::tally::WeatherCounts;
 use crate::sources::{archive, daily, ghcn, nclimgrid, ready_panel, yields};
+
+/// Counties that are interpolated in one batch. Adjacent codes share a state, and so their stations.
+const COUNTIES_TOGETHER: usize = 48;
 
 /// A crop whose yields are to be joined to the study's weather.
 struct Joined<'a> {
@@ -143,14 +146,15 @@ impl Loader<'_> {
         let (yields, (stations, mut counts)) = (yields?, stations?);
         self.join_all(yields, move |counties| {
             let bar = progress::bar("counties", counties.len() as u64);
-            let wanted = centroids.par_iter().filter(|(fips, _)| counties.contains(fips));
-            let (counties, swapped): (_, Vec<u64>) = wanted
-                .map(|&(&fips, &centroid)| {
-                    let (weather, swapped) = county_weather(centroid, &stations, radius_km, calendar);
-                    bar.inc(1);
-                    ((fips, weather), swapped)
-                })
-                .unzip();
+            let (codes, places): (Vec<u32>, Vec<_>) =
+                centroids.into_iter().filter(|(fips, _)| counties.contains(fips)).unzip();
+            let interpolate = |places: &[Place]| {
+                let outcome = county_weather(places, &stations, radius_km, calendar);
+                bar.inc(places.len() as u64);
+                outcome
+            };
+            let (batches, swapped): (Vec<_>, Vec<u64>) = places.par_chunks(COUNTIES_TOGETHER).map(interpolate).unzip();
+            let counties = codes.into_iter().zip(batches.into_iter().flatten()).collect();
             counts.push(("county-days with tmin above tmax, swapped".to_owned(), swapped.iter().sum()));
             Ok((Weather { calendar: calendar.clone(), counties }, counts))
         })

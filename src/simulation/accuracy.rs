@@ -69,17 +69,20 @@ pub struct Estimate {
 pub struct Score {
     method: Method,
     ise: f64,
+    ise_in_span: f64,
     mspe: f64,
     size: f64,
 }
 
 impl Estimate {
     pub fn score(&self, model: &Model, fresh: &Sample) -> Score {
-        let error = &self.slope - &model.slope;
+        let coordinates = self.slope.dot(&model.frame);
+        let integrated = |error: Array1<f64>| error.dot(&error) * DS;
         Score {
             method: self.method,
-            ise: error.dot(&error) * DS,
-            mspe: fresh.prediction_error(&self.slope.dot(&model.frame)),
+            ise: integrated(&self.slope - &model.slope),
+            ise_in_span: integrated(&coordinates - &model.coordinates),
+            mspe: fresh.prediction_error(&coordinates),
             size: self.size,
         }
     }
@@ -92,6 +95,8 @@ pub struct Summary {
     /// The 5, 25, 50, 75 and 95% points.
     pub ise: [f64; 5],
     pub mspe: [f64; 5],
+    /// The median ISE of the part of the estimate that lies in the span of the curves.
+    pub ise_in_span: f64,
     pub median_size: f64,
 }
 
@@ -115,6 +120,7 @@ impl Accuracy {
                 method: draws[0][index].method,
                 ise: boxed(|score| score.ise),
                 mspe: boxed(|score| score.mspe),
+                ise_in_span: boxed(|score| score.ise_in_span)[2],
                 median_size,
             }
         };

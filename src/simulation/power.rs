@@ -6,8 +6,8 @@ use super::size::statistic_at;
 use crate::error::Result;
 use crate::estimate::principal::Spectrum;
 
-/// δ runs from −1 to 1 in steps of one over this.
-const STEPS: i32 = 10;
+/// The values of δ lie closer together near zero, where the curve bends.
+const DELTAS: [f64; 15] = [-1.0, -0.75, -0.5, -0.4, -0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0];
 
 pub struct Power {
     pub model: u8,
@@ -17,7 +17,6 @@ pub struct Power {
 }
 
 pub fn run(runner: &Runner, components: usize) -> Result<Power> {
-    let deltas: Vec<f64> = (-STEPS..=STEPS).map(|step| f64::from(step) / f64::from(STEPS)).collect();
     let tilt = grid().dot(&runner.model.frame);
     let draws = runner.each(|mut sample, _| {
         // The curves, and so K and its spectrum, are the same for every δ.
@@ -30,9 +29,9 @@ pub fn run(runner: &Runner, components: usize) -> Result<Power> {
             let noise = sample.noise(&spectrum.pilot(&moments, POINTS))?;
             Ok(noise.null.survival(statistic_at(runner.model, &moments, components)) < 1.0 - LEVEL)
         };
-        deltas.iter().map(rejects).collect::<Result<Vec<bool>>>()
+        DELTAS.iter().map(rejects).collect::<Result<Vec<bool>>>()
     })?;
     let curve =
-        deltas.iter().enumerate().map(|(index, &delta)| (delta, share(draws.iter().map(|draw| draw[index])))).collect();
+        DELTAS.iter().enumerate().map(|(index, &delta)| (delta, share(draws.iter().map(|draw| draw[index])))).collect();
     Ok(Power { model: runner.model.number, n: runner.n, curve })
 }

@@ -13,6 +13,8 @@ pub mod nass;
 pub mod nclimgrid;
 pub mod plausible;
 pub mod ready_panel;
+#[cfg(test)]
+mod sample_tests;
 pub mod stata;
 pub mod synthetic;
 pub mod table;

@@ -34,7 +34,8 @@ impl Problem {
     pub fn new(period: &Period, bins: Range<usize>) -> Result<Self> {
         let moments = period.moments.restricted(bins.clone());
         let pilot = pilot(&moments, bins.len())?;
-        let noise = Noise::estimate(period.rows(bins.clone()), &pilot, &period.clusters)?;
+        let products = period.score_products(bins.clone(), &pilot.slope);
+        let noise = Noise::new(products, period.span.len(), pilot.components, &period.clusters)?;
         Ok(Self { bins, moments, pilot, noise })
     }
 
@@ -105,7 +106,8 @@ fn estimate(period: &Period, estimator: Estimator, recipe: &Recipe, level: f64) 
         Recipe::LeastSquares { bins, basis } => (bins.clone(), basis),
     };
     let fit = BasisFit::new(&period.moments, basis.view());
-    let sandwich = Sandwich::new(period.rows(0..BINS), basis.view(), &fit, &period.clusters, period.absorbed)?;
+    let meat = period.score_products(0..BINS, &fit.slope);
+    let sandwich = Sandwich::new(meat, period.span.len(), basis.view(), &fit, &period.clusters, period.absorbed)?;
     let (errors, multiplier) =
         (sandwich.errors(basis.view()), Coverage { level, freedom: sandwich.freedom }.multiplier());
     // A bin has no estimate where only dropped columns reach it, as in a step with no exposure.

@@ -89,25 +89,18 @@ impl Curve {
             .rfind(|pair| pair[0].estimate >= 0.0 && pair[1].estimate < 0.0)
             .map(|pair| pair[1].temperature)
     }
-
-    /// The curve's last stretch below zero, if it is warm and some part of it is clearly below.
-    pub fn heat_harm(&self) -> Option<HeatHarm> {
-        let clearly = |point: &&CurvePoint| point.pointwise.is_some_and(|[_, upper]| upper < 0.0);
-        let mut stretches = self.points.chunk_by(|a, b| (a.estimate < 0.0) == (b.estimate < 0.0));
-        let stretch = stretches.rfind(|stretch| stretch.iter().any(|point| clearly(&point)))?;
-        let worst = *stretch.iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate))?;
-        let (from, clear_from) = (stretch[0].temperature, stretch.iter().find(clearly)?.temperature);
-        (from > self.points[0].temperature && worst.temperature >= WARM).then_some(HeatHarm { from, clear_from, worst })
-    }
 }
 
 /// Where a curve says that heat hurts.
 pub struct HeatHarm {
     /// The first bin below zero.
     pub from: i32,
-    /// The first bin whose whole interval is below zero.
-    pub clear_from: i32,
+    /// The first and last bin whose simultaneous band is below zero.
+    pub clear: [i32; 2],
+    /// The lowest bin that is not thin.
     pub worst: CurvePoint,
+    /// Whether hotter bins that are not thin show no clear harm, so that there is no threshold.
+    pub fades: bool,
 }
 
 /// The piecewise-linear fit in its own terms.
@@ -210,6 +203,20 @@ impl CropResults {
 
     pub fn is_thin(&self, bin: usize) -> bool {
         self.exposure[bin] < THIN_DAYS
+    }
+
+    /// The last stretch in which the FPLS curve of all years is below zero, if it is warm and clearly
+    /// below. As the whole curve is searched, that takes the simultaneous band, in a bin that is not thin.
+    pub fn heat_harm(&self) -> Option<HeatHarm> {
+        let points = &self.all_years().curve(Estimator::Fpls).points;
+        let observed = |point: &&CurvePoint| !self.is_thin(point.temperature as usize);
+        let clearly = |point: &&CurvePoint| observed(point) && point.simultaneous.is_some_and(|[_, upper]| upper < 0.0);
+        let mut stretches = points.chunk_by(|a, b| (a.estimate < 0.0) == (b.estimate < 0.0));
+        let stretch = stretches.rfind(|stretch| stretch.iter().any(|point| clearly(&point)))?;
+        let worst = *stretch.iter().filter(observed).min_by(|a, b| a.estimate.total_cmp(&b.estimate))?;
+        let clear = [stretch.iter().find(clearly)?, stretch.iter().rfind(clearly)?].map(|point| point.temperature);
+        let (from, fades) = (stretch[0].temperature, points.iter().rfind(observed)?.temperature > clear[1]);
+        (from > points[0].temperature && worst.temperature >= WARM).then_some(HeatHarm { from, clear, worst, fades })
     }
 
     pub fn warming_at(&self, degrees: usize) -> impl Iterator<Item = &Warming> {

@@ -1,8 +1,9 @@
 //! A crop's residuals, arranged for fitting: sums by state and year, and each period's rows.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use ndarray::s;
+use ndarray::{Array1, Array2, s};
 
 use crate::config::Cluster;
 use crate::error::{Error, Result};
@@ -14,7 +15,7 @@ use crate::exposure::season::Years;
 use crate::exposure::totals::BINS;
 use crate::inference::clusters::{Clusters, Partition};
 use crate::panel::controls::Residuals;
-use crate::sources::geography::state_of;
+use crate::sources::geography::{FIPS_CODES, state_of};
 
 const FOLDS: i32 = 10;
 
@@ -30,6 +31,28 @@ impl Cells {
         let cells =
             Partition::new(residuals.years.iter().zip(&residuals.fips).map(|(&year, &fips)| (year, state_of(fips))));
         Self { sums: GroupSums::new(residuals.data.view(), &cells.labels, cells.groups()), keys: cells.keys }
+    }
+
+    /// The cells of `years`, merged as far as clustering by state, year or both allows, and their clusters.
+    fn clustered(&self, years: Years, cluster: Cluster) -> (Option<GroupSums>, Clusters) {
+        let first = self.keys.partition_point(|key| key.0 < years.0);
+        let inside = self.keys[first..].iter().take_while(|key| years.contains(key.0));
+        let units = Partition::new(inside.map(|&(year, state)| match cluster {
+            Cluster::State => (0, state),
+            Cluster::Year => (year, 0),
+            _ => (year, state),
+        }));
+        let sums = self
+            .sums
+            .regrouped(units.groups(), |cell| units.labels.get(cell.checked_sub(first)?).map(|&unit| unit as usize));
+        let by_state = Partition::new(units.keys.iter().map(|key| key.1.into()));
+        let by_year = Partition::new(units.keys.iter().map(|key| key.0.into()));
+        let clusters = match cluster {
+            Cluster::State => Clusters::OneWay(by_state),
+            Cluster::Year => Clusters::OneWay(by_year),
+            _ => Clusters::two_way(by_state, by_year),
+        };
+        (Some(sums), clusters)
     }
 
     /// The folds by `year mod 10` that have rows both in and out.
@@ -49,6 +72,8 @@ pub struct Period<'a> {
     pub span: Range<usize>,
     /// On all the bins.
     pub moments: Moments,
+    /// The sums that `clusters` divides; `None` where clusters cut across the cells, and it divides the rows.
+    units: Option<GroupSums>,
     pub clusters: Clusters,
     pub counties: usize,
     /// The controls that count toward K in the small-sample factor.
@@ -68,41 +93,33 @@ impl<'a> Period<'a> {
         let span = residuals.years.partition_point(|&year| year < years.0)
             ..residuals.years.partition_point(|&year| year <= years.1);
         let fips = &residuals.fips[span.clone()];
-        let counties = Partition::new(fips.iter().map(|&fips| fips.into()));
-        let states = Partition::new(fips.iter().map(|&fips| state_of(fips).into()));
-        let by_year = || Partition::new(residuals.years[span.clone()].iter().map(|&year| year.into()));
+        let mut seen = vec![false; *FIPS_CODES.end() as usize + 1];
+        let counties = fips.iter().filter(|&&fips| !std::mem::replace(&mut seen[fips as usize], true)).count();
+        let states: BTreeSet<u32> = cells.keys.iter().filter(|key| years.contains(key.0)).map(|key| key.1).collect();
+        let trends: usize = states.iter().filter_map(|state| residuals.trend_terms.get(state)).sum();
+        let slopes = trends + residuals.precipitation_terms;
 
-        let trends: usize = states.keys.iter().filter_map(|&state| residuals.trend_terms.get(&(state as u32))).sum();
-        let (slopes, county_count) = (trends + residuals.precipitation_terms, counties.groups());
-        // County effects count as one parameter where they nest in the clusters.
-        let (clusters, effects) = match cluster {
-            Cluster::State => (Clusters::OneWay(states), 1),
-            Cluster::County => (Clusters::OneWay(counties), 1),
-            Cluster::StateAndYear => (Clusters::two_way(states, by_year()), 1),
-            Cluster::Year => (Clusters::OneWay(by_year()), county_count),
-            Cluster::None => (Clusters::Independent(span.len()), county_count),
+        let (units, clusters) = match cluster {
+            Cluster::County => (None, Clusters::OneWay(Partition::new(fips.iter().map(|&fips| fips.into())))),
+            Cluster::None => (None, Clusters::Independent(span.len())),
+            _ => cells.clustered(years, cluster),
         };
-        let clusters = clusters
-            .checked(&format!("the study is {cluster}: widen it, or set another `cluster` under [inference]"))?;
-        Ok(Self {
-            residuals,
-            years,
-            span,
-            moments,
-            clusters,
-            counties: county_count,
-            absorbed: slopes + effects,
-            controls: slopes + county_count,
-        })
+        let cure = format!("the study is {cluster}: widen it, or set another `cluster` under [inference]");
+        // County effects count as one parameter where they nest in the clusters.
+        let effects = if matches!(cluster, Cluster::Year | Cluster::None) { counties } else { 1 };
+        let (clusters, absorbed, controls) = (clusters.checked(&cure)?, slopes + effects, slopes + counties);
+        Ok(Self { residuals, years, span, moments, units, clusters, counties, absorbed, controls })
     }
 
-    pub fn rows(&self, bins: Range<usize>) -> Rows<'a> {
-        let data = &self.residuals.data;
-        Rows {
-            x: data.slice(s![self.span.clone(), bins]),
-            y: data.slice(s![self.span.clone(), BINS]),
-            ds: 1.0,
-            centred: false,
-        }
+    /// `Σ_g S_g S_g'` on `bins`, for the residuals of a `slope` on those bins.
+    pub fn score_products(&self, bins: Range<usize>, slope: &Array1<f64>) -> Array2<f64> {
+        let Some(units) = &self.units else {
+            let data = self.residuals.data.slice(s![self.span.clone(), ..]);
+            let rows = Rows { x: data.slice(s![.., bins]), y: data.column(BINS), ds: 1.0, centred: false };
+            return self.clusters.score_products(rows, slope);
+        };
+        let mut padded = Array1::zeros(BINS);
+        padded.slice_mut(s![bins.clone()]).assign(slope);
+        self.clusters.products_of_sums(units.scores(&padded).slice(s![.., bins]))
     }
 }

@@ -52,6 +52,11 @@ pub fn about(config: &StudyConfig, crop: &CropResults, panel: &Panel, moments: &
     {
         warnings.push(format!("some steps are empty or collinear in {periods}, and have no estimate"));
     }
+    if components > 0 && crop.validation.first().is_some_and(|fpls| fpls.cut.lower <= 0.0) {
+        warnings.push(
+            "the curve does not clearly predict years that it was not fitted on, so read its findings with care".into(),
+        );
+    }
     // The bins sum to the season's days less those below freezing, so their sum varies as those do.
     if moments.k.sum() < LEAST_FREEZING.powi(2) {
         warnings.push("the season has almost no time below 0 °C, which is the curves' reference: read their shape, not their level".into());

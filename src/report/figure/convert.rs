@@ -9,6 +9,7 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::fontdb::{Database, Source};
 use resvg::usvg::{Options, Tree};
 
+use super::text::Face;
 use crate::error::{Error, Result};
 
 const POINTS_PER_INCH: f32 = 72.0;
@@ -17,8 +18,8 @@ const INCHES_PER_METRE: f32 = 39.370_08;
 
 static FONTS: LazyLock<Arc<Database>> = LazyLock::new(|| {
     let mut fonts = Database::new();
-    for face in [dejavu::sans::regular(), dejavu::sans::bold()] {
-        fonts.load_font_source(Source::Binary(Arc::new(face)));
+    for face in [Face::Regular, Face::Bold] {
+        fonts.load_font_source(Source::Binary(Arc::new(face.bytes())));
     }
     Arc::new(fonts)
 });

@@ -5,6 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::marks::{Canvas, Outcome, UNITS};
+use super::text::Face;
 use super::{Axis, Figure, Mark, Panel, WIDTH};
 use crate::error::{Error, Result};
 use crate::report::words::printable;
@@ -13,10 +14,6 @@ use crate::report::words::printable;
 const FONTS: &str = "DejaVu Sans, Verdana, sans-serif";
 const TEXT: f64 = 8.0;
 const TITLE: f64 = 9.0;
-/// The mean width of a character, as a share of the font's size. plotters cannot measure text
-/// without the system's font libraries.
-const CHARACTER: f64 = 0.56;
-const DIGIT: f64 = 0.64;
 const TITLE_HEIGHT: f64 = 20.0;
 const X_AXIS_HEIGHT: f64 = 30.0;
 const STRIP_HEIGHT: f64 = 52.0;
@@ -34,12 +31,6 @@ fn units(points: f64) -> i32 {
 fn font(size: f64) -> TextStyle<'static> {
     // The SVG back end divides every size by 1.24.
     (FontFamily::Name(FONTS), size * UNITS * 1.24).into_font().color(&BLACK)
-}
-
-/// `text`, cut to about `width`.
-fn shortened(text: &str, size: f64, width: f64) -> String {
-    let (text, room) = (printable(text), (width / (size * CHARACTER)) as usize);
-    if text.chars().count() <= room { text } else { text.chars().take(room.saturating_sub(1)).chain(['…']).collect() }
 }
 
 fn write(canvas: &Canvas, text: &str, style: TextStyle, anchor: HPos, (x, y): (f64, f64)) -> Outcome {
@@ -89,19 +80,16 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
 }
 
 fn draw_panel(canvas: &Canvas, panel: &Panel, (left, top): (f64, f64), (width, height): (f64, f64)) -> Outcome {
-    let tick_width = |(_, label): &(f64, String)| {
-        label.chars().map(|c| if c.is_alphabetic() { CHARACTER } else { DIGIT } * TEXT).sum::<f64>()
-    };
-    let gutter =
-        panel.y.ticks.iter().map(tick_width).fold(0.0, f64::max) + if panel.y.label.is_empty() { 10.0 } else { 23.0 };
+    let widest_tick = panel.y.ticks.iter().map(|(_, label)| Face::Regular.width(label, TEXT)).fold(0.0, f64::max);
+    let gutter = widest_tick + if panel.y.label.is_empty() { 10.0 } else { 23.0 };
     let plot_width = width - gutter - RIGHT_MARGIN;
-    let title = shortened(&panel.title, TITLE * 1.15, width - RIGHT_MARGIN);
-    let overhang = (title.chars().count() as f64 * TITLE * 1.15 * CHARACTER - plot_width).max(0.0);
+    let title = Face::Bold.shortened(&panel.title, TITLE, width - RIGHT_MARGIN);
+    let overhang = (Face::Bold.width(&title, TITLE) - plot_width).max(0.0);
     let bold = (FontFamily::Name(FONTS), TITLE * UNITS * 1.24, FontStyle::Bold).into_font().color(&BLACK);
     write(canvas, &title, bold, HPos::Left, (left + gutter - overhang, top + TITLE_HEIGHT / 2.0 + 1.0))?;
     write(
         canvas,
-        &shortened(&panel.x.label, TEXT, plot_width),
+        &Face::Regular.shortened(&panel.x.label, TEXT, plot_width),
         font(TEXT),
         HPos::Center,
         (left + gutter + plot_width / 2.0, top + height - 8.0),
@@ -146,7 +134,7 @@ fn draw_panel(canvas: &Canvas, panel: &Panel, (left, top): (f64, f64), (width, h
 }
 
 fn entry_width(mark: &Mark) -> f64 {
-    LEGEND_SAMPLE + 4.0 + mark.label.chars().count() as f64 * TEXT * CHARACTER + 10.0
+    LEGEND_SAMPLE + 4.0 + Face::Regular.width(&mark.label, TEXT) + 12.0
 }
 
 /// Each label once, wrapped into lines.

@@ -4,6 +4,7 @@ mod axis;
 mod convert;
 mod draw;
 mod marks;
+mod text;
 
 use serde::Serialize;
 

@@ -78,12 +78,17 @@ fn ranking(results: &Results) -> Finding {
     let rivals = runs.iter().filter_map(|run| lowest_ise(run, |method| !method.is_fpls()));
     let detail = format!(
         "The paper reports the lowest median ISE for its rule. At n = {CLAIMED_BEST_AT} it has {} in {}; the best rival has {}. The calibrated \
-         rule has {}, and beats every rival in {}.",
+         rule has {}, and beats every rival in {}. The lowest median MSPE is that of: {}.",
         ise(Method::FplsPaper),
         models(runs.iter().copied()),
         list(rivals.map(|rival| format!("{} ({})", significant(rival.ise[2], 3), title(rival.method)))),
         ise(Method::FplsCalibrated),
-        counted(wins(Method::FplsCalibrated), "model")
+        counted(wins(Method::FplsCalibrated), "model"),
+        list(
+            runs.iter()
+                .filter_map(|run| run.methods.iter().min_by(|a, b| a.mspe[2].total_cmp(&b.mspe[2])))
+                .map(|best| title(best.method))
+        )
     );
     Finding { lead, detail }
 }

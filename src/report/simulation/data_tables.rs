@@ -8,7 +8,7 @@ use crate::simulation::design::grid;
 fn errors(results: &Results) -> DataTable {
     let mut table = DataTable::new(
         "errors",
-        "model n estimator median_ise median_mspe median_components median_degrees_of_freedom",
+        "model n estimator median_ise median_mspe median_components median_degrees_of_freedom median_ise_in_span",
     );
     for run in all_errors(results) {
         for summary in &run.methods {
@@ -21,7 +21,8 @@ fn errors(results: &Results) -> DataTable {
                 summary.ise[2],
                 summary.mspe[2],
                 components,
-                freedom
+                freedom,
+                summary.ise_in_span
             ]);
         }
     }

@@ -4,6 +4,7 @@ use super::{all_errors, title};
 use crate::report::exhibit::{Entry, Exhibit, entries};
 use crate::report::words::{count, fixed, significant};
 use crate::simulation::Results;
+use crate::simulation::power::Power;
 
 /// `model` and `n`, then `rates` to three decimals.
 fn rate_row(model: u8, n: usize, rates: impl IntoIterator<Item = f64>) -> Vec<Entry> {
@@ -24,12 +25,13 @@ pub fn errors(results: &Results) -> Exhibit {
                 count(run.n),
                 title(summary.method),
                 significant(summary.ise[2], 3),
+                significant(summary.ise_in_span, 3),
                 fixed(summary.mspe[2], 3),
                 size
             ]
         })
     });
-    Exhibit::new("errors", caption, 3, ["Model", "n", "Estimator", "ISE", "MSPE", "Size"]).with(rows)
+    Exhibit::new("errors", caption, 3, ["Model", "n", "Estimator", "ISE", "ISE in span", "MSPE", "Size"]).with(rows)
 }
 
 pub fn size(results: &Results) -> Exhibit {
@@ -43,20 +45,12 @@ pub fn size(results: &Results) -> Exhibit {
 }
 
 pub fn power(results: &Results) -> Exhibit {
-    const EVERY: usize = 5;
-    let deltas = results.power[0].curve.iter().step_by(EVERY).map(|(delta, _)| format!("δ = {}", fixed(*delta, 1)));
-    Exhibit::new(
-        "power",
-        "How often the 5% test rejects β when the slope is β(s) + δs.",
-        2,
-        ["Model", "n"].map(String::from).into_iter().chain(deltas),
-    )
-    .with(
-        results
-            .power
-            .iter()
-            .map(|run| rate_row(run.model, run.n, run.curve.iter().step_by(EVERY).map(|point| point.1))),
-    )
+    let shown =
+        |run: &Power| run.curve.iter().copied().filter(|(delta, _)| (2.0 * delta).fract() == 0.0).collect::<Vec<_>>();
+    let deltas = shown(&results.power[0]).into_iter().map(|(delta, _)| format!("δ = {}", fixed(delta, 1)));
+    let header = ["Model", "n"].map(String::from).into_iter().chain(deltas);
+    Exhibit::new("power", "How often the 5% test rejects β when the slope is β(s) + δs.", 2, header)
+        .with(results.power.iter().map(|run| rate_row(run.model, run.n, shown(run).into_iter().map(|point| point.1))))
 }
 
 pub fn path(results: &Results) -> Exhibit {

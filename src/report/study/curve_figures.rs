@@ -153,7 +153,8 @@ impl Source<'_> {
     pub(super) fn bin_ranges_figure(&self) -> Figure {
         let panel = |crop: &CropResults| {
             let labels = ["Bins 0 to 36, as the authors fit", "Bins 0 to 40"].map(String::from);
-            let title = format!("{}: m = {} and {}", crop.name, crop.bin_ranges[0].size, crop.bin_ranges[1].size);
+            let title =
+                format!("{}: {} and {} components", crop.name, crop.bin_ranges[0].size, crop.bin_ranges[1].size);
             self.overlay(crop, title, crop.bin_ranges.iter().zip(labels).collect())
         };
         let beyond = |crop: &CropResults| {

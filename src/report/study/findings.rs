@@ -4,7 +4,7 @@ use super::{Source, title};
 use crate::inference::bands::Interval;
 use crate::report::page::{Card, Finding};
 use crate::report::words::{count, counted, fixed, list, p_clause, signed, span};
-use crate::study::results::{CropResults, Estimator, HEADLINE_DEGREES};
+use crate::study::results::{CropResults, Estimator, HEADLINE_DEGREES, PeriodResults};
 
 pub fn card(source: Source, crop: &CropResults) -> Card {
     let all = crop.all_years();
@@ -36,7 +36,7 @@ fn heat(crop: &CropResults) -> Finding {
     if !crop.has_intervals(Estimator::Fpls) {
         return without_components(CANNOT_TELL);
     }
-    let (curve, kink) = (crop.all_years().curve(Estimator::Fpls), crop.all_years().kink);
+    let kink = crop.all_years().kink;
     let piecewise = match kink.slopes[1].0 {
         _ if kink.at_edge => {
             format!("The piecewise fit's break, {} °C, is at the edge of its search.", kink.temperature)
@@ -48,19 +48,46 @@ fn heat(crop: &CropResults) -> Finding {
         ),
         _ => "The piecewise fit does not turn down.".to_owned(),
     };
-    let Some(harm) = curve.heat_harm() else {
+    let Some(harm) = crop.heat_harm() else {
         return finding(
             CANNOT_TELL,
             format!("No fall of the curve at its warm end is clearly below zero. {piecewise}"),
         );
     };
-    let detail = format!(
-        "From there a day is worse than a day below freezing, and clearly so from {} °C. A whole day at {} °C costs {}% of the yield. {piecewise}",
-        harm.clear_from,
+    let cost = format!(
+        "A whole day at {} °C costs {}% of the yield.",
         harm.worst.temperature,
         fixed(-100.0 * harm.worst.estimate.exp_m1(), 1)
     );
+    let [clear_from, clear_to] = harm.clear;
+    if harm.fades {
+        let lead =
+            format!("Days from {clear_from} to {clear_to} °C lower yields, but the data show no heat threshold.");
+        return finding(
+            lead,
+            format!("Hotter days are not clearly worse than days below freezing. {cost} {piecewise}"),
+        );
+    }
+    let detail = format!(
+        "From there a day is worse than a day below freezing, and clearly so from {clear_from} °C. {cost} {piecewise}"
+    );
     finding(format!("Heat starts to hurt at about {} °C.", harm.from), detail)
+}
+
+/// The shape of each period's curve: where it turns harmful, and how deep it is at the hot end.
+pub fn periods(crop: &CropResults) -> String {
+    let describe = |period: &PeriodResults| {
+        let curve = period.curve(Estimator::Fpls);
+        let crossing = curve
+            .zero_crossing()
+            .map_or("never crosses zero downward".to_owned(), |bin| format!("last turns negative at {bin} °C"));
+        let hottest = curve
+            .points
+            .last()
+            .map(|point| format!(", and is {} at {} °C", signed(point.estimate, 3), point.temperature));
+        format!("The curve of {} {crossing}{}.", period.years, hottest.unwrap_or_default())
+    };
+    crop.periods[1..].iter().map(describe).collect::<Vec<_>>().join(" ")
 }
 
 pub fn warming(source: Source, crop: &CropResults) -> Finding {

@@ -78,13 +78,11 @@ fn warming(source: Source) -> Section {
 }
 
 fn periods(source: Source) -> Section {
+    let opening = "As in the paper, the controls are removed once, on all years. A period is a slice of what they leave, and \
+                   keeps the number of components that was chosen on all years.";
     Section {
         heading: "The periods",
-        paragraphs: vec![
-            "As in the paper, the controls are removed once, on all years. A period is a slice of what they leave, and keeps the number of \
-             components that was chosen on all years."
-                .to_owned(),
-        ],
+        paragraphs: source.paragraphs(opening, findings::periods),
         figures: source.stems().map(|(crop, stem)| source.periods_figure(crop, &stem)).collect(),
         ..Section::default()
     }
@@ -92,7 +90,8 @@ fn periods(source: Source) -> Section {
 
 fn adaptation(source: Source) -> Section {
     let opening = "Each period's curve is applied to the same weather, that of all years, so that only the response differs. \
-                   The comparison shows whether the response changed, and not why.";
+                   That weighs the whole curve: one that is milder on the hottest days can still lose more, if its harm \
+                   starts earlier. The comparison shows whether the response changed, and not why.";
     Section {
         heading: "Adaptation",
         beyond: true,
