@@ -1,0 +1,24 @@
+//! Tests of the real program, one file per command, on small files that the tests write.
+
+mod check;
+mod fetch;
+mod fit;
+mod init;
+#[cfg(unix)]
+mod make;
+mod outputs;
+mod panel;
+mod run;
+mod server;
+mod simulate;
+#[path = "../support/mod.rs"]
+mod support;
+mod world;
+
+/// A synthetic study that runs in a moment. Top-level keys may be added before it, and tables after.
+const SMALL: &str = r#"
+years = [1991, 2010]
+periods = [[1991, 2000], [2001, 2010]]
+weather = { source = "synthetic", states = 24, counties_per_state = 3 }
+crops.corn = { months = [3, 8] }
+"#;
