@@ -1,0 +1,156 @@
+"""`make bench`: time and memory by stage, and each target as measured side by side.
+
+Every round runs each contender once, in turn, and every figure is the median over the rounds. This
+process imports nothing large, because a child's peak memory starts from its parent's.
+"""
+
+import argparse
+import csv
+import json
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from measure import Run, run
+
+HERE = Path(__file__).parent
+STATIONS = HERE.parent / "config/stations.toml"
+SAME_ESTIMATES = 1e-8
+SYNTHETIC = """
+years = [1950, 2018]
+periods = [[1950, 1973], [1974, 1997], [1998, 2018]]
+weather = {{ source = "synthetic", states = 30, counties_per_state = {counties} }}
+crops = {{ corn.months = [3, 8], soybeans.months = [3, 8] }}
+"""
+
+Round = dict[str, Run]
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    measure: Callable[[Round], float]
+    unit: str
+    bound: float
+    at_least: bool = False
+
+
+def peer_time(runs: Round, *parts: str) -> float:
+    times = json.loads(runs["peer"].stdout)
+    return sum(float(times[part]) for part in parts)
+
+
+TARGETS = [
+    Target("Raw files to report, over `gzip -t`", lambda r: r["cold"].seconds / r["gzip"].seconds, "x", 2),
+    Target("Its peak memory", lambda r: r["cold"].peak_mib, "MiB", 768),
+    Target(
+        "Raw files to estimates, peer over ours",
+        lambda r: peer_time(r, "panel", "estimates") / r["cold"].time_in("inputs", "panel", "controls", "estimates"),
+        "x",
+        8,
+        at_least=True,
+    ),
+    Target(
+        "Controls and estimates, peer over ours",
+        lambda r: peer_time(r, "estimates") / r["cold"].time_in("controls", "estimates"),
+        "x",
+        10,
+        at_least=True,
+    ),
+    Target(
+        "All fitting, inference and figures", lambda r: r["cold"].time_in("estimates", "bootstrap", "report"), "s", 2
+    ),
+    Target("A rerun after editing periods and the rule", lambda r: r["rerun"].seconds, "s", 1.5),
+    Target("Ten times the rows (synthetic), time", lambda r: r["large"].seconds / r["small"].seconds, "x", 12),
+    Target("Ten times the rows (synthetic), memory", lambda r: r["large"].peak_mib / r["small"].peak_mib, "x", 12),
+    Target("`fit` on 10,000 x 1,000 (synthetic), by cv, time", lambda r: r["fit"].seconds, "s", 30),
+    Target("`fit` on 10,000 x 1,000 (synthetic), by cv, memory", lambda r: r["fit"].peak_mib, "MiB", 1024),
+]
+
+
+def largest_gap(curves_file: Path, peer: Run) -> float:
+    """The largest difference between the program's estimates and the peer's."""
+    ours: dict[str, list[float]] = {}
+    with curves_file.open() as file:
+        for row in csv.DictReader(file):
+            ours.setdefault(f"{row['crop']} {row['period']} {row['estimator']}", []).append(float(row["estimate"]))
+    theirs: dict[str, list[float]] = json.loads(peer.stdout)["curves"]
+    return max(abs(a - b) for name, curve in theirs.items() for a, b in zip(ours[name], curve, strict=True))
+
+
+def write_inputs(work: Path) -> None:
+    edited = STATIONS.read_text().replace("[1974, 1997], [1998, 2018]", "[1974, 1990], [1991, 2018]")
+    (work / "edited.toml").write_text(edited.replace('components = "paper"', 'components = "calibrated"'))
+    for name, counties in [("small", 60), ("large", 600)]:
+        (work / f"{name}.toml").write_text(SYNTHETIC.format(counties=counties))
+    run([sys.executable, HERE / "wide_curves.py", work / "curves.csv"])
+
+
+def one_round(program: Path, data: Path, work: Path) -> tuple[Round, float]:
+    out = work / "out"
+
+    def study(config: Path, folder: str) -> Run:
+        return run([program, "run", config, "--data", data, "--out", out / folder, "--timings"])
+
+    runs = {
+        "gzip": run(["gzip", "-t", data / "noaa/ghcnd_hcn.tar.gz"]),
+        "cold": study(STATIONS, "stations"),
+        "peer": run([sys.executable, HERE / "peer.py", data]),
+    }
+    gap = largest_gap(out / "stations/tables/curves.csv", runs["peer"])
+    if not gap <= SAME_ESTIMATES:
+        sys.exit(f"The program and the peer differ by {gap:.1e}, so their times cannot be compared.")
+    runs["rerun"] = study(work / "edited.toml", "stations")
+    runs["small"] = study(work / "small.toml", "small")
+    runs["large"] = study(work / "large.toml", "large")
+    runs["fit"] = run([program, "fit", work / "curves.csv", "--components", "cv", "--out", out / "fit"])
+    shutil.rmtree(out)
+    return runs, gap
+
+
+def report(rounds: list[Round], gap: float) -> None:
+    print(f"Medians of {len(rounds)} rounds. The estimates agree with the peer's to {gap:.0e}.\n")
+    print("| Stage of the stations study | Seconds | Peak MiB so far |\n|---|--:|--:|")
+    for name in rounds[0]["cold"].stages:
+        stages = [runs["cold"].stages[name] for runs in rounds]
+        print(f"| {name} | {median(s.seconds for s in stages):.2f} | {median(s.peak_mib for s in stages):.0f} |")
+
+    print("\n| Process | Seconds | Peak MiB |\n|---|--:|--:|")
+    for name in rounds[0]:
+        seconds, peak = median(r[name].seconds for r in rounds), median(r[name].peak_mib for r in rounds)
+        print(f"| {name} | {seconds:.2f} | {peak:.0f} |")
+    for part in ["panel", "estimates"]:
+        print(f"| peer, its {part} without imports | {median(peer_time(runs, part) for runs in rounds):.2f} | |")
+
+    print("\n| Measure | Measured | Target | |\n|---|--:|--:|---|")
+    for target in TARGETS:
+        value = median(target.measure(runs) for runs in rounds)
+        met = value >= target.bound if target.at_least else value <= target.bound
+        bound = f"at {'least' if target.at_least else 'most'} {target.bound} {target.unit}"
+        print(f"| {target.name} | {value:.3g} {target.unit} | {bound} | {'met' if met else 'MISSED'} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--program", type=Path, required=True)
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    run([arguments.program, "check", STATIONS, "--data", arguments.data])
+    rounds, gaps = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        write_inputs(Path(folder))
+        for number in range(arguments.rounds):
+            print(f"round {number + 1} of {arguments.rounds}", file=sys.stderr)
+            runs, gap = one_round(arguments.program, arguments.data, Path(folder))
+            rounds.append(runs)
+            gaps.append(gap)
+    report(rounds, max(gaps))
+
+
+if __name__ == "__main__":
+    main()
