@@ -151,7 +151,7 @@ impl<'a> Section<'a> {
     }
 
     pub fn text(&mut self, key: &'static str) -> Option<String> {
-        self.checked(key, "text in quotes", |text: String| Some(text).filter(|text| !text.trim().is_empty()))
+        self.checked(key, "some text in quotes", |text: String| Some(text).filter(|text| !text.trim().is_empty()))
     }
 
     /// One of the `words`, in any letter case, as the type that they name.

@@ -116,7 +116,7 @@ fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
         if table.line() % 4096 == 0 {
             bar.set_position(table.line());
         }
-        if columns.exclusion(&table).is_none() {
+        if columns.exclusion(&table)?.is_none() {
             let series = nass::series_name(&table.text(columns.series));
             for extract in extracts.iter_mut() {
                 if extract.wants(&series) {

@@ -41,8 +41,11 @@ impl Selected {
     pub fn join<'a>(self, weather: impl Iterator<Item = CountyYear<'a>>) -> Result<Panel> {
         let weather: Vec<_> = weather.collect();
         let harvest_keys = self.harvests.iter().map(|row| key(row.fips, row.year)).collect();
-        let matches = left_join(harvest_keys, weather.iter().map(|row| key(row.fips, row.year)).collect())
-            .map_err(Error::internal)?;
+        let weather_keys = weather.iter().map(|row| key(row.fips, row.year)).collect();
+        // polars has its own thread pool. A rayon worker that waited on it would take up other work
+        // meanwhile, one job inside the next, until a caller with many studies ran out of stack.
+        let matches = std::thread::scope(|scope| scope.spawn(|| left_join(harvest_keys, weather_keys)).join());
+        let matches = matches.map_err(|_| Error::internal("the join panicked"))?.map_err(Error::internal)?;
 
         let mut unmatched: BTreeSet<u32> = self.counties().collect();
         let (mut rows, mut tally) = (Vec::with_capacity(self.harvests.len()), self.tally);

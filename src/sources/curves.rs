@@ -55,11 +55,12 @@ pub fn read(path: &Path, response: Option<&str>, reading: &Reading) -> Result<Cu
     let mut columns = data_columns(&table);
     let response = match response {
         Some(name) => table.names().iter().position(|found| found == name).map_or_else(|| table.column(&[name]), Ok)?,
-        None => *columns.first().ok_or_else(|| table.error("has no columns of data"))?,
+        None => *columns.first().ok_or_else(|| table.header_error("has no columns of data"))?,
     };
     columns.retain(|&column| column != response);
+    leave_out_notes(&mut table, &mut columns)?;
     if columns.is_empty() {
-        return Err(table.error("has a response but no curve; give each grid point a column"));
+        return Err(table.header_error("has a response but no curve; give each grid point a column"));
     }
     let grid = arrange(&table, &mut columns, named)?;
     let response_name = if named { table.names()[response].clone() } else { "response".to_owned() };
@@ -82,8 +83,9 @@ pub fn read_new(path: &Path, fitted: &Curves, reading: &Reading) -> Result<NewCu
         (columns.len() == points + 1).then(|| columns[0])
     };
     columns.retain(|&column| Some(column) != response);
+    leave_out_notes(&mut table, &mut columns)?;
     let another_grid = |table: &Table, difference: String| {
-        table.error(format!("is on another grid than the fitted curves: {difference}; give it their columns"))
+        table.header_error(format!("is on another grid than the fitted curves: {difference}; give it their columns"))
     };
     if columns.len() != points {
         return Err(another_grid(&table, format!("it has {} points and they have {points}", columns.len())));
@@ -122,6 +124,21 @@ fn data_columns(table: &Table) -> Vec<usize> {
     (usize::from(labelled)..names.len()).collect()
 }
 
+/// Beside a numbered grid, leaves out with a warning each column that has no number in its name
+/// and none in its first row, such as a sample's name or a remark.
+fn leave_out_notes(table: &mut Table, columns: &mut Vec<usize>) -> Result<()> {
+    let unnumbered: Vec<usize> =
+        columns.iter().copied().filter(|&column| numbered(&table.names()[column]).is_none()).collect();
+    if unnumbered.is_empty() || unnumbered.len() * 2 >= columns.len() || !table.peek()? {
+        return Ok(());
+    }
+    for note in unnumbered.into_iter().filter(|&column| !is_number(&table.text(column))) {
+        table.warn(format_args!("has a column of text, {}, which is left out", excerpt(&table.names()[note])));
+        columns.retain(|&column| column != note);
+    }
+    Ok(())
+}
+
 /// A name such as `nm850.5` or `850 nm`, as its number and the words around it.
 fn numbered(name: &str) -> Option<(f64, String)> {
     if let Some(value) = label(name) {
@@ -135,7 +152,7 @@ fn numbered(name: &str) -> Option<(f64, String)> {
 /// Where the names are numbered alike, sorts `columns` by number and refuses an uneven grid.
 fn arrange(table: &Table, columns: &mut [usize], named: bool) -> Result<Grid> {
     if columns.len() > limits::GRID_POINTS {
-        return Err(table.error(format!(
+        return Err(table.header_error(format!(
             "has {} grid points, past the limit of {}; thin the grid",
             columns.len(),
             limits::GRID_POINTS
@@ -144,9 +161,10 @@ fn arrange(table: &Table, columns: &mut [usize], named: bool) -> Result<Grid> {
     let names = table.names();
     let mut seen = std::collections::HashSet::new();
     if let Some(&twice) = columns.iter().find(|&&column| !seen.insert(&names[column])) {
-        return Err(
-            table.error(format!("has two columns named {}; give each grid point its own name", excerpt(&names[twice])))
-        );
+        return Err(table.header_error(format!(
+            "has two columns named {}; give each grid point its own name",
+            excerpt(&names[twice])
+        )));
     }
     let numbers: Vec<_> = names.iter().map(|name| numbered(name).filter(|_| named)).collect();
     let pattern = |column: &usize| numbers[*column].as_ref().map(|(_, words)| words.as_str());
@@ -159,7 +177,7 @@ fn arrange(table: &Table, columns: &mut [usize], named: bool) -> Result<Grid> {
                 "column {} is not named like the grid's points; remove it, or name it with --response",
                 excerpt(&names[**stray])
             );
-            return Err(table.error(problem));
+            return Err(table.header_error(problem));
         }
     } else if let Some(words) = usual {
         let number = |column: &usize| numbers[*column].as_ref().map_or(0.0, |(value, _)| *value);
@@ -167,7 +185,7 @@ fn arrange(table: &Table, columns: &mut [usize], named: bool) -> Result<Grid> {
         let values: Vec<f64> = columns.iter().map(number).collect();
         if let Some(index) = uneven(&values) {
             let (before, after) = (excerpt(&names[columns[index - 1]]), excerpt(&names[columns[index]]));
-            return Err(table.error(format!(
+            return Err(table.header_error(format!(
                 "the grid is not even between columns {before} and {after}; interpolate the curves to an even grid"
             )));
         }
@@ -234,6 +252,7 @@ mod tests {
         for (text, response) in [
             ("y,x9,x10,x11\n1.5,2,3,4\n5,6,7,8\n", None),
             ("1.5,2,3,4\n5,6,7,8\n", None),
+            ("sample,y,x1,x2,x3\npork,1.5,2,3,4\nbeef,5,6,7,8\n", Some("y")),
             ("0,1,2,3\n1.5,2,3,4\n5,6,7,8\n", None),
             ("\"\",y,x10,x9,x11\nfirst,1.5,3,2,4\nsecond,5,7,6,8\n", None),
             ("Spectra of meat\n854;852;850;Fat\n4;3;2;1,5\n8;7;6;5\n", Some("fat")),

@@ -94,11 +94,14 @@ impl Columns {
     }
 
     /// Why the current row is not a survey's annual county total, if it is not.
-    pub fn exclusion(&self, table: &Table) -> Option<Reason> {
-        self.filters
-            .iter()
-            .find(|(column, wanted, _)| !table.text(*column).eq_ignore_ascii_case(wanted))
-            .map(|filter| filter.2)
+    pub fn exclusion(&self, table: &Table) -> Result<Option<Reason>> {
+        match self.filters.iter().find(|(column, wanted, _)| !table.text(*column).eq_ignore_ascii_case(wanted)) {
+            // NASS has two programs, so any other is a slip that would drop a survey's row.
+            Some(&(column, _, Reason::NotSurvey)) if !table.text(column).eq_ignore_ascii_case("CENSUS") => {
+                Err(table.bad_cell(column, "is neither SURVEY nor CENSUS; correct it or remove the row"))
+            }
+            failed => Ok(failed.map(|filter| filter.2)),
+        }
     }
 
     /// The current row of the table, which is file number `file`.

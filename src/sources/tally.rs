@@ -29,7 +29,7 @@ impl Reason {
     /// As written in `tables/sample.csv`.
     pub fn label(self) -> &'static str {
         match self {
-            Self::NotSurvey => "census or other program",
+            Self::NotSurvey => "census, not survey",
             Self::NotAnnual => "forecast or part of a year",
             Self::NotCountyTotal => "not a county total",
             Self::OtherSeries => "another crop or series",

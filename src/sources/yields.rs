@@ -62,7 +62,7 @@ impl Found {
         let mut rows = 0;
         while table.advance()? {
             rows += 1;
-            if let Some(reason) = columns.exclusion(table) {
+            if let Some(reason) = columns.exclusion(table)? {
                 self.tally.add(reason, 1);
                 continue;
             }
@@ -224,5 +224,6 @@ SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
         assert_refused(load("fips,year,yield,area\n1001,2001,5,-3\n", None), &["line 2", "area of -3"]);
         assert_refused(load("fips,year,yield\n1001,2001,1e30\n", None), &["line 2", "cannot be true"]);
         assert_refused(load("fips,year,yield\n", None), &["no rows"]);
+        assert_refused(load(&EXPORT.replacen("SURVEY", "SURVEY.", 1), None), &["line 2", "neither SURVEY nor CENSUS"]);
     }
 }

@@ -7,9 +7,13 @@ use crate::estimate::moments::Moments;
 use crate::estimate::stopping::Components;
 use crate::inference::clusters::FEW_CLUSTERS;
 use crate::panel::Panel;
+use crate::sources::tally::Reason;
 
 /// Below this standard deviation, in days, time below freezing is too rare to serve as the reference.
 const LEAST_FREEZING: f64 = 0.25;
+
+/// Rows that lack something are worth a warning when they are more than one in this many.
+const NOTABLE_ONE_IN: u64 = 20;
 
 /// `moments` are those of all years, on all the bins.
 pub fn about(config: &StudyConfig, crop: &CropResults, panel: &Panel, moments: &Moments) -> Vec<String> {
@@ -27,6 +31,17 @@ pub fn about(config: &StudyConfig, crop: &CropResults, panel: &Panel, moments: &
     }
     if matches!(cluster, Cluster::None | Cluster::County) {
         warnings.push(format!("inference is {cluster}, though neighbouring counties share their shocks; expect intervals that are far too narrow"));
+    }
+    if let Some(periods) = periods_where(&|period| period.years.0 < config.years.0 || period.years.1 > config.years.1) {
+        warnings.push(format!("only the years within {} are fitted in {periods}", config.years));
+    }
+    let unjoined = [Reason::NotInGazetteer, Reason::NoWeather, Reason::IncompleteWeather];
+    let lost: u64 = panel.tally.iter().filter(|(reason, _)| unjoined.contains(reason)).map(|(_, rows)| rows).sum();
+    if lost * NOTABLE_ONE_IN > panel.rows.len() as u64 {
+        warnings.push(format!(
+            "{lost} yields found no whole season of weather, beside {} that did; see tables/sample.csv",
+            panel.rows.len()
+        ));
     }
     if let Some(periods) = periods_where(&|period| period.repaired) {
         warnings.push(format!("two-way clustering gave negative eigenvalues in {periods}, which were set to zero"));
@@ -64,7 +79,7 @@ pub fn about(config: &StudyConfig, crop: &CropResults, panel: &Panel, moments: &
     let without_area = panel.rows.iter().filter(|row| row.harvest.area.is_none()).count();
     if !has_areas(&panel.rows) {
         warnings.push("there are no areas, so the warming figures give every county-year the same area".into());
-    } else if without_area * 20 > panel.rows.len() {
+    } else if without_area as u64 * NOTABLE_ONE_IN > panel.rows.len() as u64 {
         warnings.push(format!(
             "{without_area} of {} rows have no area, and so no weight in the warming figures",
             panel.rows.len()

@@ -96,20 +96,21 @@ pub fn warming(source: Source, crop: &CropResults) -> Finding {
     let (Some((change, others)), true) = (changes.split_first(), crop.has_intervals(Estimator::Fpls)) else {
         return without_components(&cannot_tell);
     };
-    let interval = format!("{} interval: {}", source.level(), span(change, "%"));
-    let others = format!(
-        "The other three estimators give {}.",
-        list(others.iter().map(|other| format!("{}%", signed(other.estimate, 1))))
-    );
+    let others = list(others.iter().map(|other| format!("{}%", signed(other.estimate, 1))));
+    let (level, others) = (source.level(), format!("The other three estimators give changes of {others}."));
     if !change.excludes_zero() {
-        return finding(
-            cannot_tell,
-            format!("The estimate is {}% of production ({interval}). {others}", signed(change.estimate, 1)),
-        );
+        let estimate =
+            format!("{}% of production ({level} interval: {})", signed(change.estimate, 1), span(change, "%"));
+        return finding(cannot_tell, format!("The estimate is {estimate}. {others}"));
     }
-    let verb = if change.estimate < 0.0 { "cuts" } else { "raises" };
+    let (verb, ends) = if change.estimate < 0.0 {
+        ("cuts", [change.upper, change.lower])
+    } else {
+        ("raises", [change.lower, change.upper])
+    };
+    let [size, least, most] = [change.estimate, ends[0], ends[1]].map(|percent| fixed(percent.abs(), 1));
     finding(
-        format!("+{HEADLINE_DEGREES} °C {verb} production by {}% ({interval}).", fixed(change.estimate.abs(), 1)),
+        format!("+{HEADLINE_DEGREES} °C {verb} production by {size}% ({level} interval: {least}% to {most}%)."),
         others,
     )
 }

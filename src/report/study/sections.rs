@@ -3,6 +3,7 @@
 use super::exhibits::weather_exhibit;
 use super::{Source, findings};
 use crate::config::{WeatherSource, Weights};
+use crate::estimate::basis::Basis;
 use crate::inference::confidence_set::ConfidenceSet;
 use crate::report::manifest::Manifest;
 use crate::report::page::{Finding, Section};
@@ -116,7 +117,7 @@ fn validation(source: Source) -> Section {
 
 fn components(source: Source) -> Section {
     let opening = format!(
-        "More components fit more detail and more noise. This study sets them by `components = {}`. The paper's rule stops at the first \
+        "More components fit more detail and more noise. This study's setting of `components` is: {}. The paper's rule stops at the first \
          whose moment norm is under a bound; the calibrated rule, when it is as small as noise alone would leave it; cv, at the least \
          held-out error.",
         source.config.fpls.components
@@ -135,10 +136,10 @@ fn test(source: Source) -> Section {
     let opening = format!(
         "The paper's test does not depend on the stopping rule, and has no shrinkage bias. The paper takes rows to be independent; here the \
          test is {}. Clustering, p-values by numerical inversion and the closed form of the set go beyond the paper. The confidence set \
-         holds every curve on the first {} of the {:?} basis that the test does not reject.",
+         holds every curve on the first {} of the {} basis that the test does not reject.",
         inference.cluster,
         counted(inference.terms.min(source.config.fpls.range().len()), "function"),
-        inference.basis
+        if inference.basis == Basis::Cosine { "cosine" } else { "Legendre" }
     );
     let about = |crop: &CropResults| {
         let all = crop.all_years();

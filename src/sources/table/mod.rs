@@ -136,7 +136,7 @@ impl<'a> Table<'a> {
                 (Some(first), Some(second)) => {
                     let problem =
                         format!("columns {} and {} are both `{alias}`; remove or rename one", first + 1, second + 1);
-                    return Err(Error::at_line(self.path, self.header_line, problem));
+                    return Err(self.header_error(problem));
                 }
                 (Some(column), None) => return Ok(Some(column)),
                 _ => {}
@@ -148,11 +148,7 @@ impl<'a> Table<'a> {
     pub fn column(&self, aliases: &[&str]) -> Result<usize> {
         self.optional(aliases)?.ok_or_else(|| {
             let found = shortlist(self.names.iter().map(|name| excerpt(name)));
-            Error::at_line(
-                self.path,
-                self.header_line,
-                format!("has no column `{}` (it has {found}); add or rename one", aliases[0]),
-            )
+            self.header_error(format!("has no column `{}` (it has {found}); add or rename one", aliases[0]))
         })
     }
 
@@ -183,6 +179,12 @@ impl<'a> Table<'a> {
             );
         }
         Ok(false)
+    }
+
+    /// Moves to the next row of data, and leaves it for [`Self::advance`] to give.
+    pub fn peek(&mut self) -> Result<bool> {
+        self.pending = self.advance()?;
+        Ok(self.pending)
     }
 
     /// As happens where files were joined end to end.
@@ -216,9 +218,19 @@ impl<'a> Table<'a> {
         Error::at_line(self.path, self.line, problem)
     }
 
+    /// An error about the header.
+    pub fn header_error(&self, problem: impl Display) -> Error {
+        Error::at_line(self.path, self.header_line, problem)
+    }
+
+    /// A warning about the file.
+    pub fn warn(&self, warning: impl Display) {
+        self.reading.warn(self.path, warning);
+    }
+
     /// The error for a table that has a header and nothing else.
     pub fn empty(&self) -> Error {
-        Error::at_line(self.path, self.header_line, "has no rows below its header; export it again")
+        self.header_error("has no rows below its header; export it again")
     }
 }
 
