@@ -14,14 +14,14 @@ const COMPONENTS: usize = 4;
 const BINS: usize = 41;
 const WIDTH: usize = 3;
 
-fn estimate(seed: u64, shocks: &str, cluster: &str) -> Result<Estimates> {
+fn estimate(seed: u64, shocks: &str, (cluster, correction): (&str, &str)) -> Result<Estimates> {
     let config = format!(
         "years = {YEARS:?}
          weather = {{ source = 'synthetic', seed = {seed}, states = 30, counties_per_state = 6, shocks = '{shocks}' }}
          crops.corn.months = [3, 8]
          fpls = {{ bins = [0, 40], components = {COMPONENTS} }}
          steps = {{ range = [0, 42], width = {WIDTH} }}
-         inference = {{ cluster = '{cluster}', draws = 399, seed = {seed} }}"
+         inference = {{ cluster = '{cluster}', correction = '{correction}', draws = 399, seed = {seed} }}"
     );
     Study::from_toml(&config)?.estimate("")
 }
@@ -36,7 +36,7 @@ struct Targets {
 fn targets(shocks: &str) -> Result<Targets> {
     let (mut exposure, mut truth) = (Array2::zeros((0, BINS)), Array1::zeros(BINS));
     for seed in PANELS..PANELS + TARGET_PANELS {
-        let estimates = estimate(seed, shocks, "state")?;
+        let estimates = estimate(seed, shocks, ("state", "none"))?;
         exposure.append(Axis(0), estimates.residuals("corn")?.exposure).expect("every panel has the same bins");
         truth.assign(&aview1(estimates.true_curve("corn").expect("the panel is synthetic")));
     }
@@ -76,19 +76,22 @@ fn measure(estimates: &Estimates, targets: &Targets) -> Result<[f64; 5]> {
 fn main() -> Result<()> {
     println!("{PANELS} synthetic panels a row; a 5% test and 95% bands.\n");
     println!(
-        "| Shocks shared by | `cluster` | Test size | Steps | FPLS pointwise | FPLS simultaneous | FPLS, of the true curve |"
+        "| Shocks shared by | `cluster` | `correction` | Test size | Steps | FPLS pointwise | FPLS simultaneous | \
+         FPLS, of the true curve |"
     );
-    println!("|---|---|--:|--:|--:|--:|--:|");
+    println!("|---|---|---|--:|--:|--:|--:|--:|");
     for shocks in ["state", "year"] {
         let targets = targets(shocks)?;
-        for cluster in [shocks, "state+year", "none"] {
+        for inference @ (cluster, correction) in
+            [(shocks, "none"), (shocks, "jackknife-t"), ("state+year", "none"), ("none", "none")]
+        {
             let panels: Vec<_> = (0..PANELS)
                 .into_par_iter()
-                .map(|seed| measure(&estimate(seed, shocks, cluster)?, &targets))
+                .map(|seed| measure(&estimate(seed, shocks, inference)?, &targets))
                 .collect::<Result<_>>()?;
             let means = Array2::from(panels).sum_axis(Axis(0)) / PANELS as f64;
             println!(
-                "| {shocks} | {cluster} | {} |",
+                "| {shocks} | {cluster} | {correction} | {} |",
                 means.iter().map(|mean| format!("{:.1}%", 100.0 * mean)).collect::<Vec<_>>().join(" | ")
             );
         }

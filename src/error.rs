@@ -44,7 +44,7 @@ pub enum Error {
     #[error("{0}")]
     Degenerate(String),
     /// A file is missing, damaged or not what it should be.
-    #[error("{}{}: {problem}", .path.display(), if .place.is_empty() { String::new() } else { format!(", {}", .place) })]
+    #[error("{}{}{place}: {problem}", .path.display(), if .place.is_empty() { "" } else { ", " })]
     File {
         /// The file.
         path: PathBuf,

@@ -122,8 +122,18 @@ impl fmt::Display for Cluster {
     }
 }
 
+/// A small-sample correction of the FPLS bands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Correction {
+    #[default]
+    None,
+    JackknifeT,
+}
+
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct InferenceConfig {
+    pub correction: Correction,
     pub cluster: Cluster,
     pub level: f64,
     pub draws: usize,
@@ -141,8 +151,15 @@ fn lower_case<S: Serializer>(basis: &Basis, serializer: S) -> Result<S::Ok, S::E
 impl InferenceConfig {
     pub(super) fn read(section: &mut Section) -> Self {
         let basis: Option<String> = section.word("basis", &["cosine", "legendre"]);
+        let cluster = section.word("cluster", &["state", "year", "county", "state+year", "none"]).unwrap_or_default();
+        let correction = section.word("correction", &["none", "jackknife-t"]).unwrap_or_default();
+        if correction == Correction::JackknifeT && !matches!(cluster, Cluster::State | Cluster::Year) {
+            section
+                .object("the jackknife-t correction needs `cluster = \"state\"` or `\"year\"`; change one of the two");
+        }
         Self {
-            cluster: section.word("cluster", &["state", "year", "county", "state+year", "none"]).unwrap_or_default(),
+            cluster,
+            correction,
             level: section.number("level", crate::inference::test::LEVELS).unwrap_or(0.95),
             draws: section.whole("draws", LEAST_DRAWS..=limits::DRAWS).unwrap_or(999),
             seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),

@@ -1,5 +1,6 @@
 //! The TOML files that users edit: their schema, and their validation.
 
+mod addresses;
 mod data;
 mod document;
 pub mod experiment;
@@ -10,7 +11,8 @@ mod study;
 #[cfg(test)]
 mod tests;
 
-pub use data::{Addresses, Counties, Crop, CropSource, WeatherSource};
+pub use addresses::Addresses;
+pub use data::{Counties, Crop, CropSource, WeatherSource};
 pub use document::Document;
-pub use method::{Cluster, ControlsConfig, InferenceConfig, Weights};
+pub use method::{Cluster, ControlsConfig, Correction, InferenceConfig, Weights};
 pub use study::StudyConfig;

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::data::{Addresses, Counties, Crop, CropSource, Files, WeatherSource};
+use super::addresses::Addresses;
+use super::data::{Counties, Crop, CropSource, Files, WeatherSource};
 use super::document::{Document, Section, has_repeats};
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
 use crate::error::Result;

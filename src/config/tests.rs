@@ -80,10 +80,14 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_damaged_config_is_refused_by_name_or_stays_usable(start in 0..STATIONS.len(), length in 0usize..400, insert in "[-\\[\\]=\",.0-9a-c\n]{0,4}") {
+    fn a_damaged_config_is_refused_by_name_or_stays_usable(
+        start in 0..STATIONS.len(), length in 0usize..400, insert in "[-\\[\\]=\",.0-9a-c\n]{0,4}"
+    ) {
         let text = format!("{}{insert}{}", &STATIONS[..start], STATIONS.get(start + length..).unwrap_or_default());
         match parse(&text) {
-            Ok(config) => prop_assert!(!inputs::list(&config, Path::new("data")).is_empty() && !config.calendar().months.is_empty()),
+            Ok(config) => prop_assert!(
+                !inputs::list(&config, Path::new("data")).is_empty() && !config.calendar().months.is_empty()
+            ),
             Err(error) => prop_assert!(error.to_string().contains("study.toml, line")),
         }
     }

@@ -112,7 +112,8 @@ impl Recursion {
 
     fn next_direction(&mut self, k_residual: Array1<f64>) -> Option<Direction> {
         let (points, per_length) = (self.residual.len(), length(&self.residual).recip());
-        let mut new = Direction(self.residual.iter().chain(&k_residual).map(|value| value * per_length).collect());
+        let mut new = Direction([self.residual.to_vec(), k_residual.to_vec()].concat());
+        new.0.iter_mut().for_each(|value| *value *= per_length);
         self.k_length = self.k_length.max(length(&new.kd()));
         // The last direction first, which is the paper's step; then all of them, for the rounding.
         for earlier in self.directions.last().into_iter().chain(&self.directions) {

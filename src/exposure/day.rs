@@ -149,13 +149,19 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn times_equal_the_formula_with_the_library_acos(days in prop::collection::vec((-30.0..45.0, 0.0..25.0), 1..32)) {
-            let (tmin, tmax): (Vec<f64>, Vec<f64>) = days.iter().map(|&(low, range): &(f64, f64)| (low, low + range)).unzip();
-            let expected: Vec<f64> = (0..THRESHOLDS).map(|index| {
-                let t = f64::from(temperature(index));
-                let share = |(low, high): (&f64, &f64)| ((2.0 * t - high - low) / (high - low)).clamp(-1.0, 1.0).acos();
-                tmin.iter().zip(&tmax).map(share).sum::<f64>() / std::f64::consts::PI
-            }).collect();
+        fn times_equal_the_formula_with_the_library_acos(
+            days in prop::collection::vec((-30.0..45.0, 0.0..25.0), 1..32)
+        ) {
+            let (tmin, tmax): (Vec<f64>, Vec<f64>) =
+                days.iter().map(|&(low, range): &(f64, f64)| (low, low + range)).unzip();
+            let expected: Vec<f64> = (0..THRESHOLDS)
+                .map(|index| {
+                    let t = f64::from(temperature(index));
+                    let share =
+                        |(low, high): (&f64, &f64)| ((2.0 * t - high - low) / (high - low)).clamp(-1.0, 1.0).acos();
+                    tmin.iter().zip(&tmax).map(share).sum::<f64>() / std::f64::consts::PI
+                })
+                .collect();
             assert_close(&time_above(&tmin, &tmax), &expected, 1e-12);
         }
     }

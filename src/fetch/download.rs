@@ -58,7 +58,8 @@ impl Client {
         let timeout = Some(Duration::from_secs_f64(addresses.timeout_seconds));
         #[allow(
             deprecated,
-            reason = "ring lacks only post-quantum key exchange, which public files do not need; aws-lc is a long C build"
+            reason = "ring lacks only post-quantum key exchange, which public files do not need; aws-lc is a long C \
+                      build"
         )]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build();

@@ -5,6 +5,8 @@ use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 /// Beyond this many degrees of freedom, t is taken from its expansion around the normal.
 const LARGE_FREEDOM: f64 = 1e4;
+/// The level of a single bin within a simultaneous band goes no higher, so that its quantile is finite.
+const HIGHEST_LEVEL: f64 = 1.0 - 1e-9;
 
 /// Bootstrap bands around an estimated curve, one value per grid point.
 ///
@@ -23,6 +25,24 @@ pub struct Bands {
     pub simultaneous_lower: Array1<f64>,
     /// The upper edge of the sup-t band.
     pub simultaneous_upper: Array1<f64>,
+}
+
+impl Bands {
+    /// Bands that reach so far on each side of `estimate`.
+    pub(crate) fn around(
+        estimate: ArrayView1<f64>,
+        pointwise: Array1<f64>,
+        simultaneous: Array1<f64>,
+        std_error: Array1<f64>,
+    ) -> Self {
+        Self {
+            std_error,
+            lower: &estimate - &pointwise,
+            upper: &estimate + &pointwise,
+            simultaneous_lower: &estimate - &simultaneous,
+            simultaneous_upper: &estimate + &simultaneous,
+        }
+    }
 }
 
 /// A confidence level, and the degrees of freedom that its standard errors have.
@@ -62,14 +82,10 @@ impl Coverage {
         StudentsT::new(0.0, 1.0, self.freedom).expect("two clusters leave a degree of freedom")
     }
 
-    fn normal_multiplier(&self) -> f64 {
-        Normal::standard().inverse_cdf(0.5 + self.level / 2.0)
-    }
-
     /// Standard errors on each side of a two-sided interval.
     pub fn multiplier(&self) -> f64 {
-        let z = self.normal_multiplier();
         if self.freedom > LARGE_FREEDOM {
+            let z = Normal::standard().inverse_cdf(0.5 + self.level / 2.0);
             return z + (z.powi(3) + z) / (4.0 * self.freedom);
         }
         self.student().inverse_cdf(0.5 + self.level / 2.0)
@@ -95,16 +111,10 @@ impl Coverage {
             varying.map(|point| (draw[point] - estimate[point]).abs() / std_error[point]).fold(0.0, f64::max)
         };
         let mut largest: Vec<f64> = draws.rows().into_iter().map(largest_t).collect();
-        // The draws treat the standard errors as known, so sup-t is widened as t widens the normal.
-        let widening = (quantile(&mut largest, self.level) / self.normal_multiplier()).max(1.0);
-        let reach = &std_error * self.multiplier();
-        Bands {
-            lower: &estimate - &reach,
-            upper: &estimate + &reach,
-            simultaneous_lower: &estimate - &reach * widening,
-            simultaneous_upper: &estimate + &reach * widening,
-            std_error,
-        }
+        // The draws treat the standard errors as known, so sup-t is carried from the normal to Student's t.
+        let tail = 2.0 * Normal::standard().sf(quantile(&mut largest, self.level));
+        let simultaneous = Self { level: (1.0 - tail).clamp(self.level, HIGHEST_LEVEL), ..*self };
+        Bands::around(estimate, &std_error * self.multiplier(), &std_error * simultaneous.multiplier(), std_error)
     }
 }
 

@@ -30,7 +30,8 @@ impl Sandwich {
         let parameters = fit.inverse.rank() + absorbed;
         if rows_count <= parameters {
             return Err(Error::Degenerate(format!(
-                "{rows_count} rows are too few for {parameters} parameters; add years or counties, or use fewer controls"
+                "{rows_count} rows are too few for {parameters} parameters; add years or counties, or use fewer \
+                 controls"
             )));
         }
         let (n, k, g) = (rows_count as f64, parameters as f64, clusters.count() as f64);

@@ -32,7 +32,50 @@ impl Test {
     }
 }
 
-/// What noise alone does to the moment `r − Kβ`.
+/// V: the covariance that noise gives the moment `r − Kβ`, times n.
+pub struct Variance {
+    v: Array2<f64>,
+    /// The trace before the small-sample factor.
+    trace: f64,
+    repaired: bool,
+}
+
+impl Variance {
+    /// From the pilot's residuals.
+    pub fn estimate(rows: Rows, pilot: &PrincipalFit, clusters: &Clusters) -> Result<Self> {
+        let products = clusters.score_products(rows, &pilot.slope) * rows.ds;
+        Self::new(products, rows.y.len(), pilot.components + usize::from(rows.centred), clusters)
+    }
+
+    /// From `Σ_g S_g ⊗ S_g` over the `n` residuals of a pilot with so many `parameters`.
+    pub fn new(score_products: Array2<f64>, n: usize, parameters: usize, clusters: &Clusters) -> Result<Self> {
+        if n <= parameters {
+            return Err(Error::Degenerate(format!("{n} rows are too few for {parameters} parameters; add rows")));
+        }
+        let mut v = score_products * (n as f64).recip();
+        let repaired = clusters.repair(&mut v)?;
+        Ok(Self { trace: v.diag().sum(), v: v * (n as f64 / (n - parameters) as f64), repaired })
+    }
+
+    pub fn noise(&self) -> Result<Noise> {
+        Ok(Noise { trace: self.trace, null: Mixture::new(&eigenvalues(self.v.view())?), repaired: self.repaired })
+    }
+
+    /// The test's verdict alone. Far from the null's mean, Cantelli's inequality settles it without
+    /// the eigenvalues.
+    pub fn rejects(&self, statistic: f64, level: f64) -> Result<bool> {
+        let excess = statistic - self.v.diag().sum();
+        let variance = 2.0 * self.v.fold(0.0, |sum, value| sum + value * value);
+        // At most this much of the null lies further out on the same side.
+        let beyond = variance / (variance + excess * excess);
+        if beyond < if excess > 0.0 { 1.0 - level } else { level } {
+            return Ok(excess > 0.0);
+        }
+        Ok(self.noise()?.null.survival(statistic) < 1.0 - level)
+    }
+}
+
+/// What the test and the calibrated rule need of V.
 #[derive(Clone, Debug)]
 pub struct Noise {
     /// The trace of V, before its small-sample factor.
@@ -44,24 +87,6 @@ pub struct Noise {
 }
 
 impl Noise {
-    /// Estimates V from the pilot's residuals.
-    pub fn estimate(rows: Rows, pilot: &PrincipalFit, clusters: &Clusters) -> Result<Self> {
-        let products = clusters.score_products(rows, &pilot.slope) * rows.ds;
-        Self::new(products, rows.y.len(), pilot.components + usize::from(rows.centred), clusters)
-    }
-
-    /// From `Σ_g S_g ⊗ S_g` over the `n` residuals of a pilot with so many `parameters`.
-    pub fn new(score_products: Array2<f64>, n: usize, parameters: usize, clusters: &Clusters) -> Result<Self> {
-        if n <= parameters {
-            return Err(Error::Degenerate(format!("{n} rows are too few for {parameters} parameters; add rows")));
-        }
-        let mut v = score_products / n as f64;
-        let repaired = clusters.repair(&mut v)?;
-        let trace = v.diag().sum();
-        v *= n as f64 / (n - parameters) as f64;
-        Ok(Self { trace, null: Mixture::new(&eigenvalues(v.view())?), repaired })
-    }
-
     /// Tests β = `curve` with the Krylov space used up, where `K b_m = r`.
     pub fn test(&self, moments: &Moments, curve: ArrayView1<f64>, level: f64) -> Test {
         let statistic = statistic(moments, &moments.r, curve);
@@ -87,5 +112,25 @@ pub fn check_curves(what: &'static str, curves: ArrayView2<f64>, points: usize) 
     match curves.indexed_iter().find(|(_, value)| !value.is_finite()) {
         Some(((row, column), _)) => Err(Error::NotFinite { what, row, column }),
         None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::gaussian;
+
+    #[test]
+    fn the_quick_verdict_is_that_of_the_critical_value() {
+        for points in [1, 3, 30] {
+            let scores = gaussian(50, points, 1);
+            let variance = Variance::new(scores.t().dot(&scores), 50, 2, &Clusters::Independent(50)).unwrap();
+            for level in [0.5, 0.95] {
+                let critical_value = variance.noise().unwrap().null.quantile(level);
+                for share in (0..100).map(|step| 0.005 + 0.04 * f64::from(step)) {
+                    assert_eq!(variance.rejects(share * critical_value, level).unwrap(), share > 1.0);
+                }
+            }
+        }
     }
 }

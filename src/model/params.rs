@@ -10,7 +10,7 @@ use crate::estimate::path::Path;
 use crate::estimate::stopping::{self, Components, Stop};
 use crate::estimate::{cross_validation, principal};
 use crate::inference::clusters::{Clusters, Partition};
-use crate::inference::test::{Noise, check_curves};
+use crate::inference::test::{Variance, check_curves};
 use crate::limits;
 use crate::linalg::{matmul, orthonormal};
 use crate::random::stream;
@@ -77,7 +77,7 @@ impl FplsParams {
 
         let moments = Moments::from_rows(sample.x.view(), sample.y.view(), self.spacing);
         let pilot = principal::pilot(&moments, curves.ncols())?;
-        let noise = Noise::estimate(sample.rows(), &pilot, &sample.clusters)?;
+        let noise = Variance::estimate(sample.rows(), &pilot, &sample.clusters)?.noise()?;
         let mut path = Path::new(&moments);
         let stop = match self.components {
             Components::Paper => stopping::paper(&mut path, pilot.mean_squared_error),

@@ -18,7 +18,7 @@ use crate::sources::gazetteer::{self, Centroids};
 use crate::sources::harvests::Harvests;
 use crate::sources::synthetic::Synthetic;
 use crate::sources::table::Reading;
-use crate::sources::tally::WeatherCounts;
+use crate::sources::tally::{SWAPPED, WeatherCounts};
 use crate::sources::{archive, daily, ghcn, nclimgrid, ready_panel, yields};
 
 /// Counties that are interpolated in one batch. Adjacent codes share a state, and so their stations.
@@ -155,7 +155,7 @@ impl Loader<'_> {
             };
             let (batches, swapped): (Vec<_>, Vec<u64>) = places.par_chunks(COUNTIES_TOGETHER).map(interpolate).unzip();
             let counties = codes.into_iter().zip(batches.into_iter().flatten()).collect();
-            counts.push(("county-days with tmin above tmax, swapped".to_owned(), swapped.iter().sum()));
+            counts.push((SWAPPED.to_owned(), swapped.iter().sum()));
             Ok((Weather { calendar: calendar.clone(), counties }, counts))
         })
     }

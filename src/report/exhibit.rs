@@ -75,14 +75,25 @@ impl Exhibit {
                 body += &line(row.iter().map(|entry| entry.below.as_str()).collect());
             }
         }
+        let (caption, name) = (latex_text(&self.full_caption(synthetic)), self.name);
+        let columns = "l".repeat(self.labels) + &"r".repeat(self.header.len() - self.labels);
+        let header = line(self.header.iter().map(String::as_str).collect());
         format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}[htbp]\n\\centering\n\\caption{{{}}}\n\\label{{tab:{}}}\n\\footnotesize\n\
-             \\setlength{{\\tabcolsep}}{{4pt}}\n\\begin{{tabular}}{{{}{}}}\n\\toprule\n{}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n",
-            latex_text(&self.full_caption(synthetic)),
-            self.name,
-            "l".repeat(self.labels),
-            "r".repeat(self.header.len() - self.labels),
-            line(self.header.iter().map(String::as_str).collect()),
+            r"% Needs \usepackage{{booktabs}}.
+\begin{{table}}[htbp]
+\centering
+\caption{{{caption}}}
+\label{{tab:{name}}}
+\smallskip
+\footnotesize
+\setlength{{\tabcolsep}}{{4pt}}
+\begin{{tabular}}{{{columns}}}
+\toprule
+{header}\midrule
+{body}\bottomrule
+\end{{tabular}}
+\end{{table}}
+"
         )
     }
 

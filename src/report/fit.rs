@@ -24,12 +24,13 @@ fn data_tables(fit: &TableFit) -> Vec<DataTable> {
             [&bands.lower, &bands.upper, &bands.std_error, &bands.simultaneous_lower, &bands.simultaneous_upper]
         });
         row.extend((0..5).map(|column| columns.map(|columns| columns[column][point]).into()));
+        row.push(fit.columns[point].as_str().into());
         row
     });
     let summary =
         cells![fit.rows, fit.positions.len(), fit.spacing, model.components(), model.intercept(), model.r_squared()];
     let mut tables = vec![
-        DataTable::new("slope", "position estimate lower upper std_error simultaneous_lower simultaneous_upper")
+        DataTable::new("slope", "position estimate lower upper std_error simultaneous_lower simultaneous_upper column")
             .with(slope),
         DataTable::new("fits", "observations grid_points spacing components intercept r2").with([summary]),
         DataTable::new("tests", "hypothesis statistic critical_value p_value").with([cells![
@@ -157,9 +158,24 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
     ];
     let section = Section {
         heading: "The fit",
-        paragraphs: vec!["The model is y = a + Σ X(s) β(s) ds + ε, fitted by the functional partial least squares of Babii, Carrasco and Tsafack (2025).".to_owned()],
-        figures: vec![slope_figure(fit, &level), Figure::new("stopping", "The moment norm ‖r − Kb‖ against the number of components.", 1, vec![path])],
-        exhibits: vec![Exhibit::new("fits", "The fit, and the test of β = 0.", 0, ["Curves", "Grid points", "m", "Intercept", "R²", "p"]).with([row])],
+        paragraphs: vec![
+            "The model is y = a + Σ X(s) β(s) ds + ε, fitted by the functional partial least squares of Babii, \
+             Carrasco and Tsafack (2025)."
+                .to_owned(),
+        ],
+        figures: vec![
+            slope_figure(fit, &level),
+            Figure::new("stopping", "The moment norm ‖r − Kb‖ against the number of components.", 1, vec![path]),
+        ],
+        exhibits: vec![
+            Exhibit::new(
+                "fits",
+                "The fit, and the test of β = 0.",
+                0,
+                ["Curves", "Grid points", "m", "Intercept", "R²", "p"],
+            )
+            .with([row]),
+        ],
         ..Section::default()
     };
     let about = format!(
@@ -174,8 +190,9 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
         synthetic: false,
         cards: vec![Card { heading: fit.response.clone(), about, findings: findings(fit, settings) }],
         caveat: format!(
-            "The test and the {level} bands take the rows to be independent; on a panel they are too sure. The bands go beyond the paper. They \
-             come from {} bootstrap draws with the number of components held fixed, and do not cover the shrinkage bias of the fit.",
+            "The test and the {level} bands take the rows to be independent; on a panel they are too sure. The bands \
+             go beyond the paper. They come from {} bootstrap draws with the number of components held fixed, and do \
+             not cover the shrinkage bias of the fit.",
             count(draws)
         ),
         warnings: fit.warnings.clone(),

@@ -54,7 +54,8 @@ impl Section {
     /// The closing section: the program, and the inputs with their checksums.
     pub fn provenance(manifest: &Manifest, sources: impl IntoIterator<Item = String>) -> Self {
         let program = format!(
-            "Made by cropcurve {} on {}. The file manifest.json has every setting, and the whole SHA-256 of every input.",
+            "Made by cropcurve {} on {}. The file manifest.json has every setting, and the whole SHA-256 of every \
+             input.",
             manifest.program_version, manifest.linear_algebra
         );
         let caption = match manifest.inputs.len() {

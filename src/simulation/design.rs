@@ -13,7 +13,7 @@ use crate::estimate::principal::{PrincipalFit, pilot};
 use crate::estimate::reweighted::Rows;
 use crate::inference::bands::quantile;
 use crate::inference::clusters::Clusters;
-use crate::inference::test::Noise;
+use crate::inference::test::{Noise, Variance};
 use crate::linalg::{matmul, orthonormal};
 use crate::progress;
 use crate::random::{Stream, normal, stream};
@@ -105,14 +105,14 @@ impl Sample {
         Moments::from_rows(self.x.view(), self.y.view(), DS)
     }
 
-    pub fn noise(&self, pilot: &PrincipalFit) -> Result<Noise> {
-        Noise::estimate(self.rows(), pilot, &Clusters::Independent(self.y.len()))
+    pub fn variance(&self, pilot: &PrincipalFit) -> Result<Variance> {
+        Variance::estimate(self.rows(), pilot, &Clusters::Independent(self.y.len()))
     }
 
     pub fn analyse(&self) -> Result<Analysis> {
         let moments = self.moments();
         let pilot = pilot(&moments, POINTS)?;
-        Ok(Analysis { noise: self.noise(&pilot)?, moments, pilot })
+        Ok(Analysis { noise: self.variance(&pilot)?.noise()?, moments, pilot })
     }
 
     /// The mean squared error of a slope, given in the frame, on this sample.

@@ -26,8 +26,8 @@ pub fn run(runner: &Runner, components: usize) -> Result<Power> {
         let rejects = |&delta: &f64| {
             sample.y = &untilted + &shift * delta;
             moments.set_response(sample.x.view(), sample.y.view());
-            let noise = sample.noise(&spectrum.pilot(&moments, POINTS))?;
-            Ok(noise.null.survival(statistic_at(runner.model, &moments, components)) < 1.0 - LEVEL)
+            let statistic = statistic_at(runner.model, &moments, components);
+            sample.variance(&spectrum.pilot(&moments, POINTS))?.rejects(statistic, LEVEL)
         };
         DELTAS.iter().map(rejects).collect::<Result<Vec<bool>>>()
     })?;

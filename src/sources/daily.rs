@@ -18,6 +18,9 @@ use crate::exposure::weather::Weather;
 use crate::progress;
 
 const HEADER: Header = Header::Naming(&["fips", "date", "tmin", "tmax", "prec"]);
+const ORDERS: [DateOrder; 2] = [DateOrder::MonthFirst, DateOrder::DayFirst];
+const DOUBT: &str =
+    "may have the month or the day first; set `dates = \"month-first\"` or `\"day-first\"` under [files]";
 /// Readings from here up are taken for kelvin in an error's advice.
 const LIKELY_KELVIN: f64 = 170.0;
 /// No county's summer maxima average less than this, in °C; Celsius read as Fahrenheit does.
@@ -52,7 +55,8 @@ impl Units {
     fn advice(self, value: f64) -> &'static str {
         match self {
             Self::Metric | Self::Imperial if value >= LIKELY_KELVIN => {
-                "it looks like Kelvin: set `units = \"kelvin\"` under [weather], or divide by 10 if it is tenths of a degree"
+                "it looks like Kelvin: set `units = \"kelvin\"` under [weather], or divide by 10 if it is tenths of a \
+                 degree"
             }
             Self::Metric if value > 0.0 => "it looks like Fahrenheit: set `units = \"imperial\"` under [weather]",
             Self::Kelvin => "it is not Kelvin: set `units = \"metric\"` or `\"imperial\"` under [weather]",
@@ -60,6 +64,9 @@ impl Units {
         }
     }
 }
+
+/// A county's month, and the line of each day; 0 for a day not yet seen.
+type MonthRows = (Days, [u64; SLOTS]);
 
 struct Columns {
     fips: usize,
@@ -114,15 +121,21 @@ pub fn read(
     counties: &BTreeSet<u32>,
     reading: &Reading,
 ) -> Result<(Weather, WeatherCounts)> {
-    let order = date_order(path, calendar.years, reading)?;
+    let mut order = reading.dates;
     let mut table = Table::open(path, reading, HEADER)?;
     let columns = Columns::find(&table)?;
-    let mut months: BTreeMap<(u32, Month), Box<(Days, [u64; SLOTS])>> = BTreeMap::new();
+    let mut months: BTreeMap<(u32, Month), Box<MonthRows>> = BTreeMap::new();
     let (mut used, mut unneeded, mut summer_days, mut summer_heat) = (0, 0, 0.0, 0.0);
     let bar = progress::counter("daily rows read");
     while table.advance()? {
         let fips = canonical(table.required(columns.fips, table.fips(columns.fips)?)?);
-        let Some(Date { month, day }) = date::read(&table.text(columns.date), order, calendar.years) else {
+        let cell = table.text(columns.date);
+        let either_way = || ORDERS.map(|order| date::read(&cell, order, calendar.years));
+        if order.is_none() && matches!(either_way(), [a, b] if a != b) {
+            order =
+                Some(proven_order(path, calendar.years, reading)?.ok_or_else(|| table.bad_cell(columns.date, DOUBT))?);
+        }
+        let Some(Date { month, day }) = date::read(&cell, order.unwrap_or(ORDERS[0]), calendar.years) else {
             return Err(table.bad_cell(
                 columns.date,
                 "is not a date, or not in the order of the file's other dates; write it as 2012-07-31",
@@ -171,26 +184,18 @@ pub fn read(
     Ok((weather, used_and_unneeded("daily rows", used, unneeded)))
 }
 
-/// The order that the user set, or else the one that the first date to read only one way proves.
-fn date_order(path: &Path, years: Years, reading: &Reading) -> Result<DateOrder> {
-    if let Some(order) = reading.dates {
-        return Ok(order);
-    }
+/// The order of the file's first date that reads only one way, if any does.
+fn proven_order(path: &Path, years: Years, reading: &Reading) -> Result<Option<DateOrder>> {
     let mut table = Table::open(path, reading, HEADER)?;
     let column = Columns::find(&table)?.date;
-    let mut doubt = None;
     while table.advance()? {
         let cell = table.text(column);
-        match [DateOrder::MonthFirst, DateOrder::DayFirst].map(|order| date::read(&cell, order, years)) {
-            [Some(_), None] => return Ok(DateOrder::MonthFirst),
-            [None, Some(_)] => return Ok(DateOrder::DayFirst),
-            [a, b] if a != b && doubt.is_none() => {
-                doubt = Some(table.bad_cell(column, "may have the month or the day first; set `dates = \"month-first\"` or `\"day-first\"` under [files]"));
-            }
-            _ => {}
+        let mut possible = ORDERS.into_iter().filter(|&order| date::read(&cell, order, years).is_some());
+        if let (Some(only), None) = (possible.next(), possible.next()) {
+            return Ok(Some(only));
         }
     }
-    doubt.map_or(Ok(DateOrder::MonthFirst), Err)
+    Ok(None)
 }
 
 #[cfg(test)]

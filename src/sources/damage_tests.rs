@@ -69,7 +69,9 @@ proptest! {
     #[test]
     fn yield_tables(damage in damage()) {
         for clean in [yields::tests::EXPORT, "fips;year;yield;area\n1001;2001;5,5;1.200\n1003;2001;6;NA\n"] {
-            damage.check("yields.csv", clean, |path, reading| Ok(log_yields(&yields::read(&[path.to_owned()], None, reading)?)));
+            damage.check("yields.csv", clean, |path, reading| {
+                Ok(log_yields(&yields::read(&[path.to_owned()], None, reading)?))
+            });
         }
     }
 
@@ -78,7 +80,9 @@ proptest! {
         damage.check("daily.csv", daily::tests::july(daily::tests::metric), |path, _| {
             daily::tests::load(std::fs::read(path).unwrap(), Units::Metric).map(times)
         });
-        let rows = ["13153,IA: Polk County", "01001,AL: Autauga"].map(|county| nclimgrid::tests::row(county, "TMAX", 9.0)).concat();
+        let rows = ["13153,IA: Polk County", "01001,AL: Autauga"]
+            .map(|county| nclimgrid::tests::row(county, "TMAX", 9.0))
+            .concat();
         damage.check("tmax.csv", rows, |path, reading| {
             let counties = nclimgrid::read_file(path, "tmax", nclimgrid::tests::FEBRUARY, reading)?;
             Ok(counties.values().flat_map(|row| row.0).filter(|day| !day.is_nan()).collect())
@@ -98,18 +102,26 @@ proptest! {
     #[test]
     fn tables_of_curves(damage in damage()) {
         for clean in ["y,x1,x2,x3\n1,2.5,3,4\n5,6,7,8\n", "1,2,3\n4,5,6\n7,8,9\n"] {
-            damage.check("curves.csv", clean, |path, reading| Ok(curves::read(path, None, reading)?.values.into_iter().collect()));
+            damage.check("curves.csv", clean, |path, reading| {
+                Ok(curves::read(path, None, reading)?.values.into_iter().collect())
+            });
             let fitted = curves::read(&file("clean.csv", clean).1, None, &Reading::default()).unwrap();
-            damage.check("new.csv", clean, |path, reading| Ok(curves::read_new(path, &fitted, reading)?.values.into_iter().collect()));
+            damage.check("new.csv", clean, |path, reading| {
+                Ok(curves::read_new(path, &fitted, reading)?.values.into_iter().collect())
+            });
         }
     }
 
     #[test]
     fn station_files(damage in damage()) {
-        let latitudes = |path: &Path, _: &Reading| Ok(ghcn::tests::load(path)?.0.iter().map(|station| station.place.latitude).collect());
+        let latitudes = |path: &Path, _: &Reading| {
+            Ok(ghcn::tests::load(path)?.0.iter().map(|station| station.place.latitude).collect())
+        };
         damage.check("a.dly", ghcn::tests::june(), latitudes);
         damage.check("daily.tar", ghcn::tests::tar_of(&ghcn::tests::june()), latitudes);
-        damage.check("stations.txt", ghcn::tests::STATIONS, |path, _| Ok(ghcn::read_stations(path)?.values().map(|place| place.latitude).collect()));
+        damage.check("stations.txt", ghcn::tests::STATIONS, |path, _| {
+            Ok(ghcn::read_stations(path)?.values().map(|place| place.latitude).collect())
+        });
     }
 
     #[test]

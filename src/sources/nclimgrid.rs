@@ -10,7 +10,7 @@ use super::harvests::repeated;
 use super::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use super::table::number::{Decimal, is_number};
 use super::table::{Header, Reading, Table};
-use super::tally::{WeatherCounts, used_and_unneeded};
+use super::tally::{SWAPPED, WeatherCounts, used_and_unneeded};
 use crate::error::{Error, Result};
 use crate::exposure::day::{Days, SLOTS};
 use crate::exposure::season::{Calendar, Month};
@@ -26,6 +26,8 @@ const YEAR: usize = 3;
 const MONTH: usize = 4;
 const VARIABLE: usize = 5;
 const FIRST_DAY: usize = 6;
+/// Minima and maxima are gridded apart, so they may cross by this much, in °C, and are then swapped.
+const CROSSING: f64 = 1.0;
 /// Months that are read side by side.
 const BATCH: usize = 16;
 
@@ -63,23 +65,26 @@ pub fn read(
 ) -> Result<(Weather, WeatherCounts)> {
     let months = months(calendar);
     let bar = progress::bar("months of weather", months.len() as u64);
-    let (mut weather, mut used, mut rows) = (Weather::new(calendar), 0, 0);
+    let (mut weather, mut used, mut rows, mut swapped) = (Weather::new(calendar), 0, 0, 0);
     for batch in months.chunks(BATCH) {
         let loaded: Vec<_> = batch.par_iter().map(|&month| read_month(folder, month, counties, reading)).collect();
         for (&month, loaded) in batch.iter().zip(loaded) {
             let loaded = loaded?;
             loaded.totals.iter().for_each(|(fips, totals)| weather.add(*fips, month, totals.as_ref()));
-            (used, rows) = (used + loaded.used, rows + loaded.rows);
+            (used, rows, swapped) = (used + loaded.used, rows + loaded.rows, swapped + loaded.swapped);
             bar.inc(1);
         }
     }
-    Ok((weather, used_and_unneeded("nClimGrid rows", used, rows - used)))
+    let mut counts = used_and_unneeded("nClimGrid rows", used, rows - used);
+    counts.push((SWAPPED.to_owned(), swapped));
+    Ok((weather, counts))
 }
 
 struct LoadedMonth {
     totals: Vec<(u32, Option<Totals>)>,
     used: u64,
     rows: u64,
+    swapped: u64,
 }
 
 fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &Reading) -> Result<LoadedMonth> {
@@ -87,7 +92,7 @@ fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &R
     let files =
         (0..3).map(|index| read_file(&paths[index], VARIABLES[index], month, reading)).collect::<Result<Vec<_>>>()?;
     let mut loaded =
-        LoadedMonth { totals: Vec::new(), used: 0, rows: files.iter().map(|file| file.len() as u64).sum() };
+        LoadedMonth { totals: Vec::new(), used: 0, swapped: 0, rows: files.iter().map(|file| file.len() as u64).sum() };
     for &fips in counties {
         let [tmin, tmax, precipitation] = [0, 1, 2].map(|index| files[index].get(&fips));
         let found = [tmin, tmax, precipitation].iter().flatten().count() as u64;
@@ -95,8 +100,8 @@ fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &R
             continue;
         }
         let values = |row: Option<&([f64; SLOTS], u64)>| row.map_or([f64::NAN; SLOTS], |row| row.0);
-        let days = Days { tmin: values(tmin), tmax: values(tmax), precipitation: values(precipitation) };
-        if let Some((day, (_, line))) = (0..SLOTS).find(|&day| days.tmin[day] > days.tmax[day]).zip(tmin) {
+        let mut days = Days { tmin: values(tmin), tmax: values(tmax), precipitation: values(precipitation) };
+        if let Some((day, (_, line))) = (0..SLOTS).find(|&day| days.tmin[day] > days.tmax[day] + CROSSING).zip(tmin) {
             let problem = format!(
                 "tmin {} is above tmax {} in {}; correct them",
                 days.tmin[day],
@@ -105,6 +110,7 @@ fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &R
             );
             return Err(Error::at(&paths[0], format!("line {line}, day {}", day + 1), problem));
         }
+        loaded.swapped += days.order();
         loaded.totals.push((fips, days.totals(month.length())));
         loaded.used += found;
     }
@@ -194,6 +200,20 @@ pub mod tests {
             .map(|row| (row.fips, row.totals.map(|t| (t.times[23], t.precipitation))))
             .collect();
         assert_eq!(found, [11001, 19153, 46113].map(|fips| (fips, Some((14.0, 42.0)))));
+    }
+
+    #[test]
+    fn a_slight_crossing_is_swapped_and_counted_and_a_large_one_refused() {
+        let load = |tmin| {
+            let folder = tempfile::tempdir().unwrap();
+            for (variable, value) in [("tmin", tmin), ("tmax", 20.0), ("prcp", 0.0)] {
+                let path = folder.path().join(file_name(variable, FEBRUARY));
+                std::fs::write(path, row("13153,IA: Polk County", variable, value)).unwrap();
+            }
+            read(folder.path(), &Calendar::new(Years(2021, 2021), [Season(2, 2)]), &[19153].into(), &Reading::default())
+        };
+        assert_eq!(load(20.3).unwrap().1.last(), Some(&(SWAPPED.to_owned(), 28)));
+        assert_refused(load(25.0), &["line 1, day 1", "tmin 25 is above tmax 20"]);
     }
 
     #[test]

@@ -45,7 +45,8 @@ pub fn totals(totals: &Totals, days: f64) -> Objection {
     }
     match totals.bins().iter().position(|&bin| bin < -DAYS_SLACK) {
         Some(index) => Err(format!(
-            "{} exceeds {}, which cannot be true of days at or above a temperature; if the columns hold days per bin, name them bin0 to bin40",
+            "{} exceeds {}, which cannot be true of days at or above a temperature; if the columns hold days per bin, \
+             name them bin0 to bin40",
             time_column(index + 1),
             time_column(index)
         )),

@@ -73,7 +73,11 @@ pub fn read(path: &Path, reading: &Reading) -> Result<ReadyPanel> {
     let mut table = Table::open(path, reading, Header::Naming(&["fips", "year", "yield", "prec", "time0C", "bin0"]))?;
     let (columns, exposure) = (PlainColumns::find(&table)?, Exposure::find(&table)?);
     if exposure.columns.contains(&None) {
-        reading.warn(path, "lacks exposure from -5 to 0 °C, so the warming figures leave out the gain or loss from fewer freezing days");
+        reading.warn(
+            path,
+            "lacks exposure from -5 to 0 °C, so the warming figures leave out the gain or loss from fewer freezing \
+             days",
+        );
     }
     let mark = table.optional(&[MARK.0])?;
     let (mut entries, mut weather, mut synthetic) = (Vec::new(), Vec::new(), false);

@@ -79,6 +79,9 @@ impl Tally {
 /// What became of a weather source's records: a description and a count for each fate.
 pub type WeatherCounts = Vec<(String, u64)>;
 
+/// The fate of a day whose interpolated minimum and maximum crossed.
+pub const SWAPPED: &str = "county-days with tmin above tmax, swapped";
+
 /// The counts of a source that keeps a row, or leaves it because the study has no need of it.
 pub fn used_and_unneeded(what: &str, used: u64, unneeded: u64) -> WeatherCounts {
     vec![(format!("{what} used"), used), (format!("{what} outside the seasons, years or counties"), unneeded)]

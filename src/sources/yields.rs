@@ -200,8 +200,9 @@ SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
 
     #[test]
     fn the_bulk_layout_prefers_its_own_county_code() {
-        let bulk = "SOURCE_DESC\tSHORT_DESC\tSTATE_ANSI\tSTATE_FIPS_CODE\tCOUNTY_ANSI\tCOUNTY_CODE\tFREQ_DESC\tYEAR\tVALUE\n\
-                    SURVEY\tRICE - YIELD\t05\t05\t\t001\tANNUAL\t2001\t7,100\nSURVEY\tRICE - YIELD\t05\t05\t\t001\tWEEKLY\t2001\t1\n";
+        let bulk = "SOURCE_DESC\tSHORT_DESC\tSTATE_ANSI\tSTATE_FIPS_CODE\tCOUNTY_ANSI\tCOUNTY_CODE\tFREQ_DESC\tYEAR\
+                    \tVALUE\nSURVEY\tRICE - YIELD\t05\t05\t\t001\tANNUAL\t2001\t7,100\nSURVEY\tRICE - \
+                    YIELD\t05\t05\t\t001\tWEEKLY\t2001\t1\n";
         assert_eq!(
             load(bulk, None).unwrap().rows,
             [Harvest { fips: 5001, year: 2001, crop_yield: 7100.0, area: None }]

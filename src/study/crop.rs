@@ -1,26 +1,20 @@
 //! One crop, from its residuals to its results.
 
-use ndarray::{Array1, Array2, s};
 use rayon::prelude::*;
 
+use super::bands::add_bands;
 use super::fitting::{Problem, fit_period, fpls_curve};
 use super::recipe::Recipe;
-use super::results::{
-    Adaptation, BIN_RANGES, CropResults, Curve, Estimator, HEADLINE_DEGREES, PeriodResults, Stopping, Warming,
-};
+use super::results::{BIN_RANGES, CropResults, Curve, Estimator, PeriodResults, Stopping};
 use super::sample::{Cells, Period};
-use super::warming::{self, Change, Scenario, percent};
-use super::{bootstrap, validation, warnings};
+use super::{bootstrap, impacts, validation, warnings};
 use crate::config::StudyConfig;
 use crate::error::{Error, Result};
 use crate::estimate::cross_validation::Fold;
-use crate::exposure::totals::{BELOW_ZERO, BINS, Totals};
-use crate::inference::bands::Coverage;
+use crate::exposure::totals::{BELOW_ZERO, Totals};
 use crate::panel::Panel;
 use crate::panel::controls::Residuals;
 use crate::sources::synthetic::true_curve;
-
-const MOST_DEGREES: usize = 5;
 
 /// A crop's fits, before anything that needs the bootstrap.
 pub struct Fitted<'a> {
@@ -83,15 +77,20 @@ impl<'a> Fitted<'a> {
     /// Adds the bands, warming, adaptation and validation of the study's crop number `index`.
     pub fn finish(mut self, config: &StudyConfig, index: usize, panel: &Panel) -> Result<CropResults> {
         let draws = bootstrap::draw(&config.inference, self.residuals, &self.cells, &self.periods, &self.recipes)?;
-        let coverage = |period: &PeriodResults| Coverage::of_clusters(config.inference.level, period.clusters);
-        for (curve, draws) in self.bin_ranges.iter_mut().zip(&draws[0][Estimator::ALL.len()..]) {
-            add_bands(curve, draws, coverage(&self.results[0]));
+        for (index, curve) in (Estimator::ALL.len()..).zip(&mut self.bin_ranges) {
+            add_bands(curve, &config.inference, &self.periods[0], &self.recipes[0][index], &draws[0][index]);
         }
-        for (period, draws) in self.results.iter_mut().zip(&draws) {
-            let (fpls, coverage) = (Estimator::Fpls as usize, coverage(period));
-            add_bands(&mut period.curves[fpls], &draws[fpls], coverage);
+        for (index, results) in self.results.iter_mut().enumerate() {
+            let fpls = Estimator::Fpls as usize;
+            add_bands(
+                &mut results.curves[fpls],
+                &config.inference,
+                &self.periods[index],
+                &self.recipes[index][fpls],
+                &draws[index][fpls],
+            );
         }
-        let (warming, adaptation) = self.impacts(config.inference.level, panel, &draws);
+        let (warming, adaptation) = impacts::assess(&panel.rows, &self.results, &draws, config.inference.level);
 
         let mut totals = Totals::ZERO;
         panel.rows.iter().for_each(|row| totals.add(&row.weather));
@@ -114,66 +113,5 @@ impl<'a> Fitted<'a> {
         };
         results.warnings = warnings::about(config, &results, panel, &self.periods[0].moments);
         Ok(results)
-    }
-
-    /// Warming under the curves of all years, and under each period's: always on all years' weather.
-    fn impacts(&self, level: f64, panel: &Panel, draws: &[Vec<Array2<f64>>]) -> (Vec<Warming>, Vec<Adaptation>) {
-        let compared = if self.periods.len() > 2 { 1..self.periods.len() } else { 0..0 };
-        let cases =
-            (1..=MOST_DEGREES).map(|degrees| (0, degrees)).chain(compared.map(|period| (period, HEADLINE_DEGREES)));
-        let scenario = |estimator: Estimator, (period, degrees): (usize, usize)| {
-            let curve = self.results[period].curve(estimator);
-            let mut slope = Array1::zeros(BINS);
-            curve.points.iter().for_each(|point| slope[point.temperature as usize] = point.estimate);
-            let last_bin = curve.points.last().map_or(0, |point| point.temperature as usize);
-            Scenario { slope, draws: draws[period][estimator as usize].view(), last_bin, degrees }
-        };
-        let scenarios: Vec<_> = Estimator::ALL
-            .iter()
-            .flat_map(|&estimator| cases.clone().map(move |case| scenario(estimator, case)))
-            .collect();
-        let changes = warming::changes(&panel.rows, &scenarios);
-
-        let coverage = |clusters| Coverage::of_clusters(level, clusters);
-        let interval = |change: &Change, period: &PeriodResults| {
-            coverage(period.clusters).bootstrap_interval(change.estimate, change.draws.view()).map(percent)
-        };
-        let (mut warming, mut adaptation) = (Vec::new(), Vec::new());
-        for (estimator, changes) in Estimator::ALL.into_iter().zip(changes.chunks(changes.len() / Estimator::ALL.len()))
-        {
-            let (by_degrees, by_period) = changes.split_at(MOST_DEGREES);
-            warming.extend((1..).zip(by_degrees).map(|(degrees, change)| Warming {
-                estimator,
-                degrees,
-                percent: interval(change, &self.results[0]),
-            }));
-            if let ([first, .., last], [_, early, .., late]) = (by_period, &self.results[..]) {
-                let differences = last.draws.mapv(percent) - first.draws.mapv(percent);
-                adaptation.push(Adaptation {
-                    estimator,
-                    by_period: by_period
-                        .iter()
-                        .zip(&self.results[1..])
-                        .map(|(change, period)| interval(change, period))
-                        .collect(),
-                    difference: coverage(early.clusters.min(late.clusters))
-                        .bootstrap_interval(percent(last.estimate) - percent(first.estimate), differences.view()),
-                });
-            }
-        }
-        (warming, adaptation)
-    }
-}
-
-fn add_bands(curve: &mut Curve, draws: &Array2<f64>, coverage: Coverage) {
-    if curve.size == 0 {
-        return;
-    }
-    let estimate: Array1<f64> = curve.points.iter().map(|point| point.estimate).collect();
-    let bands = coverage.bands(estimate.view(), draws.slice(s![.., curve.bins.clone()]));
-    for (index, point) in curve.points.iter_mut().enumerate() {
-        point.std_error = Some(bands.std_error[index]);
-        point.pointwise = Some([bands.lower[index], bands.upper[index]]);
-        point.simultaneous = Some([bands.simultaneous_lower[index], bands.simultaneous_upper[index]]);
     }
 }

@@ -20,7 +20,7 @@ use crate::exposure::totals::BINS;
 use crate::inference::bands::Coverage;
 use crate::inference::confidence_set::Quadratic;
 use crate::inference::sandwich::Sandwich;
-use crate::inference::test::Noise;
+use crate::inference::test::{Noise, Variance};
 
 /// A period's moments on some bins, with the pilot fit and the noise that it measures.
 pub struct Problem {
@@ -35,7 +35,7 @@ impl Problem {
         let moments = period.moments.restricted(bins.clone());
         let pilot = pilot(&moments, bins.len())?;
         let products = period.score_products(bins.clone(), &pilot.slope);
-        let noise = Noise::new(products, period.span.len(), pilot.components, &period.clusters)?;
+        let noise = Variance::new(products, period.span.len(), pilot.components, &period.clusters)?.noise()?;
         Ok(Self { bins, moments, pilot, noise })
     }
 

@@ -1,9 +1,11 @@
 //! The stages of a crop study in order, and what is fitted for each crop and period.
 
 mod api;
+mod bands;
 mod bootstrap;
 mod crop;
 mod fitting;
+mod impacts;
 mod recipe;
 pub mod results;
 mod sample;

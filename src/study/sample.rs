@@ -111,6 +111,12 @@ impl<'a> Period<'a> {
         Ok(Self { residuals, years, span, moments, units, clusters, counties, absorbed, controls })
     }
 
+    /// The moments without each cluster in turn, where the clusters are states or years.
+    pub fn leaving_one_out(&self) -> Vec<Moments> {
+        let Some(units) = &self.units else { return Vec::new() };
+        units.weighted((1.0 - Array2::<f64>::eye(self.clusters.count())).view()).into_iter().flatten().collect()
+    }
+
     /// `Σ_g S_g S_g'` on `bins`, for the residuals of a `slope` on those bins.
     pub fn score_products(&self, bins: Range<usize>, slope: &Array1<f64>) -> Array2<f64> {
         let Some(units) = &self.units else {

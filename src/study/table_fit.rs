@@ -36,6 +36,8 @@ pub struct TableFit {
     pub response: String,
     pub rows: usize,
     pub positions: Vec<f64>,
+    /// The name of each position's column.
+    pub columns: Vec<String>,
     pub spacing: f64,
     pub model: Fpls,
     /// Of β = 0.
@@ -92,10 +94,15 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
             model.components()
         ));
     } else if model.components() == 0 {
-        warnings.push("the stopping rule found no signal and chose 0 components, so the slope is zero and has no bands; try --components cv".to_owned());
+        warnings.push(
+            "the stopping rule found no signal and chose 0 components, so the slope is zero and has no bands; try \
+             --components cv"
+                .to_owned(),
+        );
     }
     Ok(TableFit {
         positions: table.grid.positions.unwrap_or_else(|| (0..points).map(|point| point as f64 * spacing).collect()),
+        columns: table.grid.names,
         response: table.response_name,
         test: model.test(Array1::zeros(points).view(), settings.level)?,
         bands: bands.transpose()?,

@@ -27,10 +27,16 @@ pub fn about(config: &StudyConfig, crop: &CropResults, panel: &Panel, moments: &
 
     if let Some(periods) = periods_where(&|period| period.clusters < FEW_CLUSTERS) {
         let fewest = crop.periods.iter().map(|period| period.clusters).min().unwrap_or_default();
-        warnings.push(format!("few clusters in {periods} (as few as {fewest}); with under {FEW_CLUSTERS}, intervals and p-values are only a rough guide"));
+        warnings.push(format!(
+            "few clusters in {periods} (as few as {fewest}); with under {FEW_CLUSTERS}, intervals and p-values are \
+             only a rough guide"
+        ));
     }
     if matches!(cluster, Cluster::None | Cluster::County) {
-        warnings.push(format!("inference is {cluster}, though neighbouring counties share their shocks; expect intervals that are far too narrow"));
+        warnings.push(format!(
+            "inference is {cluster}, though neighbouring counties share their shocks; expect intervals that are far \
+             too narrow"
+        ));
     }
     if let Some(periods) = periods_where(&|period| period.years.0 < config.years.0 || period.years.1 > config.years.1) {
         warnings.push(format!("only the years within {} are fitted in {periods}", config.years));
@@ -74,7 +80,11 @@ pub fn about(config: &StudyConfig, crop: &CropResults, panel: &Panel, moments: &
     }
     // The bins sum to the season's days less those below freezing, so their sum varies as those do.
     if moments.k.sum() < LEAST_FREEZING.powi(2) {
-        warnings.push("the season has almost no time below 0 °C, which is the curves' reference: read their shape, not their level".into());
+        warnings.push(
+            "the season has almost no time below 0 °C, which is the curves' reference: read their shape, not their \
+             level"
+                .into(),
+        );
     }
     let without_area = panel.rows.iter().filter(|row| row.harvest.area.is_none()).count();
     if !has_areas(&panel.rows) {

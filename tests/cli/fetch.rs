@@ -131,7 +131,11 @@ fn the_bulk_file_is_found_by_its_date_and_read_once_for_all_crops() {
 fn nclimgrid_is_fetched_by_month_and_a_bulk_file_put_there_by_hand_is_used() {
     let (server, scratch, world) = (Server::start(), Scratch::new(), World(2001..=2001));
     world.nclimgrid_files().into_iter().for_each(|(name, text)| server.serve(&name, text));
-    scratch.write("grid.toml", "years = [2001, 2001]\nweather = { source = 'nclimgrid', daily = 'grid' }\ncrops.corn = { yields = 'corn.csv', months = [6, 7] }");
+    scratch.write(
+        "grid.toml",
+        "years = [2001, 2001]\nweather = { source = 'nclimgrid', daily = 'grid' }\ncrops.corn = { yields = \
+         'corn.csv', months = [6, 7] }",
+    );
     let fetch = format!("fetch grid.toml --mirror {}", server.address);
     scratch.run(&fetch).refused(&["404", "qs.crops_YYYYMMDD.txt.gz", "qs.crops.txt.gz"]);
     assert_eq!(scratch.snapshot("data/grid/2001").len(), 6);

@@ -40,7 +40,8 @@ fn every_source_gives_the_same_panel_for_the_same_world() {
     };
     let stations = |path: &str| {
         format!(
-            "counties.file = 'counties.txt'\nweather = {{ source = 'ghcn', stations = 'stations.txt', daily = '{path}' }}\n{PLAIN}"
+            "counties.file = 'counties.txt'\nweather = {{ source = 'ghcn', stations = 'stations.txt', daily = \
+             '{path}' }}\n{PLAIN}"
         )
     };
     let expected = panel(&scratch, &format!("{YEARS}{}", archive("archive.zip")), "corn");

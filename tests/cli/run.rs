@@ -63,7 +63,8 @@ fn every_clustering_gives_the_same_files_on_any_number_of_threads() {
 #[test]
 fn bins_steps_rules_and_controls_come_from_the_config() {
     let scratch = Scratch::new();
-    let settings = "fpls = { bins = [5, 33], components = 3 }\nsteps = { range = [2, 36], width = 5 }\ncontrols = { trend = 0, precipitation = 0, weights = 'area' }";
+    let settings = "fpls = { bins = [5, 33], components = 3 }\nsteps = { range = [2, 36], width = 5 }\ncontrols = { \
+                    trend = 0, precipitation = 0, weights = 'area' }";
     scratch.study("study", &format!("{SMALL}{settings}")).ok();
     let (curves, fits) = (scratch.table("study", "curves"), scratch.table("study", "fits"));
     let bins = |estimator: &str| numbers(&curves, &format!("period=1991-2010 estimator={estimator}"), "temperature");
@@ -90,6 +91,23 @@ fn bins_steps_rules_and_controls_come_from_the_config() {
 }
 
 #[test]
+fn the_jackknife_t_changes_the_fpls_bands_and_nothing_else() {
+    let scratch = Scratch::new();
+    scratch.study("plain", SMALL).ok();
+    scratch.study("corrected", &format!("{SMALL}inference.correction = 'jackknife-t'")).ok();
+    let both =
+        |wanted, column| ["plain", "corrected"].map(|name| numbers(&scratch.table(name, "curves"), wanted, column));
+    for [plain, corrected] in [both("", "estimate"), both("estimator=steps", "upper")] {
+        assert_eq!(plain, corrected);
+    }
+    let [bootstrap, jackknife] = both("period=1991-2010 estimator=fpls", "std_error");
+    assert!(bootstrap != jackknife && correlation(&bootstrap, &jackknife) > 0.9);
+    scratch
+        .study("study", &format!("{SMALL}inference = {{ correction = 'jackknife-t', cluster = 'none' }}"))
+        .refused(&["jackknife-t"]);
+}
+
+#[test]
 fn what_cannot_be_estimated_is_said_and_left_empty() {
     let scratch = Scratch::new();
     let winter = format!("{}fpls.components = 41\ninference.terms = 37", SMALL.replace("[3, 8]", "[12, 2]"));
@@ -111,7 +129,8 @@ fn what_cannot_be_estimated_is_said_and_left_empty() {
 fn data_too_thin_to_fit_say_which_way() {
     let scratch = Scratch::new();
     scratch.study("study", &SMALL.replace("states = 24", "states = 1")).refused(&["corn", "one cluster", "`cluster`"]);
-    let tiny = "years = [2001, 2005]\nweather = { source = 'synthetic', states = 2, counties_per_state = 2 }\ncrops.corn.months = [3, 8]";
+    let tiny = "years = [2001, 2005]\nweather = { source = 'synthetic', states = 2, counties_per_state = 2 \
+                }\ncrops.corn.months = [3, 8]";
     scratch.study("study", tiny).refused(&["corn", "20 rows are too few"]);
     assert!(!scratch.path("output").exists());
 }

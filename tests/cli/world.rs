@@ -120,7 +120,9 @@ impl World {
     }
 
     pub fn bulk_file(&self) -> String {
-        let mut text = "SOURCE_DESC\tSHORT_DESC\tDOMAIN_DESC\tAGG_LEVEL_DESC\tSTATE_FIPS_CODE\tCOUNTY_CODE\tYEAR\tFREQ_DESC\tREFERENCE_PERIOD_DESC\tVALUE\tCV_%\n".to_owned();
+        let mut text = "SOURCE_DESC\tSHORT_DESC\tDOMAIN_DESC\tAGG_LEVEL_DESC\tSTATE_FIPS_CODE\tCOUNTY_CODE\tYEAR\
+                        \tFREQ_DESC\tREFERENCE_PERIOD_DESC\tVALUE\tCV_%\n"
+            .to_owned();
         for ((fips, year), (_, commodity)) in self.harvests().flat_map(|harvest| CROPS.map(|crop| (harvest, crop))) {
             let rows = [
                 ("SURVEY", "YIELD, MEASURED IN BU / ACRE", crop_yield(fips, year).to_string()),

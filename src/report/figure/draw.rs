@@ -22,7 +22,10 @@ const LEGEND_LINE: f64 = 13.0;
 const LEGEND_SAMPLE: f64 = 20.0;
 const BANNER_HEIGHT: f64 = 14.0;
 
-const OPENING: &str = r#"<svg xmlns="http://www.w3.org/2000/svg" width="{{ width }}pt" height="{{ height }}pt" viewBox="{{ view }}" role="img" stroke-linejoin="round"><desc>{{ caption }}</desc>"#;
+const OPENING: &str = concat!(
+    r#"<svg xmlns="http://www.w3.org/2000/svg" width="{{ width }}pt" height="{{ height }}pt" viewBox="{{ view }}" "#,
+    r#"role="img" stroke-linejoin="round"><desc>{{ caption }}</desc>"#
+);
 
 fn units(points: f64) -> i32 {
     (points * UNITS).round() as i32

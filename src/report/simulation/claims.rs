@@ -42,7 +42,8 @@ fn components(results: &Results) -> Finding {
     Finding {
         lead: format!("The number of components {verdict} the paper's."),
         detail: format!(
-            "At n = {} the paper reports a median m of {} for {}. Its rule, as printed, picks {} here; the calibrated rule picks {}.",
+            "At n = {} the paper reports a median m of {} for {}. Its rule, as printed, picks {} here; the calibrated \
+             rule picks {}.",
             count(n),
             list(claimed),
             models(runs.iter().copied()),
@@ -77,8 +78,8 @@ fn ranking(results: &Results) -> Finding {
     let ise = |method| list(runs.iter().filter_map(|run| run.of(method)).map(|summary| significant(summary.ise[2], 3)));
     let rivals = runs.iter().filter_map(|run| lowest_ise(run, |method| !method.is_fpls()));
     let detail = format!(
-        "The paper reports the lowest median ISE for its rule. At n = {CLAIMED_BEST_AT} it has {} in {}; the best rival has {}. The calibrated \
-         rule has {}, and beats every rival in {}. The lowest median MSPE is that of: {}.",
+        "The paper reports the lowest median ISE for its rule. At n = {CLAIMED_BEST_AT} it has {} in {}; the best \
+         rival has {}. The calibrated rule has {}, and beats every rival in {}. The lowest median MSPE is that of: {}.",
         ise(Method::FplsPaper),
         models(runs.iter().copied()),
         list(rivals.map(|rival| format!("{} ({})", significant(rival.ise[2], 3), title(rival.method)))),

@@ -12,7 +12,8 @@ fn rate_row(model: u8, n: usize, rates: impl IntoIterator<Item = f64>) -> Vec<En
 }
 
 pub fn errors(results: &Results) -> Exhibit {
-    let caption = "Median errors. Size is the median number of components, or for the spline and RKHS the effective degrees of freedom.";
+    let caption = "Median errors. Size is the median number of components, or for the spline and RKHS the effective \
+                   degrees of freedom.";
     let rows = all_errors(results).into_iter().flat_map(|run| {
         run.methods.iter().map(|summary| {
             let size = if summary.method.has_components() {
@@ -65,8 +66,8 @@ pub fn path(results: &Results) -> Exhibit {
 }
 
 pub fn coverage(results: &Results) -> Exhibit {
-    let caption = "Coverage of the 95% set: how often the test accepts the true slope, the set holds its first five terms, the envelope \
-                   encloses the true slope everywhere, and the set is empty.";
+    let caption = "Coverage of the 95% set: how often the test accepts the true slope, the set holds its first five \
+                   terms, the envelope encloses the true slope everywhere, and the set is empty.";
     Exhibit::new("coverage", caption, 2, ["Model", "n", "Accepts", "Five terms", "Encloses", "Empty"]).with(
         results.envelope.iter().map(|run| {
             rate_row(run.model, run.n, [run.accepts_truth, run.holds_truncation, run.encloses_truth, run.empty])

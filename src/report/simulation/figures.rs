@@ -40,7 +40,8 @@ pub fn errors(config: &ExperimentConfig, results: &Results) -> Vec<Figure> {
                 boxes(run, "MSPE (log scale)", |summary| summary.mspe),
             ]
         });
-        let caption = "Estimation error (left) and prediction error (right). Boxes hold the middle half of the draws, and whiskers the middle 90%.";
+        let caption = "Estimation error (left) and prediction error (right). Boxes hold the middle half of the draws, \
+                       and whiskers the middle 90%.";
         Figure::new(format!("errors_n{n}"), caption, 2, panels.collect())
     };
     config.errors.n.iter().map(figure).collect()

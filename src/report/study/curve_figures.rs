@@ -60,13 +60,13 @@ fn truth(crop: &CropResults) -> Vec<Mark> {
 /// An axis for `curves` and their bands. What lies in thin bins counts only up to the height of the
 /// rest again, so that it cannot flatten the figure; beyond that it is drawn at the edge.
 fn effects<'a>(crop: &CropResults, curves: impl IntoIterator<Item = &'a Curve>) -> Axis {
-    let reach = |point: &CurvePoint| point.simultaneous.or(point.pointwise).unwrap_or([point.estimate; 2]);
+    let reach = |point: &&CurvePoint| point.simultaneous.or(point.pointwise).unwrap_or([point.estimate; 2]);
     let points = curves.into_iter().flat_map(|curve| &curve.points);
     let (thin, solid): (Vec<_>, Vec<_>) = points.partition(|point| crop.is_thin(point.temperature as usize));
-    let core = || solid.iter().flat_map(|point| reach(point)).chain([0.0]);
+    let core = || solid.iter().flat_map(reach).chain(crop.truth.into_iter().flatten()).chain([0.0]);
     let (low, high) = (core().fold(0.0, f64::min), core().fold(0.0, f64::max));
     let limited = |value: f64| if high > low { value.clamp(low - (high - low), high + (high - low)) } else { value };
-    Axis::around(EFFECT, core().chain(thin.iter().flat_map(|point| reach(point)).map(limited)))
+    Axis::around(EFFECT, core().chain(thin.iter().flat_map(reach).map(limited)))
 }
 
 fn histogram(crop: &CropResults) -> (Axis, Vec<Mark>) {
@@ -107,7 +107,8 @@ impl Source<'_> {
         let (all, width) = (crop.all_years(), self.config.steps.width);
         let components = counted(all.curve(Estimator::Fpls).size, "component");
         let caption = format!(
-            "{}, {}: FPLS with {components} beside the {width} °C steps. Under each is the mean season's days in each 1 °C bin; the last bin holds all time from 40 °C up.",
+            "{}, {}: FPLS with {components} beside the {width} °C steps. Under each is the mean season's days in each \
+             1 °C bin; the last bin holds all time from 40 °C up.",
             crop.name, all.years
         );
         let panels = self.pair(
@@ -120,7 +121,8 @@ impl Source<'_> {
     pub(super) fn other_curves_figure(&self, crop: &CropResults, stem: &str) -> Figure {
         let all = crop.all_years();
         let caption = format!(
-            "{}, {}: Schlenker and Roberts's other two curves. The piecewise line is zero up to 10 °C by construction, and its band takes the break as known.",
+            "{}, {}: Schlenker and Roberts's other two curves. The piecewise line is zero up to 10 °C by \
+             construction, and its band takes the break as known.",
             crop.name, all.years
         );
         let piecewise = format!("piecewise, break at {} °C", all.kink.temperature);
@@ -153,16 +155,19 @@ impl Source<'_> {
     pub(super) fn bin_ranges_figure(&self) -> Figure {
         let panel = |crop: &CropResults| {
             let labels = ["Bins 0 to 36, as the authors fit", "Bins 0 to 40"].map(String::from);
-            let title =
-                format!("{}: {} and {} components", crop.name, crop.bin_ranges[0].size, crop.bin_ranges[1].size);
+            let title = match [0, 1].map(|range| crop.bin_ranges[range].size) {
+                [authors, all] if authors == all => format!("{}: m = {all} in both", crop.name),
+                [authors, all] => format!("{}: m = {authors}, and {all} on all bins", crop.name),
+            };
             self.overlay(crop, title, crop.bin_ranges.iter().zip(labels).collect())
         };
         let beyond = |crop: &CropResults| {
             format!("{} for {}", fixed(crop.exposure[crop.bin_ranges[0].bins.end..].iter().sum(), 2), crop.name)
         };
         let caption = format!(
-            "FPLS on bins 0 to 40 beside the authors' 0 to 36, with {} pointwise bands. They part where exposure is thin: days a season from \
-             37 °C up are {}. FPLS shrinks toward zero wherever the data say little, so a turn back up at the hot end is shrinkage, not recovery.",
+            "FPLS on bins 0 to 40 beside the authors' 0 to 36, with {} pointwise bands. They part where exposure is \
+             thin: days a season from 37 °C up are {}. FPLS shrinks toward zero wherever the data say little, so a \
+             turn back up at the hot end is shrinkage, not recovery.",
             self.level(),
             crate::report::words::list(self.crops.iter().map(beyond))
         );
@@ -187,7 +192,8 @@ impl Source<'_> {
             Some(Panel::fitted(crop.name.clone(), temperatures(), EFFECT, marks))
         };
         let panels: Vec<_> = self.crops.iter().filter_map(panel).collect();
-        let caption = "The range of the curves that the test does not reject, on all years. It holds the true curve only if that lies on the basis.";
+        let caption = "The range of the curves that the test does not reject, on all years. It holds the true curve \
+                       only if that lies on the basis.";
         (!panels.is_empty()).then(|| Figure::new("confidence_set", caption, 2, panels))
     }
 }

@@ -30,8 +30,8 @@ impl Source<'_> {
     }
 
     pub(super) fn fits_exhibit(&self) -> Exhibit {
-        let caption = "The FPLS fits, with m components. The peak is the best bin, and the crossing the first bin below zero on the last fall, \
-                       both in °C. R² is of what the controls leave.";
+        let caption = "The FPLS fits, with m components. The peak is the best bin, and the crossing the first bin \
+                       below zero on the last fall, both in °C. R² is of what the controls leave.";
         let header = ["Crop", "Period", "Rows", "Counties", "m", "Peak", "Crossing", "R²", "R², steps"];
         Exhibit::new("fits", caption, 2, header).with(self.period_rows(|period| {
             let curve = period.curve(Estimator::Fpls);
@@ -68,7 +68,8 @@ impl Source<'_> {
     }
 
     pub(super) fn piecewise_exhibit(&self) -> Exhibit {
-        let caption = "The piecewise-linear curve: change in log yield per degree-day, with standard errors that take the break as known.";
+        let caption = "The piecewise-linear curve: change in log yield per degree-day, with standard errors that take \
+                       the break as known.";
         Exhibit::new("piecewise", caption, 2, ["Crop", "Period", "Break (°C)", "10 °C to the break", "Above it"]).with(
             self.period_rows(|period| {
                 let [below, above] = period.kink.slopes.map(|(slope, error)| with_error(slope, error, 6));
@@ -78,7 +79,8 @@ impl Source<'_> {
     }
 
     pub(super) fn rules_exhibit(&self) -> Exhibit {
-        let caption = "The number of components that each rule picks on all years. The calibrated and cv rules go beyond the paper.";
+        let caption = "The number of components that each rule picks on all years. The calibrated and cv rules go \
+                       beyond the paper.";
         let row = |crop: &CropResults| {
             let picks = crop.stopping.rules.iter().map(|(_, stop)| or_undefined(stop.map(|stop| stop.components)));
             [entries![&crop.name], picks.collect(), entries![crop.stopping.stop.components]].concat()
@@ -129,8 +131,8 @@ impl Source<'_> {
     /// For a study with two periods or more.
     pub(super) fn adaptation_exhibit(&self) -> Exhibit {
         let caption = format!(
-            "Change in production at +{HEADLINE_DEGREES} °C under the first and the last period's curve, in percent, with {} intervals. \
-             A positive difference is a loss that has shrunk.",
+            "Change in production at +{HEADLINE_DEGREES} °C under the first and the last period's curve, in percent, \
+             with {} intervals. A positive difference is a loss that has shrunk.",
             self.level()
         );
         let (periods, last) = (&self.config.periods, self.config.periods.len() - 1);

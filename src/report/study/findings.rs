@@ -136,7 +136,8 @@ pub fn adaptation(source: Source, crop: &CropResults) -> Finding {
     let agreeing =
         crop.adaptation[1..].iter().filter(|other| direction(&other.difference) == direction(difference)).count();
     let detail = format!(
-        "+{HEADLINE_DEGREES} °C gives {}% on the curve of {} and {}% on that of {}: a difference of {} points ({} interval: {}; {}). {} of the other three estimators {} the same verdict.",
+        "+{HEADLINE_DEGREES} °C gives {}% on the curve of {} and {}% on that of {}: a difference of {} points ({} \
+         interval: {}; {}). {} of the other three estimators {} the same verdict.",
         signed(first, 1),
         early.years,
         signed(last, 1),

@@ -41,9 +41,10 @@ pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) 
     let (source, panels) = (Source { config, crops }, &prepared.panels);
     let manifest = Manifest::new("run", config, &prepared.inputs, panels.synthetic())?;
     let caveat = format!(
-        "These numbers are those of functional partial least squares (FPLS). Their {} intervals are {}, from {} bootstrap draws. They cover \
-         sampling noise, but not the smoothing that FPLS does or errors in the weather data. Warming here is the same on every day, with \
-         rainfall, crop areas and farming unchanged: it is not a forecast.",
+        "These numbers are those of functional partial least squares (FPLS). Their {} intervals are {}, from {} \
+         bootstrap draws. They cover sampling noise, but not the smoothing that FPLS does or errors in the weather \
+         data. Warming here is the same on every day, with rainfall, crop areas and farming unchanged: it is not a \
+         forecast.",
         source.level(),
         config.inference.cluster,
         count(config.inference.draws)

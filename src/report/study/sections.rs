@@ -2,7 +2,7 @@
 
 use super::exhibits::weather_exhibit;
 use super::{Source, findings};
-use crate::config::{WeatherSource, Weights};
+use crate::config::{Correction, WeatherSource, Weights};
 use crate::estimate::basis::Basis;
 use crate::inference::confidence_set::ConfidenceSet;
 use crate::report::manifest::Manifest;
@@ -45,16 +45,20 @@ fn curves(source: Source) -> Section {
         heading: "The curves",
         paragraphs: vec![
             format!(
-                "Each curve is the change in log yield from spending one whole day at a temperature instead of below freezing: −0.03 is a loss \
-                 of about 3%. It is fitted after removing {removed}{weighting}. FPLS is the estimator of Babii, Carrasco and Tsafack (2025), \
-                 \"the paper\"; the steps, the piecewise line and the Chebyshev polynomial are those of Schlenker and Roberts (2009)."
+                "Each curve is the change in log yield from spending one whole day at a temperature instead of below \
+                 freezing: −0.03 is a loss of about 3%. It is fitted after removing {removed}{weighting}. FPLS is the \
+                 estimator of Babii, Carrasco and Tsafack (2025), \"the paper\"; the steps, the piecewise line and \
+                 the Chebyshev polynomial are those of Schlenker and Roberts (2009)."
             ),
             format!(
-                "The {} bands go beyond the paper, and are {}. Those of FPLS come from a bootstrap with the number of components held fixed. \
-                 They cover the curve that so many components would give on unlimited data, and not its shrinkage bias: the true curve may lie \
-                 outside them, above all in thin bins. A pointwise band covers one bin at a time, and the simultaneous band all bins at once.",
+                "The {} bands go beyond the paper, and are {}. Those of FPLS come from {} with the number of \
+                 components held fixed. They cover the curve that so many components would give on unlimited data, \
+                 and not its shrinkage bias: the true curve may lie outside them, above all in thin bins. A pointwise \
+                 band covers one bin at a time, and the simultaneous band all bins at once; with few clusters that \
+                 one runs narrow in thin bins.",
                 source.level(),
-                source.config.inference.cluster
+                source.config.inference.cluster,
+                if source.config.inference.correction == Correction::None { "a bootstrap" } else { "the jackknife-t" }
             ),
         ],
         figures: source
@@ -67,8 +71,9 @@ fn curves(source: Source) -> Section {
 }
 
 fn warming(source: Source) -> Section {
-    let opening = "Every hour of every county-year is made warmer by the same amount, and the changes in yield are added up by production. \
-                   Each curve is taken as flat beyond its last bin, so the larger warmings rest on temperatures that the sample seldom saw.";
+    let opening = "Every hour of every county-year is made warmer by the same amount, and the changes in yield are \
+                   added up by production. Each curve is taken as flat beyond its last bin, so the larger warmings \
+                   rest on temperatures that the sample seldom saw.";
     Section {
         heading: "Warming",
         beyond: true,
@@ -79,8 +84,8 @@ fn warming(source: Source) -> Section {
 }
 
 fn periods(source: Source) -> Section {
-    let opening = "As in the paper, the controls are removed once, on all years. A period is a slice of what they leave, and \
-                   keeps the number of components that was chosen on all years.";
+    let opening = "As in the paper, the controls are removed once, on all years. A period is a slice of what they \
+                   leave, and keeps the number of components that was chosen on all years.";
     Section {
         heading: "The periods",
         paragraphs: source.paragraphs(opening, findings::periods),
@@ -90,9 +95,9 @@ fn periods(source: Source) -> Section {
 }
 
 fn adaptation(source: Source) -> Section {
-    let opening = "Each period's curve is applied to the same weather, that of all years, so that only the response differs. \
-                   That weighs the whole curve: one that is milder on the hottest days can still lose more, if its harm \
-                   starts earlier. The comparison shows whether the response changed, and not why.";
+    let opening = "Each period's curve is applied to the same weather, that of all years, so that only the response \
+                   differs. That weighs the whole curve: one that is milder on the hottest days can still lose more, \
+                   if its harm starts earlier. The comparison shows whether the response changed, and not why.";
     Section {
         heading: "Adaptation",
         beyond: true,
@@ -103,8 +108,9 @@ fn adaptation(source: Source) -> Section {
 }
 
 fn validation(source: Source) -> Section {
-    let opening = "Each estimator is fitted without every tenth year and scored on those years, ten times over. The controls and FPLS's \
-                   number of components come from all years. The intervals are the jackknife's, over the folds.";
+    let opening = "Each estimator is fitted without every tenth year and scored on those years, ten times over. The \
+                   controls and FPLS's number of components come from all years. The intervals are the jackknife's, \
+                   over the folds.";
     let validated = source.crops.iter().any(|crop| !crop.validation.is_empty());
     Section {
         heading: "Validation",
@@ -117,9 +123,9 @@ fn validation(source: Source) -> Section {
 
 fn components(source: Source) -> Section {
     let opening = format!(
-        "More components fit more detail and more noise. This study's setting of `components` is: {}. The paper's rule stops at the first \
-         whose moment norm is under a bound; the calibrated rule, when it is as small as noise alone would leave it; cv, at the least \
-         held-out error.",
+        "More components fit more detail and more noise. This study's setting of `components` is: {}. The paper's \
+         rule stops at the first whose moment norm is under a bound; the calibrated rule, when it is as small as \
+         noise alone would leave it; cv, at the least held-out error.",
         source.config.fpls.components
     );
     Section {
@@ -134,9 +140,10 @@ fn components(source: Source) -> Section {
 fn test(source: Source) -> Section {
     let inference = &source.config.inference;
     let opening = format!(
-        "The paper's test does not depend on the stopping rule, and has no shrinkage bias. The paper takes rows to be independent; here the \
-         test is {}. Clustering, p-values by numerical inversion and the closed form of the set go beyond the paper. The confidence set \
-         holds every curve on the first {} of the {} basis that the test does not reject.",
+        "The paper's test does not depend on the stopping rule, and has no shrinkage bias. The paper takes rows to be \
+         independent; here the test is {}. Clustering, p-values by numerical inversion and the closed form of the set \
+         go beyond the paper. The confidence set holds every curve on the first {} of the {} basis that the test does \
+         not reject.",
         inference.cluster,
         counted(inference.terms.min(source.config.fpls.range().len()), "function"),
         if inference.basis == Basis::Cosine { "cosine" } else { "Legendre" }
@@ -147,15 +154,14 @@ fn test(source: Source) -> Section {
         let set = match &all.confidence_set {
             ConfidenceSet::Bounded(_) => "The confidence set is bounded.".to_owned(),
             ConfidenceSet::Empty { least_statistic, critical_value } => format!(
-                "The confidence set is empty: so few terms cannot fit the data. Their best curve has a statistic of {}, above the critical \
-                 value of {}. Raise `terms` under [inference].",
+                "The confidence set is empty: so few terms cannot fit the data. Their best curve has a statistic of \
+                 {}, above the critical value of {}. Raise `terms` under [inference].",
                 significant(*least_statistic, 3),
                 significant(*critical_value, 3)
             ),
-            ConfidenceSet::Unbounded => {
-                "The confidence set is unbounded: the data cannot see so many terms. Lower `terms` under [inference]."
-                    .to_owned()
-            }
+            ConfidenceSet::Unbounded => "The confidence set is unbounded: the data cannot see so many terms. Lower \
+                                         `terms` under [inference]."
+                .to_owned(),
         };
         format!("{verdict} that temperature has no effect ({}). {set}", p_clause(all.test.p_value))
     };
@@ -193,8 +199,8 @@ fn sample(source: Source, counts: &WeatherCounts) -> Section {
 fn weather_source(source: Source) -> String {
     match &source.config.weather {
         Some(WeatherSource::Ghcn { radius_km, .. }) => format!(
-            "Weather is from NOAA's GHCN-Daily stations within {radius_km} km of each county's centroid, weighted by inverse squared distance. \
-             It is not the paper's weather, which is gridded and weighted by cropland."
+            "Weather is from NOAA's GHCN-Daily stations within {radius_km} km of each county's centroid, weighted by \
+             inverse squared distance. It is not the paper's weather, which is gridded and weighted by cropland."
         ),
         Some(WeatherSource::Archive { .. }) => {
             "Weather is from an archive in the layout of Schlenker and Roberts's replication files.".to_owned()

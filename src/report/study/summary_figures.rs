@@ -41,8 +41,8 @@ impl Source<'_> {
     }
 
     pub(super) fn stopping_figure(&self) -> Figure {
-        let caption = "The stopping rule: the moment norm ‖r − Kb‖ against the number of components m, and each rule's threshold. \
-                       A rule stops at the first m under its line.";
+        let caption = "The stopping rule: the moment norm ‖r − Kb‖ against the number of components m, and each \
+                       rule's threshold. A rule stops at the first m under its line.";
         self.per_crop("stopping", caption.to_owned(), |crop| {
             let thresholds =
                 crop.stopping.rules.iter().filter_map(|(rule, stop)| Some((*rule, stop.as_ref()?.threshold?)));

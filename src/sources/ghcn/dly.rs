@@ -158,8 +158,9 @@ impl<'a, F: Fn(Place) -> bool> Parser<'a, F> {
         let Counts { used, other_elements, out_of_season, unlisted, too_far, flagged } = self.counts;
         if used == 0 {
             let problem = format!(
-                "has no usable line: {out_of_season} are outside the seasons and years, {too_far} are too far from every county, and {unlisted} \
-                 are of stations that {} does not list; check `years`, `months` and `radius_km`",
+                "has no usable line: {out_of_season} are outside the seasons and years, {too_far} are too far from \
+                 every county, and {unlisted} are of stations that {} does not list; check `years`, `months` and \
+                 `radius_km`",
                 stations.display()
             );
             return Err(Error::in_file(daily, problem));

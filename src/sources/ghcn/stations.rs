@@ -20,7 +20,8 @@ pub fn read(path: &Path) -> Result<BTreeMap<StationId, Place>> {
     let mut found = BTreeMap::new();
     for (number, line) in text::lines(&bytes) {
         let Some((id, place)) = parse(line) else {
-            let problem = "needs an 11-character station, then its latitude and longitude up to column 30; the file may be cut short: download it again";
+            let problem = "needs an 11-character station, then its latitude and longitude up to column 30; the file \
+                           may be cut short: download it again";
             return Err(Error::at_line(path, number, problem));
         };
         if let Some((_, earlier)) = found.insert(id, (place, number)) {

@@ -42,7 +42,8 @@ pub fn records<R: Read>(reader: R, separator: u8) -> Reader<R> {
 #[inline]
 pub fn tidy(cell: &[u8]) -> Cow<'_, str> {
     fn bare(text: &str) -> &str {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}'));
+        let text =
+            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}'));
         let quoted =
             text.strip_prefix("=\"").or_else(|| text.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
         quoted.map_or(text, str::trim)

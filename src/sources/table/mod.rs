@@ -166,7 +166,8 @@ impl<'a> Table<'a> {
             let (found, expected) = (self.row.len(), self.names.len());
             if found < expected || (found > expected && !self.row.iter().skip(expected).all(blank)) {
                 return Err(self.error(format!(
-                    "has {found} cells where line {} has {expected}; the file may be cut short, or the row ragged: mend or remove it",
+                    "has {found} cells where line {} has {expected}; the file may be cut short, or the row ragged: \
+                     mend or remove it",
                     self.header_line
                 )));
             }

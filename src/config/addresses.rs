@@ -1,0 +1,60 @@
+//! The `[fetch]` section.
+
+use super::document::Section;
+
+/// Where `fetch` downloads from, and how patiently.
+#[derive(Clone, Debug)]
+pub struct Addresses {
+    /// The address of Schlenker's zip.
+    pub archive: String,
+    /// The address of the gazetteer's zip.
+    pub gazetteer: String,
+    /// The folder that holds `ghcnd_hcn.tar.gz` and `ghcnd-stations.txt`.
+    pub ghcn: String,
+    /// The folder that holds a folder for each year.
+    pub nclimgrid: String,
+    /// The folder that holds `qs.crops_YYYYMMDD.txt.gz`.
+    pub nass: String,
+    pub retries: u32,
+    pub timeout_seconds: f64,
+}
+
+impl Addresses {
+    pub(super) fn read(section: &mut Section) -> Self {
+        let mut address = |key, default: &str| {
+            let given = section.checked(key, "an address that starts with http:// or https://", |address: String| {
+                Self::is_address(&address).then(|| address.trim_end_matches('/').to_owned())
+            });
+            given.unwrap_or_else(|| default.to_owned())
+        };
+        Self {
+            archive: address("archive", "https://www.wolfram-schlenker.info/replicationFiles/SchlenkerRoberts2009.zip"),
+            gazetteer: address(
+                "gazetteer",
+                "https://www2.census.gov/geo/docs/maps-data/data/gazetteer/Gaz_counties_national.zip",
+            ),
+            ghcn: address("ghcn", "https://www.ncei.noaa.gov/pub/data/ghcn/daily"),
+            nclimgrid: address("nclimgrid", "https://www.ncei.noaa.gov/data/nclimgrid-daily/access/averages"),
+            nass: address("nass", "https://www.nass.usda.gov/datasets"),
+            retries: section.whole("retries", 0..=20).unwrap_or(4),
+            timeout_seconds: section.number("timeout_seconds", 0.1..=3600.0).unwrap_or(60.0),
+        }
+    }
+
+    pub fn is_address(text: &str) -> bool {
+        text.starts_with("http://") || text.starts_with("https://")
+    }
+
+    /// The addresses on a mirror that has every file, under its usual name, in the folder `base`.
+    pub fn mirrored(&self, base: &str) -> Self {
+        let base = base.trim_end_matches('/');
+        Self {
+            archive: format!("{base}/SchlenkerRoberts2009.zip"),
+            gazetteer: format!("{base}/Gaz_counties_national.zip"),
+            ghcn: base.to_owned(),
+            nclimgrid: base.to_owned(),
+            nass: base.to_owned(),
+            ..*self
+        }
+    }
+}
