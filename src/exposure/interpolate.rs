@@ -42,29 +42,36 @@ pub struct Station {
     pub months: Vec<Readings>,
 }
 
-/// The weather of each of `centroids` from the stations around it, and the number of county-days on
+/// A county whose weather is wanted.
+pub struct Target {
+    pub centroid: Place,
+    /// For each month of the calendar, whether some harvest needs it.
+    pub needs: Vec<bool>,
+}
+
+/// The weather of each of `targets` from the stations around it, and the number of county-days on
 /// which the minimum came out above the maximum and was swapped with it.
 ///
 /// It goes month by month, so counties that lie together share their stations' readings in the cache.
 pub fn county_weather(
-    centroids: &[Place],
+    targets: &[Target],
     stations: &[Station],
     radius_km: f64,
     calendar: &Calendar,
 ) -> (Vec<CountyWeather>, u64) {
-    let neighbours_of = |centroid: &Place| -> Vec<_> {
+    let neighbours_of = |Target { centroid, .. }: &Target| -> Vec<_> {
         let weighted =
             stations.iter().filter_map(|station| Some((centroid.within(radius_km, station.place)?, station)));
         weighted.map(|(km, station)| (km.max(NEAREST_KM).powi(-2), station.months.as_slice())).collect()
     };
-    let neighbours: Vec<_> = centroids.iter().map(neighbours_of).collect();
-    let (mut counties, mut swapped) = (vec![CountyWeather::new(calendar); centroids.len()], 0);
+    let neighbours: Vec<_> = targets.iter().map(neighbours_of).collect();
+    let (mut counties, mut swapped) = (vec![CountyWeather::new(calendar); targets.len()], 0);
     for (slot, &month) in calendar.months.iter().enumerate() {
-        for (county, neighbours) in counties.iter_mut().zip(&neighbours) {
-            let mut days = weighted_means(neighbours, slot);
+        for index in (0..targets.len()).filter(|&index| targets[index].needs[slot]) {
+            let mut days = weighted_means(&neighbours[index], slot);
             if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
                 swapped += days.order();
-                county.add(calendar, month, days.totals(month.length()).as_ref());
+                counties[index].add(calendar, month, days.totals(month.length()).as_ref());
             }
         }
     }
@@ -118,7 +125,8 @@ mod tests {
         let calendar = Calendar::new(Years(2000, 2000), [Season(6, 6)]);
         let stations =
             [station(2.0, [250, NO_READING, 10]), station(20.0, [250, 150, 60]), station(201.0, [0, 0, 9000])];
-        let (counties, swapped) = county_weather(&[ORIGIN], &stations, 200.0, &calendar);
+        let (counties, swapped) =
+            county_weather(&[Target { centroid: ORIGIN, needs: vec![true] }], &stations, 200.0, &calendar);
         let weather = Weather { calendar, counties: (1001..).zip(counties).collect() };
         let totals = weather.county_years(Season(6, 6)).next().unwrap().totals.unwrap();
         assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);

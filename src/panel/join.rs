@@ -37,6 +37,12 @@ impl Selected {
         self.harvests.chunk_by(|a, b| a.fips == b.fips).map(|county| county[0].fips)
     }
 
+    /// The harvests of the county `fips`, by year.
+    pub fn of_county(&self, fips: u32) -> &[Harvest] {
+        let rest = &self.harvests[self.harvests.partition_point(|harvest| harvest.fips < fips)..];
+        &rest[..rest.partition_point(|harvest| harvest.fips == fips)]
+    }
+
     /// `weather` has each of the harvests' county-years at most once.
     pub fn join<'a>(self, weather: impl Iterator<Item = CountyYear<'a>>) -> Result<Panel> {
         let weather: Vec<_> = weather.collect();

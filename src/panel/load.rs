@@ -10,7 +10,7 @@ use super::region::Region;
 use super::{Panel, Panels};
 use crate::config::{Crop, CropSource, StudyConfig, WeatherSource};
 use crate::error::{Error, Result};
-use crate::exposure::interpolate::{Place, county_weather};
+use crate::exposure::interpolate::{Place, Target, county_weather};
 use crate::exposure::season::{Calendar, Season};
 use crate::exposure::weather::{CountyYear, Weather};
 use crate::progress;
@@ -144,18 +144,31 @@ impl Loader<'_> {
         let in_reach = |station| centroids.iter().any(|(_, centroid)| centroid.within(radius_km, station).is_some());
         let (stations, yields) = rayon::join(|| ghcn::read(list, daily, calendar, in_reach), || self.yields());
         let (yields, (stations, mut counts)) = (yields?, stations?);
-        self.join_all(yields, move |counties| {
-            let bar = progress::bar("counties", counties.len() as u64);
-            let (codes, places): (Vec<u32>, Vec<_>) =
-                centroids.into_iter().filter(|(fips, _)| counties.contains(fips)).unzip();
-            let interpolate = |places: &[Place]| {
-                let outcome = county_weather(places, &stations, radius_km, calendar);
-                bar.inc(places.len() as u64);
+        let target = |&(&fips, &centroid): &(&u32, &Place)| {
+            let crops: Vec<_> =
+                yields.iter().zip(&self.joined).map(|(yields, crop)| (yields.of_county(fips), crop.season)).collect();
+            let needed = |&month| {
+                crops.iter().any(|(harvests, season)| {
+                    season
+                        .harvest_year(month)
+                        .is_some_and(|year| harvests.binary_search_by_key(&year, |harvest| harvest.year).is_ok())
+                })
+            };
+            let needs: Vec<bool> = calendar.months.iter().map(needed).collect();
+            needs.contains(&true).then_some((fips, Target { centroid, needs }))
+        };
+        let (codes, targets): (Vec<u32>, Vec<_>) = centroids.par_iter().filter_map(target).unzip();
+        self.join_all(yields, move |_| {
+            let bar = progress::bar("counties", targets.len() as u64);
+            let interpolate = |targets: &[Target]| {
+                let outcome = county_weather(targets, &stations, radius_km, calendar);
+                bar.inc(targets.len() as u64);
                 outcome
             };
-            let (batches, swapped): (Vec<_>, Vec<u64>) = places.par_chunks(COUNTIES_TOGETHER).map(interpolate).unzip();
-            let counties = codes.into_iter().zip(batches.into_iter().flatten()).collect();
+            let (batches, swapped): (Vec<_>, Vec<u64>) =
+                targets.par_chunks(COUNTIES_TOGETHER).with_max_len(1).map(interpolate).unzip();
             counts.push((SWAPPED.to_owned(), swapped.iter().sum()));
+            let counties = codes.into_iter().zip(batches.into_iter().flatten()).collect();
             Ok((Weather { calendar: calendar.clone(), counties }, counts))
         })
     }

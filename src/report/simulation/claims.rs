@@ -76,20 +76,24 @@ fn ranking(results: &Results) -> Finding {
         ),
     };
     let ise = |method| list(runs.iter().filter_map(|run| run.of(method)).map(|summary| significant(summary.ise[2], 3)));
+    let best_by = |measure: fn(&Summary) -> f64| {
+        let best = runs.iter().filter_map(|run| run.methods.iter().min_by(|a, b| measure(a).total_cmp(&measure(b))));
+        let mut names: Vec<_> = best.map(|best| title(best.method)).collect();
+        names.dedup();
+        list(names)
+    };
     let rivals = runs.iter().filter_map(|run| lowest_ise(run, |method| !method.is_fpls()));
     let detail = format!(
         "The paper reports the lowest median ISE for its rule. At n = {CLAIMED_BEST_AT} it has {} in {}; the best \
-         rival has {}. The calibrated rule has {}, and beats every rival in {}. The lowest median MSPE is that of: {}.",
+         rival has {}. The calibrated rule has {}, and beats every rival in {}. The lowest \
+         median MSPE is that of {}, and the lowest ISE within the span of the curves that of {}.",
         ise(Method::FplsPaper),
         models(runs.iter().copied()),
         list(rivals.map(|rival| format!("{} ({})", significant(rival.ise[2], 3), title(rival.method)))),
         ise(Method::FplsCalibrated),
         counted(wins(Method::FplsCalibrated), "model"),
-        list(
-            runs.iter()
-                .filter_map(|run| run.methods.iter().min_by(|a, b| a.mspe[2].total_cmp(&b.mspe[2])))
-                .map(|best| title(best.method))
-        )
+        best_by(|summary| summary.mspe[2]),
+        best_by(|summary| summary.ise_in_span)
     );
     Finding { lead, detail }
 }

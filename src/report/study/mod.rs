@@ -12,7 +12,7 @@ use super::Report;
 use super::manifest::Manifest;
 use super::page::Page;
 use super::words::{self, count};
-use crate::config::StudyConfig;
+use crate::config::{Cluster, StudyConfig};
 use crate::error::Result;
 use crate::study::Prepared;
 use crate::study::results::{CropResults, Estimator};
@@ -40,11 +40,16 @@ fn title(estimator: Estimator) -> &'static str {
 pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) -> Result<Report> {
     let (source, panels) = (Source { config, crops }, &prepared.panels);
     let manifest = Manifest::new("run", config, &prepared.inputs, panels.synthetic())?;
+    let unallowed = match config.inference.cluster {
+        Cluster::State => " Nor do they allow for shocks that states share within a year.",
+        Cluster::Year => " Nor do they allow for shocks that last from one year to the next.",
+        _ => "",
+    };
     let caveat = format!(
         "These numbers are those of functional partial least squares (FPLS). Their {} intervals are {}, from {} \
          bootstrap draws. They cover sampling noise, but not the smoothing that FPLS does or errors in the weather \
-         data. Warming here is the same on every day, with rainfall, crop areas and farming unchanged: it is not a \
-         forecast.",
+         data.{unallowed} Warming here is the same on every day, with rainfall, crop areas and farming unchanged: it \
+         is not a forecast.",
         source.level(),
         config.inference.cluster,
         count(config.inference.draws)

@@ -197,15 +197,33 @@ fn month_of(line: &[u8]) -> std::result::Result<Month, String> {
     }
 }
 
-/// A right-aligned integer.
-#[inline]
+/// A right-aligned integer of a few bytes. The number of digits changes from day to day, so it is
+/// read without a branch on it: each kind of byte sets a bit in its own mask.
+#[inline(always)]
 fn integer(field: &[u8]) -> Option<i32> {
-    let (sign, digits) = match field.trim_ascii_start() {
-        [b'-', digits @ ..] => (-1, digits),
-        digits => (1, digits),
-    };
-    let value = digits
-        .iter()
-        .try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0')))?;
-    (!digits.is_empty()).then_some(sign * value)
+    let (mut value, mut digits, mut minuses, mut spaces) = (0, 0u32, 0u32, 0u32);
+    for &byte in field {
+        value = value * 10 + i32::from(byte.wrapping_sub(b'0')) * i32::from(byte.is_ascii_digit());
+        digits = digits << 1 | u32::from(byte.is_ascii_digit());
+        minuses = minuses << 1 | u32::from(byte == b'-');
+        spaces = spaces << 1 | u32::from(byte == b' ');
+    }
+    let ends_in_digits = (digits != 0) & (digits & (digits + 1) == 0);
+    let well_signed = minuses & !(digits + 1) == 0;
+    let nothing_else = (digits | minuses | spaces) + 1 == 1 << field.len();
+    (ends_in_digits & well_signed & nothing_else).then_some(value * (1 - 2 * i32::from(minuses != 0)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_field_over_a_telling_alphabet_reads_as_the_standard_library_reads_it() {
+        const ALPHABET: &[u8] = b" -079x";
+        for number in 0..ALPHABET.len().pow(5) {
+            let field = [0, 1, 2, 3, 4].map(|place| ALPHABET[number / ALPHABET.len().pow(place) % ALPHABET.len()]);
+            assert_eq!(integer(&field), text::decode(&field).trim_start().parse().ok(), "{field:?}");
+        }
+    }
 }
