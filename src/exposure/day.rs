@@ -8,7 +8,7 @@ use super::totals::{COLDEST, THRESHOLDS, Totals};
 /// Room for a month's days, rounded up to whole vectors.
 pub const SLOTS: usize = 32;
 /// Days that are worked on side by side.
-const LANES: usize = 16;
+const LANES: usize = 8;
 
 /// One month of daily weather, in °C and mm. NaN marks a missing value.
 #[derive(Clone, Debug)]
@@ -106,9 +106,7 @@ fn time_above(tmin: &[f64], tmax: &[f64]) -> [f64; THRESHOLDS] {
     let (mut times, mut whole) = ([0.0; THRESHOLDS], 0.0);
     for index in (0..THRESHOLDS).rev() {
         whole += whole_days[index + 1];
-        let halves: [f64; LANES / 2] =
-            std::array::from_fn(|lane| shares[index][lane] + shares[index][lane + LANES / 2]);
-        let [a, b, c, d]: [f64; 4] = std::array::from_fn(|lane| halves[lane] + halves[lane + 4]);
+        let [a, b, c, d]: [f64; 4] = std::array::from_fn(|lane| shares[index][lane] + shares[index][lane + 4]);
         times[index] = whole + ((a + c) + (b + d));
     }
     times

@@ -197,21 +197,27 @@ fn month_of(line: &[u8]) -> std::result::Result<Month, String> {
     }
 }
 
-/// A right-aligned integer of a few bytes. The number of digits changes from day to day, so it is
-/// read without a branch on it: each kind of byte sets a bit in its own mask.
+/// A right-aligned integer of at most seven bytes. The number of digits changes from day to day, so
+/// the bytes are handled as one word, with no branch on it.
 #[inline(always)]
 fn integer(field: &[u8]) -> Option<i32> {
-    let (mut value, mut digits, mut minuses, mut spaces) = (0, 0u32, 0u32, 0u32);
-    for &byte in field {
-        value = value * 10 + i32::from(byte.wrapping_sub(b'0')) * i32::from(byte.is_ascii_digit());
-        digits = digits << 1 | u32::from(byte.is_ascii_digit());
-        minuses = minuses << 1 | u32::from(byte == b'-');
-        spaces = spaces << 1 | u32::from(byte == b' ');
-    }
-    let ends_in_digits = (digits != 0) & (digits & (digits + 1) == 0);
-    let well_signed = minuses & !(digits + 1) == 0;
-    let nothing_else = (digits | minuses | spaces) + 1 == 1 << field.len();
-    (ends_in_digits & well_signed & nothing_else).then_some(value * (1 - 2 * i32::from(minuses != 0)))
+    let each_byte = |byte: u8| u64::from_le_bytes([byte; 8]) >> (64 - 8 * field.len());
+    let word = field.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+    let values = word ^ each_byte(b'0');
+    // A byte's top bit ends up set where its value is ten or more.
+    let not_digits = (((values & each_byte(0x7f)) + each_byte(0x80 - 10)) | values) & each_byte(0x80);
+    let prefix_bits = u64::BITS - not_digits.leading_zeros();
+    let prefix = (1 << prefix_bits) - 1;
+    let past_spaces = (word ^ each_byte(b' ')) & prefix;
+    let minus = u64::from(b' ' ^ b'-') << prefix_bits >> 8;
+
+    // Digits are joined into pairs, the pairs into fours, and the fours into the number.
+    let digits = (values & !prefix) << (64 - 8 * field.len());
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    let size = ((fours & 0xffff) * 10_000 + (fours >> 32)) as i32;
+    let valid = ((prefix_bits as usize) < 8 * field.len()) & ((past_spaces == 0) | (past_spaces == minus));
+    valid.then_some(if past_spaces == 0 { size } else { -size })
 }
 
 #[cfg(test)]
