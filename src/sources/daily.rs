@@ -130,12 +130,18 @@ pub fn read(
     while table.advance()? {
         let fips = canonical(table.required(columns.fips, table.fips(columns.fips)?)?);
         let cell = table.text(columns.date);
-        let either_way = || ORDERS.map(|order| date::read(&cell, order, calendar.years));
-        if order.is_none() && matches!(either_way(), [a, b] if a != b) {
-            order =
-                Some(proven_order(path, calendar.years, reading)?.ok_or_else(|| table.bad_cell(columns.date, DOUBT))?);
-        }
-        let Some(Date { month, day }) = date::read(&cell, order.unwrap_or(ORDERS[0]), calendar.years) else {
+        let in_order = |order| date::read(&cell, order, calendar.years);
+        let date = match order {
+            Some(order) => in_order(order),
+            None => match ORDERS.map(in_order) {
+                [a, b] if a == b => a,
+                _ => {
+                    let proven = proven_order(path, calendar.years, reading)?;
+                    in_order(*order.insert(proven.ok_or_else(|| table.bad_cell(columns.date, DOUBT))?))
+                }
+            },
+        };
+        let Some(Date { month, day }) = date else {
             return Err(table.bad_cell(
                 columns.date,
                 "is not a date, or not in the order of the file's other dates; write it as 2012-07-31",
