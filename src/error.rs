@@ -71,6 +71,18 @@ fn list(problems: &[String]) -> String {
     }
 }
 
+impl From<cropcurve_fpls::Error> for Error {
+    fn from(error: cropcurve_fpls::Error) -> Self {
+        use cropcurve_fpls::Error as Fit;
+        match error {
+            Fit::Parameter { name, value, allowed } => Self::Parameter { name, value, allowed },
+            Fit::Shape { what, expected, found } => Self::Shape { what, expected, found },
+            Fit::NotFinite { what, row, column } => Self::NotFinite { what, row, column },
+            Fit::Degenerate(problem) => Self::Degenerate(problem),
+        }
+    }
+}
+
 impl Error {
     pub(crate) fn parameter(name: &'static str, value: impl Display, allowed: impl Display) -> Self {
         Self::Parameter { name, value: value.to_string(), allowed: allowed.to_string() }

@@ -38,34 +38,30 @@
 #[doc(hidden)]
 pub mod cli;
 mod config;
+mod controls;
 mod error;
-mod estimate;
-mod exposure;
 mod fetch;
-mod inference;
+mod frame;
 mod limits;
-mod linalg;
 mod model;
 mod output;
 mod panel;
 mod progress;
-mod random;
 mod report;
-mod simulation;
 mod sources;
 mod study;
 #[cfg(test)]
 mod testing;
 
+pub use cropcurve_fpls::{Bands, Basis, ConfidenceSet, Envelope, Step, Test};
 pub use error::{Error, Result};
-pub use estimate::basis::Basis;
-pub use estimate::path::Step;
-pub use estimate::stopping::Components;
-pub use inference::bands::Bands;
-pub use inference::confidence_set::{ConfidenceSet, Envelope};
-pub use inference::test::Test;
-pub use model::{Fpls, FplsParams};
+pub use model::{Components, Fpls, FplsParams};
 /// The version of ndarray whose arrays this crate takes and returns.
 pub use ndarray;
-pub use study::results::{CurvePoint, Estimator};
-pub use study::{Estimates, PanelResiduals, Study};
+/// Public only so that `make coverage` can call it.
+#[doc(hidden)]
+pub use study::coverage;
+pub use study::curves::CurvePoint;
+pub use study::estimator::Estimator;
+pub use study::warming::Warming;
+pub use study::{Adaptation, Estimate, Estimates, PanelResiduals, Study, Validation};

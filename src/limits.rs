@@ -1,17 +1,13 @@
 //! The stated limits, each well above real use. `docs/inputs.md` lists them for users.
 
+pub use cropcurve_fpls::limits::{DRAWS, GRID_POINTS, MATRIX_ORDER};
+
 /// Bytes in one line of a text file.
 pub const LINE_BYTES: usize = 2 << 20;
 /// Columns in one table.
 pub const COLUMNS: usize = 50_000;
-/// Points on the grid of a curve.
-pub const GRID_POINTS: usize = 20_000;
-/// The smaller of rows and grid points, which is the order of the matrices to be decomposed.
-pub const MATRIX_ORDER: usize = 5_000;
 /// Numbers in one table of curves.
 pub const CURVE_VALUES: usize = 500_000_000;
-/// Bootstrap or Monte Carlo draws.
-pub const DRAWS: usize = 100_000;
 /// Bytes that one input file may unpack to.
 pub const UNPACKED_BYTES: u64 = 256 << 30;
 /// How many times its own size a compressed file may unpack to, past [`UNPACKED_FREELY`].
@@ -19,6 +15,10 @@ pub const UNPACKED_BYTES: u64 = 256 << 30;
 pub const UNPACKED_RATIO: u64 = 250;
 /// Bytes that any compressed file may unpack to, whatever its size.
 pub const UNPACKED_FREELY: u64 = 64 << 20;
+/// Bytes in a table that is held in memory whole: a zipped one, or a Stata, Excel or Parquet file.
+pub const HELD_BYTES: u64 = 4 << 30;
+/// Cells in a sheet of a workbook, or in one row group of a Parquet file.
+pub const HELD_CELLS: usize = 500_000_000;
 /// Bytes in one station's `.dly` file.
 pub const STATION_BYTES: u64 = 128 << 20;
 /// Bytes in a config.
@@ -35,6 +35,10 @@ pub const SIMULATED_ROWS: usize = 100_000;
 pub const CROPS: usize = 50;
 /// Periods in one study.
 pub const PERIODS: usize = 100;
+/// Variants of one study.
+pub const VARIANTS: usize = 100;
+/// Covariates in one study.
+pub const COVARIATES: usize = 100;
 /// The largest seed, which is TOML's largest integer.
 pub const SEED: u64 = i64::MAX as u64;
 /// Bytes in one download.

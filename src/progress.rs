@@ -28,16 +28,32 @@ pub fn say(line: impl std::fmt::Display) {
     }
 }
 
+/// A stage under way. It reports its time when it is dropped.
+pub struct Stage {
+    name: String,
+    start: Instant,
+}
+
+impl Stage {
+    pub fn begin(name: &str, doing: &str) -> Self {
+        say(format_args!("{name}: {doing}"));
+        Self { name: name.to_owned(), start: Instant::now() }
+    }
+}
+
+impl Drop for Stage {
+    fn drop(&mut self) {
+        if DISPLAY.get().is_some_and(|display| display.timings) {
+            let peak = peak_mebibytes().map(|peak| format!("\t{peak} MiB")).unwrap_or_default();
+            say(format_args!("timing\t{}\t{:.3} s{peak}", self.name, self.start.elapsed().as_secs_f64()));
+        }
+    }
+}
+
 /// Runs one stage, announced as `doing`.
 pub fn stage<T>(name: &str, doing: &str, work: impl FnOnce() -> T) -> T {
-    say(format_args!("{name}: {doing}"));
-    let start = Instant::now();
-    let result = work();
-    if DISPLAY.get().is_some_and(|display| display.timings) {
-        let peak = peak_mebibytes().map(|peak| format!("\t{peak} MiB")).unwrap_or_default();
-        say(format_args!("timing\t{name}\t{:.3} s{peak}", start.elapsed().as_secs_f64()));
-    }
-    result
+    let _stage = Stage::begin(name, doing);
+    work()
 }
 
 /// The process's peak resident memory, where Linux tells it.

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use super::shared::{OutArgs, deliver, within};
 use crate::error::Result;
-use crate::estimate::stopping::Components;
-use crate::inference::resample::LEAST_DRAWS;
-use crate::inference::test::LEVELS;
 use crate::panel::fingerprint;
 use crate::sources::table::number::Decimal;
 use crate::study::table_fit::{self, Settings};
 use crate::{limits, report};
+use cropcurve_fpls::estimate::stopping::Components;
+use cropcurve_fpls::inference::resample::LEAST_DRAWS;
+use cropcurve_fpls::inference::test::LEVELS;
 
 #[derive(Debug, clap::Args)]
 pub struct Fit {
@@ -44,6 +44,9 @@ pub struct Fit {
     /// The decimal mark, for a file whose numbers do not show it
     #[arg(long, value_name = "MARK")]
     decimal: Option<Decimal>,
+    /// The sheet to read, in a workbook where several fit
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     #[command(flatten)]
     out: OutArgs,
 }
@@ -54,8 +57,10 @@ fn positive(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl Fit {
     pub fn execute(self) -> Result<String> {
-        let Self { curves, response, components, spacing, no_center, predict, level, draws, seed, decimal, out } = self;
-        let settings = Settings { response, components, spacing, center: !no_center, level, draws, seed, decimal };
+        let Self { curves, response, components, spacing, no_center, predict, level, draws, seed, decimal, sheet, out } =
+            self;
+        let settings =
+            Settings { response, components, spacing, center: !no_center, level, draws, seed, decimal, sheet };
         let fit = table_fit::run(&curves, predict.as_deref(), &settings)?;
         let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(predict).collect();
         let inputs = fingerprint::of_files(&files, curves.parent().unwrap_or(&curves))?;

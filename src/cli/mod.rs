@@ -31,8 +31,8 @@ pub struct Cli {
 enum Command {
     /// Run a study: from its inputs to figures, tables and a report
     Run(run::Run),
-    /// Stop at the panel, and write it as `OUT/panel/CROP.csv`
-    Panel(panel::Panel),
+    /// Stop at the panel, and write it as `OUT/panel/CROP.csv` or `.parquet`
+    Panel(panel::PanelCommand),
     /// List every problem of a config, and find its inputs
     Check(check::Check),
     /// Download a study's inputs; the only command that uses the network
@@ -49,6 +49,12 @@ impl Cli {
     /// Runs the command, and returns its summary.
     pub fn execute(self) -> Result<String> {
         crate::progress::enable(self.timings);
+        let report_panic = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !crate::sources::unpack::is_guarded() {
+                report_panic(panic);
+            }
+        }));
         match self.command {
             Command::Run(command) => command.execute(),
             Command::Panel(command) => command.execute(),

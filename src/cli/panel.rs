@@ -4,23 +4,27 @@ use super::shared::{OutArgs, StudyArgs, cache_file, warn};
 use crate::error::Result;
 use crate::output::{self, Kind};
 use crate::progress::stage;
-use crate::report::study::{panel_files, panel_summary};
+use crate::report::panel_files::{self, Format};
 
 #[derive(Debug, clap::Args)]
-pub struct Panel {
+pub struct PanelCommand {
     #[command(flatten)]
     study: StudyArgs,
     #[command(flatten)]
     out: OutArgs,
+    /// The format of the panels
+    #[arg(long, value_enum, default_value_t = Format::Csv)]
+    format: Format,
 }
 
-impl Panel {
+impl PanelCommand {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
         warn(&prepared.panels.warnings);
-        let files = cache_file(&prepared).into_iter().chain(panel_files(&config, &prepared.panels)).collect();
+        let panels = panel_files::files(&config, &prepared.panels, self.format, out.join("report.html").exists());
+        let files = cache_file(&prepared).into_iter().chain(panels).collect();
         stage("write", "putting the files in place", || output::publish(&out, Kind::Panel, files, &prepared.files))?;
-        Ok(format!("{}Written under {}\n", panel_summary(&config, &prepared.panels), out.display()))
+        Ok(format!("{}Written under {}\n", panel_files::summary(&config, &prepared.panels, self.format), out.display()))
     }
 }

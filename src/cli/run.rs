@@ -16,7 +16,7 @@ impl Run {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
-        let (crops, _) = study::estimate(&config, &prepared.panels)?;
+        let (crops, ()) = study::estimate(&config, &prepared.panels, drop)?;
         deliver(report::study::report(&config, &prepared, &crops)?, &out, cache_file(&prepared), &prepared.files)
     }
 }

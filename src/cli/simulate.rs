@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
+use cropcurve_fpls::simulation;
+
 use super::shared::{OutArgs, deliver, within};
 use crate::config::Document;
 use crate::config::experiment::{DRAWS, ExperimentConfig};
 use crate::error::Result;
-use crate::{report, simulation};
+use crate::progress::{self, Stage};
+use crate::report;
 
 #[derive(Debug, clap::Args)]
 pub struct Simulate {
@@ -20,11 +23,24 @@ pub struct Simulate {
     out: OutArgs,
 }
 
+struct Terminal;
+
+impl simulation::Progress for Terminal {
+    fn experiment(&self, name: &str, doing: &str) -> Box<dyn Send> {
+        Box::new(Stage::begin(name, doing))
+    }
+
+    fn draws(&self, model: u8, n: usize, draws: usize) -> Box<dyn Fn() + Sync> {
+        let bar = progress::bar(&format!("draws of model {model} at n = {n}"), draws as u64);
+        Box::new(move || bar.inc(1))
+    }
+}
+
 impl Simulate {
     pub fn execute(self) -> Result<String> {
         let mut config = ExperimentConfig::parse(&Document::open(&self.experiment)?)?;
         config.draws = self.draws.unwrap_or(config.draws);
-        let results = simulation::run(&config)?;
+        let results = simulation::run(&config.experiment(), &Terminal)?;
         deliver(report::simulation::report(&config, &results)?, &self.out.folder(&self.experiment), None, &[])
     }
 }

@@ -1,37 +1,70 @@
-//! The sections that say where the data are: counties, weather, crops and files.
+//! The sections that say where the data are: columns, places, weather, crops and files.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use serde::Serialize;
+use cropcurve_exposure::season::Season;
+use serde::{Serialize, Serializer};
 
 use super::document::Section;
-use crate::exposure::season::{Season, Years};
 use crate::limits;
-use crate::sources::daily::Units;
-use crate::sources::geography::state_code;
-use crate::sources::synthetic::Synthetic;
+use crate::sources::table::Field;
+use crate::sources::table::columns::{ColumnNames, FIELDS};
 use crate::sources::table::date::DateOrder;
 use crate::sources::table::number::Decimal;
+use crate::sources::weather_source::{OwnYields, WeatherSource};
+use crate::sources::{WEATHER_SOURCES, fips};
 
+pub(super) fn read_columns(section: &mut Section) -> ColumnNames {
+    ColumnNames(
+        FIELDS.iter().filter_map(|&(field, key, _)| Some((field, section.text(key)?.trim().to_owned()))).collect(),
+    )
+}
+
+/// `[places]`, which is also called `[counties]`.
 #[derive(Clone, Debug, Serialize)]
-pub struct Counties {
+pub struct PlacesConfig {
     pub file: Option<PathBuf>,
     pub east_of: Option<f64>,
-    /// Postal codes; none means all.
+    /// The groups to keep, which for US states are postal codes; none means all.
     pub states: Vec<String>,
 }
 
-impl Counties {
-    pub(super) fn read(section: &mut Section, weather: Option<&WeatherSource>, crops: &[Crop]) -> Self {
-        let from_archive = |crop: &Crop| matches!(&crop.source, CropSource::Joined { yields, .. } if yields.is_empty());
-        let has_longitudes = matches!(weather, Some(WeatherSource::Archive { .. })) && crops.iter().all(from_archive);
-        if matches!(weather, Some(WeatherSource::Ghcn { .. })) || (section.has("east_of") && !has_longitudes) {
-            section.require("file", "\"census/Gaz_counties_national.txt\"");
+impl PlacesConfig {
+    pub(super) fn read(
+        root: &mut Section,
+        weather: Option<&WeatherConfig>,
+        crops: &[Crop],
+        names: &ColumnNames,
+    ) -> Self {
+        let (older, both) = (root.has("counties"), root.has("counties") && root.has("places"));
+        let [mut section, mut other] =
+            if older { ["counties", "places"] } else { ["places", "counties"] }.map(|key| root.section(key));
+        if both {
+            other.report_problem("[places] is another name for [counties]; keep one of the two");
+            other.check_only(|other| Self::read_keys(other, names));
         }
-        let states =
-            section.checked("states", "a list of postal codes, such as [\"IA\", \"IL\"]", |states: Vec<String>| {
-                states.iter().map(|state| state_code(state).map(|_| state.trim().to_uppercase())).collect()
-            });
+        let source = weather.map(|weather| &weather.source);
+        let has_longitudes = source.is_some_and(|source| source.own_yields() == OwnYields::Optional)
+            && crops.iter().all(Crop::takes_own_yields);
+        let has_longitudes = has_longitudes || names.own(Field::Lon).is_some();
+        if source.is_some_and(|source| source.reach_km().is_some()) || (section.has("east_of") && !has_longitudes) {
+            let own_codes = names.own(Field::Unit).is_some();
+            section
+                .require("file", if own_codes { "\"centroids.csv\"" } else { "\"census/Gaz_counties_national.txt\"" });
+        }
+        Self::read_keys(&mut section, names)
+    }
+
+    fn read_keys(section: &mut Section, names: &ColumnNames) -> Self {
+        let states = if names.own(Field::Unit).or(names.own(Field::Group)).is_some() {
+            section.checked("states", "a list of the groups to keep, each in quotes", Some)
+        } else {
+            let expected = "a list of postal codes, such as [\"IA\", \"IL\"], unless [columns] has `unit` or `group`";
+            section.checked("states", expected, |states: Vec<String>| {
+                states.iter().map(|state| fips::state_named(state).map(|_| state.trim().to_uppercase())).collect()
+            })
+        };
         Self {
             file: section.path("file"),
             east_of: section.number("east_of", -180.0..=180.0),
@@ -40,79 +73,32 @@ impl Counties {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(tag = "source", rename_all = "lowercase")]
-pub enum WeatherSource {
-    Ghcn {
-        stations: PathBuf,
-        daily: PathBuf,
-        radius_km: f64,
-    },
-    #[serde(rename = "schlenker-roberts")]
-    Archive {
-        archive: PathBuf,
-    },
-    Nclimgrid {
-        daily: PathBuf,
-    },
-    Daily {
-        daily: PathBuf,
-        units: Units,
-    },
-    Synthetic(Synthetic),
+/// `[weather]`.
+#[derive(Clone, Debug)]
+pub struct WeatherConfig {
+    pub name: &'static str,
+    pub source: Arc<dyn WeatherSource>,
 }
 
-impl WeatherSource {
+impl Serialize for WeatherConfig {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut settings = self.source.settings();
+        settings["source"] = self.name.into();
+        settings.serialize(serializer)
+    }
+}
+
+impl WeatherConfig {
     /// The keys of the other sources are checked and then ignored, so that changing `source` is one edit.
-    pub(super) fn read(section: &mut Section, present: bool, years: Option<Years>) -> Option<Self> {
+    pub(super) fn read(section: &mut Section, present: bool) -> Option<Self> {
         if present {
             section.require("source", "\"ghcn\"");
         }
-        let source: Option<String> =
-            section.word("source", &["ghcn", "schlenker-roberts", "nclimgrid", "daily", "synthetic"]);
-        match source.as_deref() {
-            Some("ghcn") => {
-                section.require("stations", "\"noaa/ghcnd-stations.txt\"").require("daily", "\"noaa/ghcnd_hcn.tar.gz\"")
-            }
-            Some("schlenker-roberts") => section.require("archive", "\"SchlenkerRoberts2009.zip\""),
-            Some("nclimgrid") => section.require("daily", "\"noaa/nclimgrid\""),
-            Some("daily") => section.require("daily", "\"weather.csv\""),
-            _ => &mut *section,
-        };
-        let [stations, daily, archive] =
-            ["stations", "daily", "archive"].map(|key| section.path(key).unwrap_or_default());
-        let radius_km = section.number("radius_km", 1.0..=2000.0).unwrap_or(200.0);
-        let units = section.word("units", &["metric", "imperial", "kelvin"]).unwrap_or_default();
-        let synthetic = Synthetic {
-            seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),
-            states: section.whole("states", 1..=97).unwrap_or(30),
-            counties_per_state: section.whole("counties_per_state", 1..=887).unwrap_or(20),
-            shocks: section.word("shocks", &["state", "year", "none"]).unwrap_or_default(),
-        };
-
-        let (source, year_count) = (source?, years.map_or(1, Years::count));
-        if year_count > limits::WEATHER_YEARS {
-            section.object(format_args!(
-                "`years` spans more than the limit of {} years of weather; shorten it",
-                limits::WEATHER_YEARS
-            ));
-            return None;
-        }
-        Some(match source.as_str() {
-            "ghcn" => Self::Ghcn { stations, daily, radius_km },
-            "schlenker-roberts" => Self::Archive { archive },
-            "nclimgrid" => Self::Nclimgrid { daily },
-            "daily" => Self::Daily { daily, units },
-            _ => {
-                if (synthetic.states * synthetic.counties_per_state) as usize * year_count > limits::SYNTHETIC_ROWS {
-                    section.object(format_args!(
-                        "the synthetic panel is past the limit of {} rows; use fewer counties",
-                        limits::SYNTHETIC_ROWS
-                    ));
-                }
-                Self::Synthetic(synthetic)
-            }
-        })
+        let chosen: Option<String> =
+            section.word("source", &WEATHER_SOURCES.iter().map(|source| source.0).collect::<Vec<_>>());
+        WEATHER_SOURCES.iter().for_each(|(_, configure)| section.check_only(configure));
+        let &(name, configure) = WEATHER_SOURCES.iter().find(|(name, _)| Some(*name) == chosen.as_deref())?;
+        Some(Self { name, source: configure(section) })
     }
 }
 
@@ -139,17 +125,17 @@ pub enum CropSource {
 }
 
 impl Crop {
-    pub(super) fn read_all(section: &mut Section, has_weather: bool, weather: Option<&WeatherSource>) -> Vec<Self> {
+    pub(super) fn read_all(section: &mut Section, has_weather: bool, weather: Option<&WeatherConfig>) -> Vec<Self> {
         let sections = section.sections();
         if !(1..=limits::CROPS).contains(&sections.len()) {
-            section.object(format_args!(
+            section.report_problem(format_args!(
                 "a study needs from 1 crop to the limit of {}, each a table such as [crops.corn]",
                 limits::CROPS
             ));
         }
         let read = |(name, mut section): (String, Section)| {
             if name.trim().is_empty() || name.contains(char::is_control) {
-                section.object("a crop's name must be printable text; rename it");
+                section.report_problem("a crop's name must be printable text; rename it");
             }
             Self { name, source: CropSource::read(&mut section, has_weather, weather) }
         };
@@ -163,31 +149,28 @@ impl Crop {
         }
     }
 
-    /// What Schlenker's archive calls the crop: its `item`, unless that picks from yield files.
-    pub fn archive_name(&self) -> &str {
-        match &self.source {
-            CropSource::Joined { yields, item: Some(item), .. } if yields.is_empty() => item,
-            _ => &self.name,
-        }
+    /// Whether its yields come from the source of its weather.
+    pub fn takes_own_yields(&self) -> bool {
+        matches!(&self.source, CropSource::Joined { yields, .. } if yields.is_empty())
     }
 }
 
 impl CropSource {
-    fn read(section: &mut Section, has_weather: bool, weather: Option<&WeatherSource>) -> Self {
+    fn read(section: &mut Section, has_weather: bool, weather: Option<&WeatherConfig>) -> Self {
         let is_panel = section.has("panel");
-        match weather {
+        match weather.map(|weather| weather.source.own_yields()) {
             _ if is_panel && section.has("yields") => {
-                section.object("a crop takes `panel` or `yields`, not both; remove one")
+                section.report_problem("a crop takes `panel` or `yields`, not both; remove one")
             }
             _ if is_panel => {}
             _ if !has_weather => {
-                section.object("this crop needs a [weather] section, or a ready `panel = \"file.csv\"`")
+                section.report_problem("this crop needs a [weather] section, or a ready `panel = \"file.csv\"`")
             }
-            Some(WeatherSource::Synthetic(_)) if section.has("yields") => {
-                section.object("synthetic weather makes its own yields; remove `yields`")
+            Some(OwnYields::Always) if section.has("yields") => {
+                section.report_problem("synthetic weather makes its own yields; remove `yields`")
             }
-            None | Some(WeatherSource::Archive { .. } | WeatherSource::Synthetic(_)) => {}
-            Some(_) => _ = section.require("yields", "\"nass/corn.csv.gz\""),
+            None | Some(OwnYields::Optional | OwnYields::Always) => {}
+            Some(OwnYields::Never) => _ = section.require("yields", "\"nass/corn.csv.gz\""),
         }
         if !is_panel {
             section.require("months", "[3, 8]");
@@ -206,10 +189,12 @@ impl CropSource {
 }
 
 /// What settles a file that is ambiguous.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Files {
     pub decimal: Option<Decimal>,
     pub dates: Option<DateOrder>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
 }
 
 impl Files {
@@ -217,6 +202,7 @@ impl Files {
         Self {
             decimal: section.word("decimal", &["point", "comma"]),
             dates: section.word("dates", &["month-first", "day-first"]),
+            sheet: section.text("sheet"),
         }
     }
 }

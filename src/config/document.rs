@@ -23,13 +23,16 @@ pub struct Document {
     findings: RefCell<Findings>,
 }
 
+/// Where a finding is: its offset in the text, and the variant that was being read, if any.
+type Origin = (usize, Option<String>);
+
 #[derive(Default)]
 struct Findings {
-    /// Each with the offset in the text that it is about.
-    problems: Vec<(usize, String)>,
+    problems: Vec<(Origin, String)>,
     /// Every key that was asked for, with its section.
     known: Vec<(String, &'static str)>,
-    unknown: Vec<(String, String, usize)>,
+    /// Each with its section.
+    unknown: Vec<(Origin, String, String)>,
 }
 
 /// One table of a document. The keys that nothing asked for are reported when it is dropped.
@@ -38,6 +41,10 @@ pub struct Section<'a> {
     name: String,
     start: usize,
     table: DeTable<'a>,
+    asked: Vec<String>,
+    variant: Option<String>,
+    /// Whether its keys are only being checked, so that none is required.
+    lenient: bool,
 }
 
 impl Document {
@@ -73,11 +80,20 @@ impl Document {
             };
             Error::Config(vec![self.describe(offset, &format!("{}; {cure}", error.message()))])
         })?;
-        let value = read(&mut Section { document: self, name: String::new(), start: 0, table: table.into_inner() });
+        let value = read(&mut Section::new(self, String::new(), 0, table.into_inner(), None));
         let Findings { mut problems, known, unknown } = self.findings.take();
-        problems.extend(unknown.iter().map(|(section, key, offset)| (*offset, unknown_key(section, key, &known))));
+        problems
+            .extend(unknown.into_iter().map(|(origin, section, key)| (origin, unknown_key(&section, &key, &known))));
         problems.sort();
-        Ok((value, problems.iter().map(|(offset, problem)| self.describe(*offset, problem)).collect()))
+        problems.dedup();
+        // A variant is not blamed for what it inherits.
+        let of_study = |offset, problem: &String| problems.contains(&((offset, None), problem.clone()));
+        let described = problems.iter().filter_map(|((offset, variant), problem)| match variant {
+            None => Some(self.describe(*offset, problem)),
+            Some(_) if of_study(*offset, problem) => None,
+            Some(name) => Some(self.describe(*offset, &format!("in the variant {}, {problem}", excerpt(name)))),
+        });
+        Ok((value, described.collect()))
     }
 
     /// As [`Self::read`], but any problem is an error.
@@ -104,13 +120,40 @@ fn unknown_key(section: &str, key: &str, known: &[(String, &'static str)]) -> St
 }
 
 impl<'a> Section<'a> {
-    fn report(&self, offset: usize, problem: String) {
-        self.document.findings.borrow_mut().problems.push((offset, problem));
+    fn new(document: &'a Document, name: String, start: usize, table: DeTable<'a>, variant: Option<String>) -> Self {
+        Self { document, name, start, table, asked: Vec::new(), variant, lenient: false }
+    }
+
+    pub(super) fn report(&self, offset: usize, problem: String) {
+        self.document.findings.borrow_mut().problems.push(((offset, self.variant.clone()), problem));
+    }
+
+    pub(super) fn table(&self) -> &DeTable<'a> {
+        &self.table
+    }
+
+    /// The top of the variant `name`, whose own keys are this section's and whose whole config is `table`.
+    pub(super) fn into_variant(mut self, name: &str, table: DeTable<'a>) -> Self {
+        self.table.clear();
+        Self::new(self.document, String::new(), self.start, table, Some(name.to_owned()))
+    }
+
+    pub fn is_in_variant(&self) -> bool {
+        self.variant.is_some()
+    }
+
+    /// Has `read` check the keys that it knows, without requiring any.
+    pub fn check_only<T>(&mut self, read: impl FnOnce(&mut Self) -> T) {
+        self.lenient = true;
+        read(self);
+        self.lenient = false;
     }
 
     /// Reports a problem with the section as a whole.
-    pub fn object(&self, problem: impl Display) {
-        self.report(self.start, problem.to_string());
+    pub fn report_problem(&self, problem: impl Display) {
+        if !self.lenient {
+            self.report(self.start, problem.to_string());
+        }
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -120,14 +163,18 @@ impl<'a> Section<'a> {
     /// Reports `key` if it is absent. `example` is a value that it might have.
     pub fn require(&mut self, key: &'static str, example: &str) -> &mut Self {
         if !self.has(key) {
-            self.object(format_args!("`{key}` is missing {}; add it, as in `{key} = {example}`", place_of(&self.name)));
+            self.report_problem(format_args!(
+                "`{key}` is missing {}; add it, as in `{key} = {example}`",
+                place_of(&self.name)
+            ));
         }
         self
     }
 
     fn take(&mut self, key: &'static str) -> Option<Spanned<DeValue<'a>>> {
         self.document.findings.borrow_mut().known.push((self.name.clone(), key));
-        self.table.remove(key)
+        self.asked.push(key.to_owned());
+        self.table.get(key).cloned()
     }
 
     fn refuse(&self, key: &str, span: Range<usize>, expected: &str) {
@@ -196,9 +243,14 @@ impl<'a> Section<'a> {
         self.paths(key, 1)?.pop()
     }
 
+    /// A path that must be there, such as `example`. It is empty where that has been reported.
+    pub fn required_path(&mut self, key: &'static str, example: &str) -> PathBuf {
+        self.require(key, &format!("{example:?}")).path(key).unwrap_or_default()
+    }
+
     fn child(&self, key: &str, value: Option<Spanned<DeValue<'a>>>) -> Section<'a> {
         let name = if self.name.is_empty() { key.to_owned() } else { format!("{}.{key}", self.name) };
-        let mut child = Section { document: self.document, name, start: self.start, table: DeTable::new() };
+        let mut child = Section::new(self.document, name, self.start, DeTable::new(), self.variant.clone());
         if let Some(value) = value {
             let span = value.span();
             child.start = span.start;
@@ -225,7 +277,9 @@ impl<'a> Section<'a> {
 
 impl Drop for Section<'_> {
     fn drop(&mut self) {
-        let unknown = self.table.keys().map(|key| (self.name.clone(), key.get_ref().to_string(), key.span().start));
+        let unknown = self.table.keys().filter(|key| self.asked.iter().all(|asked| asked != key.get_ref()));
+        let unknown =
+            unknown.map(|key| ((key.span().start, self.variant.clone()), self.name.clone(), key.get_ref().to_string()));
         self.document.findings.borrow_mut().unknown.extend(unknown);
     }
 }

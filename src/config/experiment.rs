@@ -1,5 +1,6 @@
 //! The config of the Monte Carlo.
 
+use cropcurve_fpls::simulation::Experiment;
 use serde::Serialize;
 
 use super::document::{Document, OneOrMany, Section};
@@ -50,6 +51,20 @@ fn sizes(mut section: Section, allowed: std::ops::RangeInclusive<usize>, default
 }
 
 impl ExperimentConfig {
+    pub fn experiment(&self) -> Experiment {
+        Experiment {
+            models: self.models.clone(),
+            draws: self.draws,
+            seed: self.seed,
+            errors: self.errors.n.clone(),
+            null: self.null.n,
+            components: self.null.components,
+            power: self.power.n.clone(),
+            stopping: self.stopping.n,
+            confidence_set: self.confidence_set.n,
+        }
+    }
+
     /// Whether `document` is meant as an experiment, and not as a study.
     pub fn is_meant_by(document: &Document) -> bool {
         document.read(|root| root.has("models") && !root.has("crops")).is_ok_and(|(meant, _)| meant)

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{CropSource, StudyConfig, WeatherSource};
+use super::{CropSource, StudyConfig};
 use crate::error::{Error, Result};
-use crate::exposure::season::Month;
-use crate::sources::{archive, ghcn, nclimgrid};
+use crate::sources::table::Field;
+use crate::sources::{archive, ghcn};
+use cropcurve_exposure::season::Month;
 
 /// More absent nClimGrid files than this are reported together.
 const LISTED_SINGLY: usize = 3;
@@ -25,18 +26,25 @@ pub enum Role {
     Yields {
         crop: String,
         item: Option<String>,
+        /// Whether it is the crop's only file.
+        alone: bool,
     },
-    /// A daily table or a ready panel, which only the user can supply.
+    /// A file that only the user can supply.
     Own,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Input {
     pub path: PathBuf,
     pub role: Role,
 }
 
 impl Input {
+    /// The file `path` under the folder `data`. An empty path, which a config with problems has, stays empty.
+    pub fn new(data: &Path, path: &Path, role: Role) -> Self {
+        Self { path: if path.as_os_str().is_empty() { PathBuf::new() } else { data.join(path) }, role }
+    }
+
     /// The files on disk behind this input, which may be a folder.
     fn files(&self) -> Result<Vec<PathBuf>> {
         if !self.path.exists() {
@@ -52,46 +60,34 @@ impl Input {
     }
 }
 
-/// What the study reads from the folder `data`.
-pub fn list(config: &StudyConfig, data: &Path) -> Vec<Input> {
-    let mut inputs: Vec<(PathBuf, Role)> =
-        config.counties.file.iter().map(|file| (file.clone(), Role::Gazetteer)).collect();
-    let mut members = Vec::new();
+fn of_specification(config: &StudyConfig, data: &Path) -> Vec<Input> {
+    // The US's public files are of no use to a study with its own codes, and must not be saved under its names.
+    let public = |role| if config.columns.own(Field::Unit).is_some() { Role::Own } else { role };
+    let mut inputs: Vec<_> =
+        config.places.file.iter().map(|file| Input::new(data, file, public(Role::Gazetteer))).collect();
     for crop in &config.crops {
         match &crop.source {
-            CropSource::Panel { panel } => inputs.push((panel.clone(), Role::Own)),
+            CropSource::Panel { panel } => inputs.push(Input::new(data, panel, Role::Own)),
             CropSource::Joined { yields, item, .. } => {
-                inputs.extend(
-                    yields
-                        .iter()
-                        .map(|file| (file.clone(), Role::Yields { crop: crop.name.clone(), item: item.clone() })),
-                );
-                members.extend(yields.is_empty().then(|| archive::YIELDS.to_owned()));
-                members.push(archive::weather_member(crop.archive_name()));
+                let role =
+                    public(Role::Yields { crop: crop.name.clone(), item: item.clone(), alone: yields.len() == 1 });
+                inputs.extend(yields.iter().map(|file| Input::new(data, file, role.clone())));
             }
         }
     }
-    let mut monthly = Vec::new();
-    match &config.weather {
-        Some(WeatherSource::Ghcn { stations, daily, .. }) => {
-            inputs.extend([(stations.clone(), Role::Stations), (daily.clone(), Role::StationWeather)])
+    inputs.extend(config.weather.iter().flat_map(|weather| weather.source.inputs(config, data)));
+    inputs
+}
+
+/// What the study and its variants read from the folder `data`.
+pub fn list(config: &StudyConfig, data: &Path) -> Vec<Input> {
+    let mut inputs = Vec::new();
+    for input in config.specifications().flat_map(|config| of_specification(config, data)) {
+        if !input.path.as_os_str().is_empty() && !inputs.contains(&input) {
+            inputs.push(input);
         }
-        Some(WeatherSource::Archive { archive }) => inputs.push((archive.clone(), Role::Archive { members })),
-        Some(WeatherSource::Daily { daily, .. }) => inputs.push((daily.clone(), Role::Own)),
-        Some(WeatherSource::Nclimgrid { daily }) => {
-            for month in nclimgrid::months(&config.calendar()) {
-                let input = |variable| Input {
-                    path: nclimgrid::locate(&data.join(daily), variable, month),
-                    role: Role::Nclimgrid { variable, month },
-                };
-                monthly.extend(nclimgrid::VARIABLES.map(input));
-            }
-        }
-        Some(WeatherSource::Synthetic(_)) | None => {}
     }
-    // A path is empty only where the config has a problem, which is reported as such.
-    let named = inputs.into_iter().filter(|(path, _)| !path.as_os_str().is_empty());
-    named.map(|(path, role)| Input { path: data.join(path), role }).chain(monthly).collect()
+    inputs
 }
 
 /// Every file that the study reads, sorted, and a problem for each input that cannot be found.

@@ -1,17 +1,19 @@
 //! The sections that say what is fitted: controls, fpls, steps and inference.
 
-use std::fmt;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::document::Section;
-use crate::estimate::basis::Basis;
-use crate::estimate::stopping::Components;
-use crate::exposure::totals::BINS;
-use crate::inference::resample::LEAST_DRAWS;
+use super::document::{OneOrMany, Section};
+use super::is_default;
 use crate::limits;
+use cropcurve_exposure::TemperatureGrid;
+use cropcurve_exposure::place::Nouns;
+use cropcurve_fpls::estimate::basis::Basis;
+use cropcurve_fpls::estimate::stopping::Components;
+use cropcurve_fpls::inference::resample::LEAST_DRAWS;
 
+const BINS: usize = TemperatureGrid::BINS;
 const MOST_DEGREE: usize = 6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,20 +24,56 @@ pub enum Weights {
     Area,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum YearEffects {
+    #[default]
+    None,
+    Year,
+    /// They take the place of each state's trend.
+    StateYear,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PrecipitationBy {
+    #[default]
+    Season,
+    Month,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct ControlsConfig {
     pub precipitation: usize,
     pub trend: usize,
     pub weights: Weights,
+    #[serde(skip_serializing_if = "is_default")]
+    pub year_effects: YearEffects,
+    #[serde(skip_serializing_if = "is_default")]
+    pub covariates: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub precipitation_by: PrecipitationBy,
 }
 
 impl ControlsConfig {
     pub(super) fn read(section: &mut Section) -> Self {
+        let expected = format!("a list of up to {} different column names, each in quotes", limits::COVARIATES);
+        let covariates = section.checked("covariates", &expected, |names: OneOrMany<String>| match names {
+            OneOrMany::Many(none) if none.is_empty() => Some(none),
+            names => names.distinct().filter(|names| names.len() <= limits::COVARIATES),
+        });
         Self {
+            year_effects: section.word("year_effects", &["none", "year", "state-year"]).unwrap_or_default(),
+            covariates: covariates.unwrap_or_default(),
+            precipitation_by: section.word("precipitation_by", &["season", "month"]).unwrap_or_default(),
             precipitation: section.whole("precipitation", 0..=MOST_DEGREE).unwrap_or(2),
             trend: section.whole("trend", 0..=MOST_DEGREE).unwrap_or(2),
             weights: section.word("weights", &["none", "area"]).unwrap_or_default(),
         }
+    }
+
+    pub fn has_monthly_precipitation(&self) -> bool {
+        self.precipitation > 0 && self.precipitation_by == PrecipitationBy::Month
     }
 }
 
@@ -45,6 +83,8 @@ pub struct FplsConfig {
     pub bins: [usize; 2],
     #[serde(serialize_with = "word_or_count")]
     pub components: Components,
+    #[serde(skip_serializing_if = "is_default")]
+    pub open_top: bool,
 }
 
 fn word_or_count<S: Serializer>(components: &Components, serializer: S) -> Result<S::Ok, S::Error> {
@@ -52,6 +92,10 @@ fn word_or_count<S: Serializer>(components: &Components, serializer: S) -> Resul
         Components::Fixed(count) => count.serialize(serializer),
         rule => serializer.collect_str(rule),
     }
+}
+
+fn open_top(section: &mut Section) -> bool {
+    section.checked("open_top", "true or false", Some).unwrap_or(false)
 }
 
 impl FplsConfig {
@@ -66,7 +110,7 @@ impl FplsConfig {
             toml::Value::String(word) => word.parse().ok(),
             other => other.as_integer()?.to_string().parse().ok(),
         });
-        Self { bins: bins.unwrap_or([0, 36]), components: components.unwrap_or_default() }
+        Self { bins: bins.unwrap_or([0, 36]), components: components.unwrap_or_default(), open_top: open_top(section) }
     }
 
     pub fn range(&self) -> Range<usize> {
@@ -79,6 +123,8 @@ pub struct StepsConfig {
     /// The lower edge of the first step and the upper edge of the last.
     pub range: [usize; 2],
     pub width: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub open_top: bool,
 }
 
 impl StepsConfig {
@@ -89,7 +135,7 @@ impl StepsConfig {
             [from, to] if from < to && from + (to - from - 1) / width * width < BINS => Some([from, to]),
             _ => None,
         });
-        Self { range: range.unwrap_or([0, 39]), width }
+        Self { range: range.unwrap_or([0, 39]), width, open_top: open_top(section) }
     }
 
     /// The bins in the steps. Bin 40 is open, so it stands for all that lie beyond.
@@ -110,15 +156,16 @@ pub enum Cluster {
     None,
 }
 
-impl fmt::Display for Cluster {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::State => "clustered by state",
-            Self::Year => "clustered by year",
-            Self::County => "clustered by county",
-            Self::StateAndYear => "clustered by state and by year",
-            Self::None => "not clustered",
-        })
+impl Cluster {
+    /// Such as "clustered by state".
+    pub fn describe(self, Nouns { unit, group }: &Nouns) -> String {
+        match self {
+            Self::State => format!("clustered by {group}"),
+            Self::Year => "clustered by year".to_owned(),
+            Self::County => format!("clustered by {unit}"),
+            Self::StateAndYear => format!("clustered by {group} and by year"),
+            Self::None => "not clustered".to_owned(),
+        }
     }
 }
 
@@ -142,6 +189,8 @@ pub struct InferenceConfig {
     #[serde(serialize_with = "lower_case")]
     pub basis: Basis,
     pub terms: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub conley_km: Option<f64>,
 }
 
 fn lower_case<S: Serializer>(basis: &Basis, serializer: S) -> Result<S::Ok, S::Error> {
@@ -154,17 +203,19 @@ impl InferenceConfig {
         let cluster = section.word("cluster", &["state", "year", "county", "state+year", "none"]).unwrap_or_default();
         let correction = section.word("correction", &["none", "jackknife-t"]).unwrap_or_default();
         if correction == Correction::JackknifeT && !matches!(cluster, Cluster::State | Cluster::Year) {
-            section
-                .object("the jackknife-t correction needs `cluster = \"state\"` or `\"year\"`; change one of the two");
+            section.report_problem(
+                "the jackknife-t correction needs `cluster = \"state\"` or `\"year\"`; change one of the two",
+            );
         }
         Self {
             cluster,
             correction,
-            level: section.number("level", crate::inference::test::LEVELS).unwrap_or(0.95),
+            level: section.number("level", cropcurve_fpls::inference::test::LEVELS).unwrap_or(0.95),
             draws: section.whole("draws", LEAST_DRAWS..=limits::DRAWS).unwrap_or(999),
             seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),
             basis: if basis.as_deref() == Some("legendre") { Basis::Legendre } else { Basis::Cosine },
             terms: section.whole("terms", 1..=BINS).unwrap_or(8),
+            conley_km: section.number("conley_km", 0.001..=20_100.0),
         }
     }
 }

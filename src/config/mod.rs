@@ -6,13 +6,22 @@ mod document;
 pub mod experiment;
 pub mod inputs;
 mod method;
+mod questions;
 pub mod shipped;
 mod study;
 #[cfg(test)]
 mod tests;
+mod variants;
 
 pub use addresses::Addresses;
-pub use data::{Counties, Crop, CropSource, WeatherSource};
-pub use document::Document;
-pub use method::{Cluster, ControlsConfig, Correction, InferenceConfig, Weights};
+pub use data::{Crop, CropSource};
+pub use document::{Document, Section};
+pub use method::{Cluster, ControlsConfig, Correction, Weights, YearEffects};
+pub use questions::{LongDifferencesConfig, Third};
 pub use study::StudyConfig;
+pub use variants::BASELINE;
+
+/// Options that a study does not use stay out of its manifest.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -3,12 +3,17 @@
 use serde::Serialize;
 
 use super::addresses::Addresses;
-use super::data::{Counties, Crop, CropSource, Files, WeatherSource};
+use super::data::{Crop, Files, PlacesConfig, WeatherConfig, read_columns};
 use super::document::{Document, Section, has_repeats};
+use super::is_default;
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
+use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, years};
+use super::variants::{self, Variant};
 use crate::error::Result;
-use crate::exposure::season::{Calendar, Years};
 use crate::limits;
+use crate::sources::table::Reading;
+use crate::sources::table::columns::ColumnNames;
+use cropcurve_exposure::season::{Calendar, Monthly, Years};
 
 /// A study, with its defaults filled in.
 #[derive(Clone, Debug, Serialize)]
@@ -16,9 +21,12 @@ pub struct StudyConfig {
     pub title: String,
     pub years: Years,
     pub periods: Vec<Years>,
-    pub counties: Counties,
+    #[serde(skip_serializing_if = "ColumnNames::is_empty")]
+    pub columns: ColumnNames,
+    #[serde(rename = "counties")]
+    pub places: PlacesConfig,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub weather: Option<WeatherSource>,
+    pub weather: Option<WeatherConfig>,
     #[serde(serialize_with = "by_name")]
     pub crops: Vec<Crop>,
     pub controls: ControlsConfig,
@@ -26,6 +34,14 @@ pub struct StudyConfig {
     pub steps: StepsConfig,
     pub inference: InferenceConfig,
     pub files: Files,
+    #[serde(skip_serializing_if = "is_default")]
+    pub sample: SampleConfig,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<TimingConfig>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub long_differences: Option<LongDifferencesConfig>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub variants: Vec<Variant>,
     /// Left out of the manifest: it shapes no result, and an address may hold a password.
     #[serde(skip)]
     pub fetch: Addresses,
@@ -33,11 +49,6 @@ pub struct StudyConfig {
 
 fn by_name<S: serde::Serializer>(crops: &[Crop], serializer: S) -> std::result::Result<S::Ok, S::Error> {
     serializer.collect_map(crops.iter().map(|crop| (&crop.name, &crop.source)))
-}
-
-fn years(pair: Vec<i32>) -> Option<Years> {
-    let [first, last] = pair[..] else { return None };
-    (0 <= first && first <= last && last <= limits::LAST_YEAR).then_some(Years(first, last))
 }
 
 impl StudyConfig {
@@ -51,6 +62,12 @@ impl StudyConfig {
     }
 
     fn read(root: &mut Section) -> Self {
+        let study = Self::read_specification(root);
+        Self { variants: variants::read(root, &study), ..study }
+    }
+
+    /// All but the variants.
+    pub(super) fn read_specification(root: &mut Section) -> Self {
         let span = root.require("years", "[1950, 2018]").checked(
             "years",
             "[first, last], with the first year no later than the last",
@@ -60,9 +77,12 @@ impl StudyConfig {
             .map(|span| format!(" within `years` ({span}), for a period outside them has no rows"))
             .unwrap_or_default();
         let expected = format!("a list of up to {} different [first, last] pairs{within}", limits::PERIODS);
+        let is_variant = root.is_in_variant();
         let periods = root.checked("periods", &expected, |pairs: Vec<Vec<i32>>| {
-            let periods: Vec<Years> = pairs.into_iter().map(years).collect::<Option<_>>()?;
+            let mut periods: Vec<Years> = pairs.into_iter().map(years).collect::<Option<_>>()?;
             let overlaps = |period: &Years| span.is_none_or(|span| period.0 <= span.1 && span.0 <= period.1);
+            // A variant with fewer years keeps the periods that it still has.
+            periods.retain(|period| !is_variant || overlaps(period));
             (periods.len() <= limits::PERIODS && periods.iter().all(overlaps) && !has_repeats(&periods))
                 .then_some(periods)
         });
@@ -71,33 +91,93 @@ impl StudyConfig {
         periods.retain(|&period| Some(period) != span);
         periods.sort_by_key(|period| (period.0, period.1));
 
-        let has_weather = root.has("weather");
-        let weather = WeatherSource::read(&mut root.section("weather"), has_weather, span);
+        let (has_weather, mut weather_section) = (root.has("weather"), root.section("weather"));
+        let weather = WeatherConfig::read(&mut weather_section, has_weather);
         let crops = Crop::read_all(&mut root.section("crops"), has_weather, weather.as_ref());
-        let in_use =
-            weather.as_ref().filter(|_| crops.iter().any(|crop| !matches!(crop.source, CropSource::Panel { .. })));
-        Self {
+        let weather = weather.filter(|_| crops.iter().any(|crop| crop.season().is_some()));
+        let columns = read_columns(&mut root.section("columns"));
+        let mut study = Self {
             title: root.text("title").unwrap_or_else(|| "Temperature and crop yields".to_owned()),
             years: span.unwrap_or(Years(0, 0)),
             periods,
-            counties: Counties::read(&mut root.section("counties"), in_use, &crops),
-            weather: in_use.cloned(),
+            places: PlacesConfig::read(root, weather.as_ref(), &crops, &columns),
+            columns,
+            weather,
             crops,
             controls: ControlsConfig::read(&mut root.section("controls")),
             fpls: FplsConfig::read(&mut root.section("fpls")),
             steps: StepsConfig::read(&mut root.section("steps")),
             inference: InferenceConfig::read(&mut root.section("inference")),
             files: Files::read(&mut root.section("files")),
+            sample: SampleConfig::read(&mut root.section("sample")),
+            timing: TimingConfig::read(root),
+            long_differences: LongDifferencesConfig::read(root, span),
+            variants: Vec::new(),
             fetch: Addresses::read(&mut root.section("fetch")),
+        };
+        if let Some(objection) = study.objection_to_weather() {
+            weather_section.report_problem(objection);
+            study.weather = None;
         }
+        study
+    }
+
+    fn objection_to_weather(&self) -> Option<String> {
+        let source = &self.weather.as_ref()?.source;
+        if self.years.count() > limits::WEATHER_YEARS {
+            let limit = limits::WEATHER_YEARS;
+            return Some(format!("`years` spans more than the limit of {limit} years of weather; shorten it"));
+        }
+        if !self.controls.covariates.is_empty() && self.crops.iter().any(Crop::takes_own_yields) {
+            return Some(
+                "this source's own yields have no covariates; remove `covariates`, or use a ready panel".into(),
+            );
+        }
+        source.objection(self)
+    }
+
+    /// The study itself, then each of its variants.
+    pub fn specifications(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.variants.iter().map(|variant| &variant.config))
+    }
+
+    /// How its files are to be read.
+    pub fn reading(&self) -> Reading {
+        let Files { decimal, dates, sheet } = self.files.clone();
+        Reading { decimal, dates, sheet, columns: self.columns.clone(), ..Reading::default() }
+    }
+
+    /// How much it needs of each month.
+    pub fn monthly(&self) -> Monthly {
+        match self.timing {
+            Some(_) => Monthly::Everything,
+            None if self.controls.has_monthly_precipitation() => Monthly::Precipitation,
+            None => Monthly::Nothing,
+        }
+    }
+
+    /// Whether it needs each place's centroid.
+    pub fn needs_centroids(&self) -> bool {
+        self.places.east_of.or(self.inference.conley_km).or(self.reach_km()).is_some()
+    }
+
+    pub fn reach_km(&self) -> Option<f64> {
+        self.weather.as_ref()?.source.reach_km()
+    }
+
+    /// The number of the crop at `index` among those that take the study's weather.
+    pub fn seasonal_index(&self, index: usize) -> usize {
+        self.crops[..index].iter().filter_map(Crop::season).count()
+    }
+
+    /// The curve behind the yields of the crop at `index`, if the study makes them up.
+    pub fn true_curve(&self, index: usize) -> Option<Vec<f64>> {
+        self.crops[index].season()?;
+        self.weather.as_ref()?.source.true_curve(self.seasonal_index(index))
     }
 
     /// The months of weather that the crops need between them.
     pub fn calendar(&self) -> Calendar {
         Calendar::new(self.years, self.crops.iter().filter_map(Crop::season))
-    }
-
-    pub fn is_synthetic(&self) -> bool {
-        matches!(self.weather, Some(WeatherSource::Synthetic(_)))
     }
 }

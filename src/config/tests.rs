@@ -6,7 +6,7 @@ use super::experiment::ExperimentConfig;
 use super::shipped::CONFIGS;
 use super::*;
 use crate::Result;
-use crate::testing::{assert_refused, file, seeded};
+use crate::testing::{assert_refused, file};
 
 const STATIONS: &str = CONFIGS[2].1;
 
@@ -77,7 +77,7 @@ fn configs_saved_on_windows_load() {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(cropcurve_fpls::seeded!(300))]
 
     #[test]
     fn a_damaged_config_is_refused_by_name_or_stays_usable(

@@ -10,7 +10,6 @@ use jiff::{Timestamp, ToSpan, tz::TimeZone};
 use super::download::{Client, Failure, shown};
 use super::{by_hand, install, partial};
 use crate::config::inputs::{Input, Role};
-use crate::config::{CropSource, StudyConfig};
 use crate::error::{Error, Result};
 use crate::progress;
 use crate::sources::nass;
@@ -21,67 +20,60 @@ const DAYS_BACK: i64 = 14;
 /// The name under which a bulk file that was downloaded by hand is found.
 const BY_HAND: &str = "qs.crops.txt.gz";
 
-/// The series of the crops that need no `item`.
-const USUAL_SERIES: [(&str, &str); 5] = [
-    ("corn", "CORN, GRAIN - YIELD, MEASURED IN BU / ACRE"),
-    ("soybeans", "SOYBEANS - YIELD, MEASURED IN BU / ACRE"),
-    ("winter_wheat", "WHEAT, WINTER - YIELD, MEASURED IN BU / ACRE"),
-    ("cotton", "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE"),
-    ("sorghum", "SORGHUM, GRAIN - YIELD, MEASURED IN BU / ACRE"),
-];
-
 /// A yield file to be made, and the series that go into it.
 struct Extract<'a> {
     path: &'a Path,
-    /// Each item, and whether a yield of it was seen.
-    items: Vec<(String, bool)>,
+    /// Each item, its other irrigation practice, and whether a yield of it was seen.
+    items: Vec<(String, Option<String>, bool)>,
     rows: Vec<u8>,
 }
 
 impl Extract<'_> {
     fn wants(&mut self, series: &str) -> bool {
         let mut wanted = false;
-        for (item, found) in &mut self.items {
-            let is_yield = nass::picks(item, series);
-            *found |= is_yield;
-            wanted |= is_yield || (nass::is_area(series) && nass::commodity(series) == nass::commodity(item));
+        for (item, counterpart, found) in &mut self.items {
+            let belongs = |item: &str| {
+                nass::picks(item, series) || (nass::is_area(series) && nass::commodity(series) == nass::commodity(item))
+            };
+            *found |= nass::picks(item, series);
+            // Whoever has irrigated land will want the rest too, and the bulk file is too large to fetch twice.
+            wanted |= belongs(item) || counterpart.as_deref().is_some_and(belongs);
         }
         wanted
     }
 }
 
-fn plan<'a>(config: &StudyConfig, inputs: &[&'a Input]) -> Result<Vec<Extract<'a>>> {
+fn plan<'a>(inputs: &[&'a Input]) -> Result<Vec<Extract<'a>>> {
     let mut extracts: Vec<Extract> = Vec::new();
     for input in inputs {
-        let Role::Yields { crop, item } = &input.role else { continue };
-        let is_listed = |source: &CropSource| matches!(source, CropSource::Joined { yields, .. } if yields.len() > 1);
-        if config.crops.iter().any(|other| other.name == *crop && is_listed(&other.source)) {
+        let Role::Yields { crop, item, alone } = &input.role else { continue };
+        if !alone {
             return Err(Error::in_file(
                 &input.path,
                 "not found, and `fetch` writes one yield file per crop; put it there, or give `yields` one path",
             ));
         }
-        let usual = || USUAL_SERIES.iter().find(|(name, _)| name.eq_ignore_ascii_case(crop)).map(|(_, series)| *series);
-        let Some(item) = item.as_deref().or_else(usual).map(nass::series_name) else {
+        let Some(item) = item.as_deref().or_else(|| nass::usual_series(crop)).map(nass::series_name) else {
             return Err(Error::in_file(
                 &input.path,
                 format!(
                     "not found; to fetch it, set the crop's `item` to NASS's series, such as {:?}",
-                    USUAL_SERIES[0].1
+                    nass::USUAL_SERIES[0].1
                 ),
             ));
         };
+        let wanted = (item.clone(), nass::other_practice(&item), false);
         match extracts.iter_mut().find(|extract| extract.path == input.path) {
-            Some(extract) => extract.items.push((item, false)),
-            None => extracts.push(Extract { path: &input.path, items: vec![(item, false)], rows: Vec::new() }),
+            Some(extract) => extract.items.push(wanted),
+            None => extracts.push(Extract { path: &input.path, items: vec![wanted], rows: Vec::new() }),
         }
     }
     Ok(extracts)
 }
 
 /// Makes the yield files of `inputs`, which is not empty, from the bulk file in the folder `address`.
-pub fn fetch(client: &Client, address: &str, config: &StudyConfig, inputs: &[&Input]) -> Result<()> {
-    let mut extracts = plan(config, inputs)?;
+pub fn fetch(client: &Client, address: &str, inputs: &[&Input]) -> Result<()> {
+    let mut extracts = plan(inputs)?;
     let local: PathBuf = inputs[0].path.with_file_name(BY_HAND);
     if local.exists() {
         extract(&local, &mut extracts)?;
@@ -112,9 +104,11 @@ fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
     let header = line(kept.iter().map(|&column| table.names()[column].as_str().into()));
     extracts.iter_mut().for_each(|extract| extract.rows.clone_from(&header));
     let bar = progress::counter("rows of the bulk file");
+    let mut rows = 0;
     while table.advance()? {
-        if table.line() % 4096 == 0 {
-            bar.set_position(table.line());
+        rows += 1;
+        if rows % 4096 == 0 {
+            bar.set_position(rows);
         }
         if columns.exclusion(&table)?.is_none() {
             let series = nass::series_name(&table.text(columns.series));
@@ -136,7 +130,7 @@ fn line<'a>(cells: impl Iterator<Item = std::borrow::Cow<'a, str>>) -> Vec<u8> {
 /// Writes every extract that has its series, then reports the first that has not.
 fn write(extracts: Vec<Extract>) -> Result<()> {
     let write_one = |Extract { path, items, rows }: Extract| {
-        if let Some((item, _)) = items.iter().find(|(_, found)| !found) {
+        if let Some((item, ..)) = items.iter().find(|(.., found)| !found) {
             return Err(Error::in_file(
                 path,
                 format!("cannot be made: NASS has no county yields of {item:?}; correct the crop's `item`"),

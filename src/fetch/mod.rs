@@ -4,6 +4,7 @@ mod bulk;
 mod download;
 mod verify;
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -35,6 +36,7 @@ pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result
         // After one of nClimGrid's many files fails, the rest would only repeat the wait.
         let is_month = matches!(input.role, Role::Nclimgrid { .. });
         if !(is_month && months_failed)
+            && !input.path.exists()
             && let Err(failure) = fetch_file(&client, addresses, input)
         {
             failures.push(failure.to_string());
@@ -42,13 +44,13 @@ pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result
         }
     }
     if !yields.is_empty() {
-        failures
-            .extend(bulk::fetch(&client, &addresses.nass, config, &yields).err().map(|failure| failure.to_string()));
+        failures.extend(bulk::fetch(&client, &addresses.nass, &yields).err().map(|failure| failure.to_string()));
     }
     if !failures.is_empty() {
         return Err(Error::Download(failures.join("\n")));
     }
-    Ok(Fetched { downloaded: absent.len(), kept: present.len() })
+    let files = |inputs: &[Input]| inputs.iter().map(|input| &input.path).collect::<BTreeSet<_>>().len();
+    Ok(Fetched { downloaded: files(&absent), kept: files(&present) })
 }
 
 fn fetch_file(client: &Client, addresses: &Addresses, Input { path, role }: &Input) -> Result<()> {

@@ -13,7 +13,7 @@ use crate::sources::{archive, gazetteer, ghcn, nclimgrid};
 pub fn whole(path: &Path, role: &Role) -> Result<()> {
     let reading = Reading::default();
     match role {
-        Role::Gazetteer => gazetteer::read(path, &reading).map(drop),
+        Role::Gazetteer => gazetteer::Gazetteer::read(path, true, &reading).map(drop),
         Role::Stations => ghcn::read_stations(path).map(drop),
         Role::Nclimgrid { variable, month } => nclimgrid::read_file(path, variable, *month, &reading).map(drop),
         Role::StationWeather => {

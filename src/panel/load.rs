@@ -1,209 +1,224 @@
-//! From a config's sources to its panels.
+//! From the sources of a study and its variants to their panels. Each file is read once.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::Path;
 
-use rayon::prelude::*;
+use cropcurve_exposure::interpolate::Target;
+use cropcurve_exposure::season::{Calendar, Season};
 
-use super::join::Selected;
-use super::region::Region;
+use super::join::join;
+use super::select::{Selected, candidates};
+use super::sharing::{self, Demand, Shared, each, grouped, users};
 use super::{Panel, Panels};
-use crate::config::{Crop, CropSource, StudyConfig, WeatherSource};
+use crate::config::{CropSource, StudyConfig};
 use crate::error::{Error, Result};
-use crate::exposure::interpolate::{Place, Target, county_weather};
-use crate::exposure::season::{Calendar, Season};
-use crate::exposure::weather::{CountyYear, Weather};
-use crate::progress;
-use crate::sources::gazetteer::{self, Centroids};
+use crate::frame;
+use crate::sources::entries::Entries;
+use crate::sources::gazetteer::Gazetteer;
 use crate::sources::harvests::Harvests;
-use crate::sources::synthetic::Synthetic;
 use crate::sources::table::Reading;
-use crate::sources::tally::{SWAPPED, WeatherCounts};
-use crate::sources::{archive, daily, ghcn, nclimgrid, ready_panel, yields};
-
-/// Counties that are interpolated in one batch. Adjacent codes share a state, and so their stations.
-const COUNTIES_TOGETHER: usize = 48;
-
-/// A crop whose yields are to be joined to the study's weather.
-struct Joined<'a> {
-    crop: &'a Crop,
-    files: Vec<PathBuf>,
-    item: Option<&'a str>,
-    season: Season,
-}
+use crate::sources::tally::WeatherCounts;
+use crate::sources::weather_source::{Opened, Request, Wanted, WeatherSource};
+use crate::sources::yields::YieldFiles;
+use crate::sources::{nass, ready_panel};
 
 struct Loader<'a> {
-    config: &'a StudyConfig,
     data: &'a Path,
-    reading: &'a Reading,
-    centroids: Option<Centroids>,
-    joined: Vec<Joined<'a>>,
+    demands: &'a [Demand<'a>],
+    readings: &'a Shared<Reading>,
+    gazetteers: Shared<Gazetteer>,
 }
 
-type Loaded = Result<(Vec<Panel>, WeatherCounts)>;
+/// Something for each of some demands, by their numbers.
+type ByDemand<T> = BTreeMap<usize, T>;
 
-/// Runs `work` on every item in parallel. Where several fail, the first one's error is returned.
-fn each<T: Send, U: Send>(
-    items: impl IntoParallelIterator<Item = T>,
-    work: impl Fn(T) -> Result<U> + Sync + Send,
-) -> Result<Vec<U>> {
-    items.into_par_iter().map(work).collect::<Vec<_>>().into_iter().collect()
+pub fn load(study: &StudyConfig, data: &Path) -> Result<Panels> {
+    let (demands, of_specification) = sharing::demands(study);
+    let readings = Shared::new(&demands, |demand| Some(demand.reading_key()), |group| Ok(group[0].config().reading()))?;
+    let gazetteers = Shared::new(
+        &demands,
+        |demand| Some(format!("{:?}", (demand.config().places.file.as_ref()?, demand.reading_key()))),
+        |group| {
+            let path = data.join(group[0].config().places.file.clone().unwrap_or_default());
+            Gazetteer::read(&path, users(group).any(StudyConfig::needs_centroids), reading(&readings, group[0]))
+        },
+    )?;
+    let loader = Loader { data, demands: &demands, readings: &readings, gazetteers };
+    let (mut panels, weather) = loader.with_weather(study)?;
+    panels.extend(loader.ready()?);
+
+    let warnings = readings.into_values().flat_map(Reading::into_warnings).collect();
+    let panels = Panels { distinct: panels.into_values().collect(), of_specification, weather, warnings };
+    for (crop, panel) in study.crops.iter().zip(panels.of(0)) {
+        panel.check_rows().map_err(|error| error.about(&crop.name))?;
+    }
+    Ok(panels)
 }
 
-pub fn load(config: &StudyConfig, data: &Path) -> Result<Panels> {
-    let reading = Reading::new(config.files.decimal, config.files.dates);
-    let centroids =
-        config.counties.file.as_ref().map(|file| gazetteer::read(&data.join(file), &reading)).transpose()?;
-    let joined = config.crops.iter().filter_map(|crop| match &crop.source {
-        CropSource::Joined { yields, item, months } => Some(Joined {
-            crop,
-            files: yields.iter().map(|file| data.join(file)).collect(),
-            item: item.as_deref(),
-            season: *months,
-        }),
-        CropSource::Panel { .. } => None,
-    });
-    let loader = Loader { config, data, reading: &reading, centroids, joined: joined.collect() };
-
-    let (joined, weather) = loader.with_weather()?;
-    let mut joined = joined.into_iter();
-    let ready = each(&config.crops, |crop| match &crop.source {
-        CropSource::Panel { panel } => loader.ready(&data.join(panel)).map(Some),
-        CropSource::Joined { .. } => Ok(None),
-    })?;
-    let crops: Vec<Panel> = ready.into_iter().filter_map(|ready| ready.or_else(|| joined.next())).collect();
-    if let Some((crop, panel)) = config.crops.iter().zip(&crops).find(|(_, panel)| panel.rows.is_empty()) {
-        let problem =
-            format!("no rows are left ({}); check `years`, `months`, [counties] and the inputs", panel.tally.summary());
-        return Err(Error::Degenerate(problem).about(&crop.name));
-    }
-    Ok(Panels { crops, weather, warnings: reading.into_warnings() })
+fn reading<'a>(readings: &'a Shared<Reading>, demand: &Demand) -> &'a Reading {
+    readings.of(demand).expect("every demand has a reading")
 }
 
-impl Loader<'_> {
-    fn region(&self) -> Region<'_> {
-        Region::new(&self.config.counties, self.centroids.as_ref())
+fn source<'a>(demand: &Demand<'a>) -> Option<(&'a dyn WeatherSource, Season)> {
+    Some((&*demand.config().weather.as_ref()?.source, demand.crop().season()?))
+}
+
+impl<'a> Loader<'a> {
+    fn select(&self, demand: &Demand, entries: Entries) -> Result<Selected> {
+        let gazetteer = self.gazetteers.of(demand);
+        Selected::new(Harvests::new(entries, gazetteer, reading(self.readings, demand))?, demand.config(), gazetteer)
     }
 
-    fn select(&self, harvests: Harvests) -> Selected {
-        Selected::new(harvests, self.config.years, &self.region())
-    }
-
-    fn ready(&self, path: &Path) -> Result<Panel> {
-        let panel = ready_panel::read(path, self.reading)?;
-        let weather = panel.weather.iter().map(|(fips, year, totals)| CountyYear {
-            fips: *fips,
-            year: *year,
-            totals: totals.as_ref(),
-        });
-        Ok(Panel { synthetic: panel.synthetic, ..self.select(panel.harvests).join(weather)? })
-    }
-
-    fn yields_of(&self, crop: &Joined) -> Result<Selected> {
-        Ok(self.select(yields::read(&crop.files, crop.item, self.reading)?))
-    }
-
-    fn yields(&self) -> Result<Vec<Selected>> {
-        each(&self.joined, |crop| self.yields_of(crop))
-    }
-
-    /// Joins each crop's yields to weather that is made once, for all their counties and seasons.
-    fn join_all(
-        &self,
-        yields: Vec<Selected>,
-        weather: impl FnOnce(&BTreeSet<u32>) -> Result<(Weather, WeatherCounts)>,
-    ) -> Loaded {
-        let (weather, counts) = weather(&yields.iter().flat_map(Selected::counties).collect())?;
-        let panels = each(yields.into_par_iter().zip(&self.joined), |(yields, crop)| {
-            yields.join(weather.county_years(crop.season))
+    fn ready(&self) -> Result<ByDemand<Panel>> {
+        let path = |demand: &Demand| match &demand.crop().source {
+            CropSource::Panel { panel } => Some(self.data.join(panel)),
+            CropSource::Joined { .. } => None,
+        };
+        let groups = grouped(self.demands, |demand| Some(format!("{:?}", (path(demand)?, demand.reading_key()))));
+        let panels = each(groups, |group| {
+            let (path, reading) = (path(group[0]).unwrap_or_default(), reading(self.readings, group[0]));
+            let ready = ready_panel::read(&path, &sharing::extras(&group), sharing::weather_needs(&group), reading)?;
+            each(group, |demand| {
+                let selected = self.select(demand, ready.entries.clone())?;
+                let mut panel = join(&selected, &ready.seasons, None, self.gazetteers.of(demand))?;
+                panel.about.months.clone_from(&ready.months);
+                (panel.about.records_frost, panel.about.synthetic) = (ready.records_frost, ready.synthetic);
+                Ok((demand.number, panel))
+            })
         })?;
-        Ok((panels, counts))
+        Ok(panels.into_iter().flatten().collect())
     }
 
-    fn with_weather(&self) -> Loaded {
-        let Some(source) = &self.config.weather else { return Ok(Default::default()) };
-        let (calendar, path) = (&self.config.calendar(), |relative: &Path| self.data.join(relative));
-        match source {
-            WeatherSource::Ghcn { stations, daily, radius_km } => {
-                self.with_stations(&path(stations), &path(daily), *radius_km, calendar)
+    /// The harvests of the crops that name files of yields.
+    fn yields(&self) -> Result<ByDemand<Selected>> {
+        let named = |demand: &Demand| match &demand.crop().source {
+            CropSource::Joined { yields, item, .. } if !yields.is_empty() => {
+                Some((yields.iter().map(|file| self.data.join(file)).collect::<Vec<_>>(), item.clone()))
             }
-            WeatherSource::Archive { archive } => self.with_archive(&path(archive)),
-            WeatherSource::Nclimgrid { daily } => self
-                .join_all(self.yields()?, |counties| nclimgrid::read(&path(daily), calendar, counties, self.reading)),
-            WeatherSource::Daily { daily, units } => self.join_all(self.yields()?, |counties| {
-                daily::read(&path(daily), *units, calendar, counties, self.reading)
-            }),
-            WeatherSource::Synthetic(synthetic) => self.with_synthetic(synthetic, calendar),
+            _ => None,
+        };
+        let groups = grouped(self.demands, |demand| Some(format!("{:?}", (named(demand)?.0, demand.reading_key()))));
+        let selected = each(groups, |group| {
+            let paths = named(group[0]).unwrap_or_default().0;
+            let files = YieldFiles::read(&paths, &sharing::extras(&group), reading(self.readings, group[0]))?;
+            // A variant's `item` is why a fetched file has a second series, so it leaves the usual one in force.
+            let has_items = group.iter().any(|demand| named(demand).is_some_and(|(_, item)| item.is_some()));
+            each(group, |demand| {
+                let usual =
+                    nass::usual_series(&demand.crop().name).filter(|series| has_items && files.has_series(series));
+                let item = named(demand).and_then(|(_, item)| item);
+                Ok((demand.number, self.select(demand, files.select(item.as_deref().or(usual))?)?))
+            })
+        })?;
+        Ok(selected.into_iter().flatten().collect())
+    }
+
+    fn request(&self, group: &[&Demand<'a>]) -> Request<'a> {
+        let needs = sharing::weather_needs(group);
+        let crop = |demand: &&Demand<'a>| {
+            Some((demand.crop(), demand.config().seasonal_index(demand.crop_index), demand.crop().season()?))
+        };
+        let crops: Vec<_> = group.iter().filter_map(crop).collect();
+        let seasons: Vec<_> = group.iter().zip(&crops).map(|(demand, crop)| (demand.config().years, crop.2)).collect();
+        let mut centroids = Vec::new();
+        for demand in grouped(group.iter().copied(), |demand| {
+            Some(format!("{:?}", (&demand.config().places, demand.config().reach_km())))
+        }) {
+            if let Some((gazetteer, reach_km)) = self.gazetteers.of(demand[0]).zip(demand[0].config().reach_km()) {
+                centroids.extend(candidates(demand[0].config(), gazetteer).map(|centroid| (centroid, reach_km)));
+            }
+        }
+        Request {
+            data: self.data,
+            calendar: Calendar::joining(&seasons, needs.monthly),
+            reading: reading(self.readings, group[0]),
+            needs_precipitation: needs.precipitation,
+            centroids,
+            crops,
         }
     }
 
-    fn with_stations(&self, list: &Path, daily: &Path, radius_km: f64, calendar: &Calendar) -> Loaded {
-        let region = self.region();
-        let centroids: Vec<_> =
-            self.centroids.iter().flatten().filter(|(fips, _)| region.exclusion(**fips).is_none()).collect();
-        let in_reach = |station| centroids.iter().any(|(_, centroid)| centroid.within(radius_km, station).is_some());
-        let (stations, yields) = rayon::join(|| ghcn::read(list, daily, calendar, in_reach), || self.yields());
-        let (yields, (stations, mut counts)) = (yields?, stations?);
-        let target = |&(&fips, &centroid): &(&u32, &Place)| {
-            let crops: Vec<_> =
-                yields.iter().zip(&self.joined).map(|(yields, crop)| (yields.of_county(fips), crop.season)).collect();
-            let needed = |&month| {
-                crops.iter().any(|(harvests, season)| {
-                    season
-                        .harvest_year(month)
-                        .is_some_and(|year| harvests.binary_search_by_key(&year, |harvest| harvest.year).is_ok())
-                })
-            };
-            let needs: Vec<bool> = calendar.months.iter().map(needed).collect();
-            needs.contains(&true).then_some((fips, Target { centroid, needs }))
-        };
-        let (codes, targets): (Vec<u32>, Vec<_>) = centroids.par_iter().filter_map(target).unzip();
-        self.join_all(yields, move |_| {
-            let bar = progress::bar("counties", targets.len() as u64);
-            let interpolate = |targets: &[Target]| {
-                let outcome = county_weather(targets, &stations, radius_km, calendar);
-                bar.inc(targets.len() as u64);
-                outcome
-            };
-            let (batches, swapped): (Vec<_>, Vec<u64>) =
-                targets.par_chunks(COUNTIES_TOGETHER).with_max_len(1).map(interpolate).unzip();
-            counts.push((SWAPPED.to_owned(), swapped.iter().sum()));
-            let counties = codes.into_iter().zip(batches.into_iter().flatten()).collect();
-            Ok((Weather { calendar: calendar.clone(), counties }, counts))
-        })
-    }
+    /// The panels that join yields to a source's weather, and what became of the records behind the `study`'s own.
+    fn with_weather(&self, study: &StudyConfig) -> Result<(ByDemand<Panel>, WeatherCounts)> {
+        let groups = grouped(self.demands, |demand| {
+            let (config, (source, _)) = (demand.config(), source(demand)?);
+            let name = config.weather.as_ref()?.name;
+            Some(format!("{:?}", (name, source.sharing_key(config, demand.crop()), demand.reading_key())))
+        });
+        let requests: Vec<_> =
+            groups.iter().filter_map(|group| Some((source(group[0])?.0, self.request(group)))).collect();
+        let open = || each(requests.iter().collect(), |(source, request)| source.open(request));
+        let (opened, selected) = rayon::join(open, || self.yields());
+        let (mut selected, mut opened) = (selected?, opened?);
+        let own = groups
+            .iter()
+            .zip(&mut opened)
+            .flat_map(|(group, opened)| group.iter().zip(std::mem::take(&mut opened.yields)));
+        let own = own.filter_map(|(demand, entries)| Some((demand, entries?))).collect();
+        selected.extend(each(own, |(demand, entries)| Ok((demand.number, self.select(demand, entries)?)))?);
 
-    /// The archive has a weather file for each crop, weighted by where that crop grows.
-    fn with_archive(&self, path: &Path) -> Loaded {
-        let loaded = each(&self.joined, |crop| {
-            let name = crop.crop.archive_name();
-            let yields = if crop.files.is_empty() {
-                let (harvests, own) = archive::read_yields(path, name)?;
-                let centroids = self.centroids.as_ref().or(self.config.counties.east_of.map(|_| &own));
-                Selected::new(harvests, self.config.years, &Region::new(&self.config.counties, centroids))
-            } else {
-                self.yields_of(crop)?
-            };
-            let (weather, counts) = archive::read_weather(
-                path,
-                name,
-                &Calendar::new(self.config.years, [crop.season]),
-                &yields.counties().collect(),
-            )?;
-            Ok((yields.join(weather.county_years(crop.season))?, counts))
+        let tasks = groups.into_iter().zip(opened).zip(&requests).collect();
+        let joined = each(tasks, |((group, mut opened), (_, request))| {
+            // Weather that is taken around centroids differs with their file and with the reach.
+            let around =
+                |config: &StudyConfig| config.reach_km().map(|reach_km| (reach_km, config.places.file.clone()));
+            let parts = grouped(group, |demand| Some(format!("{:?}", around(demand.config()))));
+            parts
+                .into_iter()
+                .map(|part| self.join_all(part, &selected, &mut opened, &request.calendar))
+                .collect::<Result<Vec<_>>>()
         })?;
-        let (panels, counts): (_, Vec<_>) = loaded.into_iter().unzip();
-        Ok((panels, counts.concat()))
+        let (mut panels, mut weather) = (ByDemand::new(), WeatherCounts::new());
+        for (part, counts) in joined.into_iter().flatten() {
+            // The study's own demands come first.
+            weather.extend(counts.into_iter().filter(|_| part.iter().any(|(number, _)| *number < study.crops.len())));
+            panels.extend(part);
+        }
+        Ok((panels, weather))
     }
 
-    fn with_synthetic(&self, synthetic: &Synthetic, calendar: &Calendar) -> Loaded {
-        let weather = synthetic.weather(calendar);
-        let yields = self
-            .joined
-            .par_iter()
-            .enumerate()
-            .map(|(index, crop)| self.select(synthetic.harvests(index, crop.season, &weather)));
-        let (panels, counts) = self.join_all(yields.collect(), |_| Ok((weather, WeatherCounts::new())))?;
-        Ok((panels.into_iter().map(|panel| Panel { synthetic: true, ..panel }).collect(), counts))
+    /// Joins each demand's harvests to weather that is made once, for all their places and seasons.
+    fn join_all(
+        &self,
+        demands: Vec<&Demand>,
+        selected: &ByDemand<Selected>,
+        opened: &mut Opened,
+        calendar: &Calendar,
+    ) -> Result<(Vec<(usize, Panel)>, WeatherCounts)> {
+        let mut wanted = Wanted { reach_km: demands[0].config().reach_km().unwrap_or_default(), ..Wanted::default() };
+        let mut crops = Vec::new();
+        for demand in demands {
+            let (selected, (source, season)) = selected
+                .get(&demand.number)
+                .zip(source(demand))
+                .ok_or_else(|| Error::internal("a crop has no yields"))?;
+            want(&mut wanted, &selected.harvests, season, calendar)?;
+            crops.push((demand, selected, season, source.true_curve(0).is_some()));
+        }
+        let (weather, counts) = (opened.weather)(&wanted)?;
+        let seasons = weather.into_seasons();
+        let panels = each(crops, |(demand, selected, season, synthetic)| {
+            let mut panel = join(selected, &seasons, Some(season), self.gazetteers.of(demand))?;
+            panel.about.synthetic = synthetic;
+            Ok((demand.number, panel))
+        })?;
+        Ok((panels, counts))
     }
+}
+
+/// Adds the places of `harvests`, and the months before each harvest.
+fn want(wanted: &mut Wanted, harvests: &Harvests, season: Season, calendar: &Calendar) -> Result<()> {
+    wanted.is_fips |= harvests.is_fips;
+    let slots = |year| season.months_of(year).filter_map(|month| calendar.slot(month)).collect::<Vec<_>>();
+    let slots: Vec<_> = (calendar.years.0..=calendar.years.1).map(slots).collect();
+    for rows in frame::keys(&harvests.frame)?.chunk_by(|a, b| a.0 == b.0) {
+        let target = wanted.places.entry(harvests.places.code(rows[0].0).clone()).or_default();
+        if let Some(centroid) = harvests.locations[rows[0].0 as usize] {
+            let target = target.get_or_insert_with(|| Target { centroid, needs: vec![false; calendar.months.len()] });
+            rows.iter()
+                .flat_map(|(_, year)| &slots[(year - calendar.years.0) as usize])
+                .for_each(|&slot| target.needs[slot] = true);
+        }
+    }
+    Ok(())
 }

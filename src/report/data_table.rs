@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use crate::output::Artifact;
 use crate::sources::synthetic::MARK;
 
+#[derive(Clone)]
 pub enum Cell {
     Text(String),
     Whole(i64),
@@ -56,20 +57,22 @@ macro_rules! cells {
 pub(super) use cells;
 
 /// `tables/<name>.csv`.
+#[derive(Clone)]
 pub struct DataTable {
     name: &'static str,
     /// Separated by spaces.
-    columns: &'static str,
+    columns: String,
     rows: Vec<Vec<Cell>>,
 }
 
 impl DataTable {
-    pub fn new(name: &'static str, columns: &'static str) -> Self {
-        Self { name, columns, rows: Vec::new() }
+    pub fn new(name: &'static str, columns: &str) -> Self {
+        Self { name, columns: columns.to_owned(), rows: Vec::new() }
     }
 
-    pub fn push(&mut self, row: Vec<Cell>) {
-        self.rows.push(row);
+    /// The same table under another name.
+    pub fn named(self, name: &'static str) -> Self {
+        Self { name, ..self }
     }
 
     pub fn with(mut self, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {

@@ -2,13 +2,27 @@
 
 use serde::Serialize;
 
-use super::words::printable;
+use super::words::{fixed, printable, signed, span};
+use crate::study::Estimate;
 
 /// A cell, and what stands under it in smaller type: a standard error or an interval.
 #[derive(Clone, Serialize)]
 pub struct Entry {
     pub text: String,
     pub below: String,
+}
+
+impl Entry {
+    pub fn with_error(estimate: f64, std_error: Option<f64>, decimals: usize) -> Self {
+        let below = std_error.map(|error| format!("({})", fixed(error, decimals)));
+        Self { text: fixed(estimate, decimals), below: below.unwrap_or_default() }
+    }
+
+    /// To one decimal.
+    pub fn with_interval(estimate: &Estimate) -> Self {
+        let below = estimate.interval.map(|ends| format!("({})", span(ends, "")));
+        Self { text: signed(estimate.value, 1), below: below.unwrap_or_default() }
+    }
 }
 
 impl<T: std::fmt::Display> From<T> for Entry {

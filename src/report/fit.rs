@@ -5,15 +5,15 @@ use serde::Serialize;
 use super::Report;
 use super::data_table::{DataTable, cells};
 use super::exhibit::{Exhibit, entries};
-use super::figure::{Axis, Figure, Ink, Panel, Shape};
 use super::manifest::Manifest;
 use super::page::{Card, Finding, Page, Section};
-use super::stopping_panel::stopping_panel;
+use super::stopping_plot::stopping_plot;
 use super::words::{self, count, counted, fixed, p_clause, p_value, significant};
 use crate::error::Result;
-use crate::estimate::stopping::Components;
 use crate::panel::fingerprint::Fingerprint;
 use crate::study::table_fit::{Settings, TableFit};
+use cropcurve_figure::{Axis, Figure, Ink, Plot, Shape};
+use cropcurve_fpls::estimate::stopping::Components;
 
 fn data_tables(fit: &TableFit) -> Vec<DataTable> {
     let model = &fit.model;
@@ -58,7 +58,7 @@ fn slope_figure(fit: &TableFit, level: &str) -> Figure {
         ];
         marks.extend(both.map(|(lower, upper, faint, kind)| {
             let edges = fit.positions.iter().enumerate().map(|(point, &x)| (x, [lower[point], upper[point]])).collect();
-            Shape::Band { ink: Ink::BLUE, edges, faint }.labelled(format!("{level} {kind}"))
+            Shape::Band { ink: Ink::BLUE, edges, faint }.labelled(format!("{level} sampling spread, {kind}"))
         }));
     }
     let line: Vec<_> = fit.positions.iter().copied().zip(fit.model.slope().iter().copied()).collect();
@@ -69,15 +69,15 @@ fn slope_figure(fit: &TableFit, level: &str) -> Figure {
     let x = Axis::between("Position on the grid", fit.positions[0], fit.positions[fit.positions.len() - 1]);
     let title = format!("{}: FPLS, {}", fit.response, counted(fit.model.components(), "component"));
     let caption = "The slope β, in units of the response per unit of the curve and of position.";
-    Figure::new("slope", caption, 1, vec![Panel::fitted(title, x, "Slope (response per curve × position)", marks)])
+    Figure::new("slope", caption, 1, vec![Plot::fitted(title, x, "Slope (response per curve × position)", marks)])
 }
 
 fn findings(fit: &TableFit, settings: &Settings) -> Vec<Finding> {
     let (model, test) = (&fit.model, fit.test);
     let verdict = if test.rejects() {
-        "The response depends on the curves"
+        "The response varies with the curves"
     } else {
-        "The data cannot tell whether the response depends on the curves"
+        "The data cannot tell whether the response varies with the curves"
     };
     let mut findings = vec![
         Finding {
@@ -95,6 +95,9 @@ fn findings(fit: &TableFit, settings: &Settings) -> Vec<Finding> {
                 fixed(model.r_squared(), 3)
             ),
             detail: match settings.components {
+                Components::Fixed(asked) if model.exhausted() => {
+                    format!("That is all that the data hold, of {asked} asked for.")
+                }
                 Components::Fixed(_) => "The number was set by hand.".to_owned(),
                 rule => format!("The `{rule}` rule chose the number."),
             },
@@ -142,12 +145,8 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
 
     let norms: Vec<f64> = model.path().iter().map(|step| step.moment_norm()).collect();
     let threshold = model.threshold().map(|threshold| (settings.components, threshold));
-    let path = stopping_panel(
-        format!("The fit uses m = {}", model.components()),
-        "Moment norm",
-        &norms,
-        threshold.into_iter(),
-    );
+    let path =
+        stopping_plot(format!("The fit uses m = {}", model.components()), "Moment norm", &norms, threshold.into_iter());
     let row = entries![
         count(fit.rows),
         count(fit.positions.len()),
@@ -158,15 +157,17 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
     ];
     let section = Section {
         heading: "The fit",
-        paragraphs: vec![
-            "The model is y = a + Σ X(s) β(s) ds + ε, fitted by the functional partial least squares of Babii, \
-             Carrasco and Tsafack (2025)."
-                .to_owned(),
-        ],
-        figures: vec![
-            slope_figure(fit, &level),
-            Figure::new("stopping", "The moment norm ‖r − Kb‖ against the number of components.", 1, vec![path]),
-        ],
+        paragraphs: vec![format!(
+            "The model is y = {}Σ X(s) β(s) ds + ε, fitted by the functional partial least squares of Babii, \
+             Carrasco and Tsafack (2025).",
+            if center { "a + " } else { "" }
+        )],
+        figures: vec![Figure::new(
+            "stopping",
+            "The moment norm ‖r − Kb‖ against the number of components.",
+            1,
+            vec![path],
+        )],
         exhibits: vec![
             Exhibit::new(
                 "fits",
@@ -176,6 +177,7 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
             )
             .with([row]),
         ],
+        tables: data_tables(fit),
         ..Section::default()
     };
     let about = format!(
@@ -188,15 +190,26 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
     let page = Page {
         title: format!("FPLS on {}", inputs[0].path),
         synthetic: false,
-        cards: vec![Card { heading: fit.response.clone(), about, findings: findings(fit, settings) }],
+        cards: vec![Card {
+            heading: fit.response.clone(),
+            about,
+            findings: findings(fit, settings),
+            figure: Some(slope_figure(fit, &level)),
+        }],
         caveat: format!(
-            "The test and the {level} bands take the rows to be independent; on a panel they are too sure. The bands \
-             go beyond the paper. They come from {} bootstrap draws with the number of components held fixed, and do \
-             not cover the shrinkage bias of the fit.",
-            count(draws)
+            "The test takes the rows to be independent, and would be too sure on a panel. {}",
+            if fit.bands.is_some() {
+                format!(
+                    "The bands, which go beyond the paper, are the {level} sampling spread of a shrunken curve over {} \
+                     bootstrap draws of the rows, with the number of components fixed. The true slope may lie outside them.",
+                    count(draws)
+                )
+            } else {
+                "With no component the slope is zero, and has no bands.".to_owned()
+            }
         ),
         warnings: fit.warnings.clone(),
         sections: vec![section, Section::provenance(&manifest, [])],
     };
-    Ok(Report { page, tables: data_tables(fit), manifest })
+    Ok(Report { page, manifest })
 }

@@ -29,7 +29,7 @@ impl Manifest {
         Ok(Self {
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION"),
-            linear_algebra: crate::linalg::BACKEND,
+            linear_algebra: cropcurve_fpls::linalg::BACKEND,
             command,
             synthetic,
             config: serde_json::to_value(config).map_err(Error::internal)?,

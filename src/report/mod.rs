@@ -2,27 +2,26 @@
 
 mod data_table;
 mod exhibit;
-mod figure;
 pub mod fit;
 pub mod manifest;
 mod page;
+pub mod panel_files;
+mod parquet;
 pub mod simulation;
-mod stopping_panel;
+mod stopping_plot;
 pub mod study;
 mod words;
 
 use rayon::prelude::*;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::Artifact;
-use data_table::DataTable;
 use manifest::Manifest;
 use page::Page;
 
 /// Everything that a command reports.
 pub struct Report {
     page: Page,
-    tables: Vec<DataTable>,
     manifest: Manifest,
 }
 
@@ -38,12 +37,14 @@ impl Report {
 
     /// Draws the figures, in parallel, and returns every file of the report.
     pub fn render(self) -> Result<Vec<Artifact<'static>>> {
-        let Self { page, tables, manifest } = self;
-        let figures: Vec<_> = page.sections.iter().flat_map(|section| &section.figures).collect();
+        let Self { mut page, manifest } = self;
+        let tables: Vec<_> = page.sections.iter_mut().flat_map(|section| std::mem::take(&mut section.tables)).collect();
+        page.sections.retain(|section| !section.heading.is_empty());
+        let figures: Vec<_> = page.figures().collect();
         let drawn = figures
             .par_iter()
             .with_max_len(1)
-            .map(|figure| figure.render(page.synthetic))
+            .map(|figure| figure.render(page.synthetic).map_err(Error::internal))
             .collect::<Result<Vec<_>>>()?;
         let html = page.html(drawn.iter().map(|drawn| drawn.svg.as_str()), &manifest)?;
 

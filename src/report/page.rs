@@ -1,14 +1,15 @@
 //! The self-contained HTML page.
 
 use minijinja::value::Serde;
-use minijinja::{Environment, context};
+use minijinja::{Environment, HtmlEscape, Value, context};
 use serde::Serialize;
 
+use super::data_table::DataTable;
 use super::exhibit::{Exhibit, entries};
-use super::figure::Figure;
 use super::manifest::Manifest;
 use super::words::{count, printable};
 use crate::error::{Error, Result};
+use cropcurve_figure::Figure;
 
 const TEMPLATE: &str = include_str!("page.html");
 /// The provenance table lists no more inputs than this; the manifest has them all.
@@ -21,22 +22,33 @@ pub struct Finding {
     pub detail: String,
 }
 
+impl Finding {
+    pub fn new(lead: impl Into<String>, detail: impl Into<String>) -> Self {
+        Self { lead: lead.into(), detail: detail.into() }
+    }
+}
+
 /// The findings about one subject, on the first screen.
 #[derive(Serialize)]
 pub struct Card {
     pub heading: String,
     pub about: String,
     pub findings: Vec<Finding>,
+    pub figure: Option<Figure>,
 }
 
 #[derive(Default, Serialize)]
 pub struct Section {
+    /// Empty for one that has only tables, and is not on the page.
     pub heading: &'static str,
     /// Whether all of it goes beyond the paper.
     pub beyond: bool,
     pub paragraphs: Vec<String>,
     pub figures: Vec<Figure>,
     pub exhibits: Vec<Exhibit>,
+    /// The files that hold its numbers in full.
+    #[serde(skip)]
+    pub tables: Vec<DataTable>,
 }
 
 #[derive(Serialize)]
@@ -77,13 +89,34 @@ impl Section {
     }
 }
 
+/// Text as HTML, with what stands between backticks set as code.
+fn prose(text: &str) -> Value {
+    let parts: Vec<String> = text.split('`').map(|part| HtmlEscape(part).to_string()).collect();
+    let mut html = String::new();
+    for pair in parts.chunks(2).enumerate() {
+        html += &match pair {
+            (index, [words, rest]) if 2 * index + 2 == parts.len() => format!("{words}`{rest}"),
+            (_, [words, code]) => format!("{words}<code>{code}</code>"),
+            (_, words) => words.concat(),
+        };
+    }
+    Value::from_safe_string(html)
+}
+
 impl Page {
-    /// `drawings` are the SVG of the sections' figures, in order.
+    /// In the order in which they are shown.
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.cards.iter().flat_map(|card| &card.figure).chain(self.sections.iter().flat_map(|section| &section.figures))
+    }
+
+    /// `drawings` are the SVG of the figures, in order.
     pub fn html<'a>(&self, drawings: impl Iterator<Item = &'a str>, manifest: &Manifest) -> Result<String> {
         let settings = serde_json::to_string_pretty(&manifest.config).map_err(Error::internal)?;
         let drawings: Vec<_> = drawings.collect();
         // The name's ending turns on HTML escaping for every value.
-        Environment::new()
+        let mut environment = Environment::new();
+        environment.add_filter("prose", prose);
+        environment
             .render_named_str(
                 "page.html",
                 TEMPLATE,

@@ -1,26 +1,11 @@
 //! Numbers and names as a reader sees them.
 
-use crate::inference::bands::Interval;
-
-/// With `decimals` decimals and a true minus sign; never "−0.0".
-pub fn fixed(value: f64, decimals: usize) -> String {
-    let digits = format!("{:.decimals$}", value.abs());
-    if value < 0.0 && digits.contains(|c: char| ('1'..='9').contains(&c)) { format!("−{digits}") } else { digits }
-}
+pub use cropcurve_figure::labels::{fixed, printable, significant};
 
 /// As [`fixed`], with a plus sign too.
 pub fn signed(value: f64, decimals: usize) -> String {
     let text = fixed(value, decimals);
     if text.starts_with('−') || text == fixed(0.0, decimals) { text } else { format!("+{text}") }
-}
-
-/// To `digits` significant digits, with a power of ten only at the extremes.
-pub fn significant(value: f64, digits: usize) -> String {
-    let magnitude = if value == 0.0 { 0 } else { value.abs().log10().floor() as i32 };
-    if (-6..9).contains(&magnitude) {
-        return fixed(value, (digits as i32 - 1 - magnitude).max(0) as usize);
-    }
-    format!("{value:.*e}", digits - 1).replace('-', "−")
 }
 
 /// With commas between thousands.
@@ -29,9 +14,24 @@ pub fn count(value: impl ToString) -> String {
     digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
 }
 
+/// An English plural, which serves most nouns that come from a column's name.
+pub fn plural(noun: &str) -> String {
+    match noun.strip_suffix('y') {
+        Some(stem) if !stem.ends_with(['a', 'e', 'i', 'o', 'u']) => format!("{stem}ies"),
+        _ if noun.ends_with(|last: char| last == 's' || !last.is_alphabetic()) => noun.to_owned(),
+        _ if noun.ends_with("sh") || noun.ends_with("ch") || noun.ends_with('x') => format!("{noun}es"),
+        _ => format!("{noun}s"),
+    }
+}
+
 /// Such as "1 component" or "4 components".
 pub fn counted(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+    format!("{} {}", count(number), if number == 1 { noun.to_owned() } else { plural(noun) })
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
 /// A confidence level as a percentage, such as "95%" or "97.5%".
@@ -49,8 +49,8 @@ pub fn p_clause(p: f64) -> String {
 }
 
 /// The ends of an interval, to one decimal.
-pub fn span(interval: &Interval, unit: &str) -> String {
-    format!("{}{unit} to {}{unit}", signed(interval.lower, 1), signed(interval.upper, 1))
+pub fn span([lower, upper]: [f64; 2], unit: &str) -> String {
+    format!("{}{unit} to {}{unit}", signed(lower, 1), signed(upper, 1))
 }
 
 /// Such as "a, b and c".
@@ -58,11 +58,6 @@ pub fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     let last = items.pop().unwrap_or_default();
     if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
-}
-
-/// `text` with each character that cannot be printed, or stand in XML, turned into a space.
-pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 
 /// For each name a file name that is safe on any system, and differs from the others' in more than case.
@@ -106,6 +101,12 @@ mod tests {
             [count(126_971), level(0.975), p_clause(0.0), list(1..=3)],
             ["126,971", "97.5%", "p < 0.001", "1, 2 and 3"]
         );
+    }
+
+    #[test]
+    fn plurals_follow_the_ending() {
+        let nouns = ["county", "departement", "valley", "kreis", "nuts3", "parish"];
+        assert_eq!(nouns.map(plural), ["counties", "departements", "valleys", "kreis", "nuts3", "parishes"]);
     }
 
     #[test]

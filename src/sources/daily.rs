@@ -1,29 +1,32 @@
-//! A daily county table: `fips`, `date`, `tmin`, `tmax` and `prec`, with rows in any order.
+//! A daily table: a place's or a station's code, `date`, `tmin`, `tmax` and `prec`, with rows in any order.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use cropcurve_exposure::day::{Days, SLOTS};
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::Month;
+use cropcurve_exposure::weather::Weather;
 use serde::{Deserialize, Serialize};
 
-use super::geography::canonical;
-use super::harvests::{FIPS, PRECIPITATION, repeated};
+use super::exposure_columns::precipitation_column;
 use super::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use super::table::date::{self, Date, DateOrder};
-use super::table::{Header, Reading, Table};
-use super::tally::{WeatherCounts, used_and_unneeded};
+use super::table::{Field, Header, Position, Table, excerpt, repeated};
+use super::tally::used_and_unneeded;
+use super::weather_source::{Opened, Request, WeatherSource};
+use crate::config::inputs::{Input, Role};
+use crate::config::{Section, StudyConfig};
 use crate::error::{Error, Result};
-use crate::exposure::day::{Days, SLOTS};
-use crate::exposure::season::{Calendar, Month, Years};
-use crate::exposure::weather::Weather;
 use crate::progress;
 
-const HEADER: Header = Header::Naming(&["fips", "date", "tmin", "tmax", "prec"]);
 const ORDERS: [DateOrder; 2] = [DateOrder::MonthFirst, DateOrder::DayFirst];
 const DOUBT: &str =
     "may have the month or the day first; set `dates = \"month-first\"` or `\"day-first\"` under [files]";
 /// Readings from here up are taken for kelvin in an error's advice.
 const LIKELY_KELVIN: f64 = 170.0;
-/// No county's summer maxima average less than this, in °C; Celsius read as Fahrenheit does.
+/// No place's summer maxima average less than this, in °C; Celsius read as Fahrenheit does.
 const COLDEST_SUMMER: f64 = 5.0;
 
 /// The units of a daily table.
@@ -40,6 +43,10 @@ pub enum Units {
 }
 
 impl Units {
+    pub fn configure(section: &mut Section) -> Self {
+        section.word("units", &["metric", "imperial", "kelvin"]).unwrap_or_default()
+    }
+
     fn celsius(self, value: f64) -> f64 {
         match self {
             Self::Metric => value,
@@ -65,26 +72,27 @@ impl Units {
     }
 }
 
-/// A county's month, and the line of each day; 0 for a day not yet seen.
-type MonthRows = (Days, [u64; SLOTS]);
-
 struct Columns {
-    fips: usize,
+    code: usize,
     date: usize,
     tmin: usize,
     tmax: usize,
-    precipitation: usize,
+    precipitation: Option<usize>,
 }
 
 impl Columns {
-    fn find(table: &Table) -> Result<Self> {
-        Ok(Self {
-            fips: table.column(&FIPS)?,
-            date: table.column(&["date"])?,
-            tmin: table.column(&["tmin"])?,
-            tmax: table.column(&["tmax"])?,
-            precipitation: table.column(&PRECIPITATION)?,
-        })
+    /// Opens a table whose rows are each of one `subject`: a unit or a station.
+    fn open<'a>(path: &'a Path, subject: Field, request: &'a Request) -> Result<(Table<'a>, Self)> {
+        let names = request.reading.columns.of(&[subject, Field::Date, Field::Tmin, Field::Tmax, Field::Prec]);
+        let table = Table::open(path, request.reading, Header::Naming(&names))?;
+        let columns = Self {
+            code: table.field(subject)?,
+            date: table.field(Field::Date)?,
+            tmin: table.field(Field::Tmin)?,
+            tmax: table.field(Field::Tmax)?,
+            precipitation: precipitation_column(&table, request.needs_precipitation)?,
+        };
+        Ok((table, columns))
     }
 
     /// The row's minimum, maximum and precipitation in °C and mm, with NaN for a missing one.
@@ -103,32 +111,41 @@ impl Columns {
                 table.text(self.tmax)
             )));
         }
-        let precipitation = table.number(self.precipitation)?.map(|value| units.millimetres(value));
+        let Some(column) = self.precipitation else { return Ok([tmin, tmax, f64::NAN]) };
+        let precipitation = table.number(column)?.map(|value| units.millimetres(value));
         if precipitation.is_some_and(|millimetres| !DAILY_PRECIPITATION.contains(&millimetres)) {
-            return Err(
-                table.bad_cell(self.precipitation, "cannot be a day's precipitation; correct it, or leave it empty")
-            );
+            return Err(table.bad_cell(column, "cannot be a day's precipitation; correct it, or leave it empty"));
         }
         Ok([tmin, tmax, precipitation.unwrap_or(f64::NAN)])
     }
 }
 
-/// Reads the weather of `counties`. Every row is checked, needed or not.
-pub fn read(
+/// What a study needs of a daily table.
+pub struct DailyTable<'a> {
+    pub months: BTreeMap<(&'a Code, Month), Box<Days>>,
+    /// The codes that it has and that were not wanted.
+    pub others: BTreeSet<Code>,
+    pub used: u64,
+    pub unneeded: u64,
+}
+
+/// Reads the days of the codes that `find` knows. Every row is checked, needed or not.
+pub fn read<'a>(
     path: &Path,
+    subject: Field,
     units: Units,
-    calendar: &Calendar,
-    counties: &BTreeSet<u32>,
-    reading: &Reading,
-) -> Result<(Weather, WeatherCounts)> {
-    let mut order = reading.dates;
-    let mut table = Table::open(path, reading, HEADER)?;
-    let columns = Columns::find(&table)?;
-    let mut months: BTreeMap<(u32, Month), Box<MonthRows>> = BTreeMap::new();
-    let (mut used, mut unneeded, mut summer_days, mut summer_heat) = (0, 0, 0.0, 0.0);
+    request: &Request,
+    find: &dyn Fn(&Code) -> Option<&'a Code>,
+) -> Result<DailyTable<'a>> {
+    let (calendar, mut order) = (&request.calendar, request.reading.dates);
+    let (mut table, columns) = Columns::open(path, subject, request)?;
+    // Each month's days, and the position of those seen so far.
+    let mut months: BTreeMap<_, (Box<Days>, Box<[Option<Position>; SLOTS]>)> = BTreeMap::new();
+    let (mut others, mut used, mut unneeded, mut summer_days, mut summer_heat) = (BTreeSet::new(), 0, 0, 0.0, 0.0);
     let bar = progress::counter("daily rows read");
     while table.advance()? {
-        let fips = canonical(table.required(columns.fips, table.fips(columns.fips)?)?);
+        let code = if subject == Field::Unit { table.unit(columns.code) } else { table.code(columns.code) };
+        let code = table.required(columns.code, code)?;
         let cell = table.text(columns.date);
         let in_order = |order| date::read(&cell, order, calendar.years);
         let date = match order {
@@ -136,7 +153,7 @@ pub fn read(
             None => match ORDERS.map(in_order) {
                 [a, b] if a == b => a,
                 _ => {
-                    let proven = proven_order(path, calendar.years, reading)?;
+                    let proven = proven_order(path, subject, request)?;
                     in_order(*order.insert(proven.ok_or_else(|| table.bad_cell(columns.date, DOUBT))?))
                 }
             },
@@ -151,23 +168,22 @@ pub fn read(
         if (6..=8).contains(&month.month) && !tmax.is_nan() {
             (summer_days, summer_heat) = (summer_days + 1.0, summer_heat + tmax);
         }
-        if calendar.slot(month).is_none() || !counties.contains(&fips) {
+        let wanted = find(&code);
+        if wanted.is_none() {
+            others.insert(code);
+        }
+        let (Some(code), Some(_)) = (wanted, calendar.slot(month)) else {
             unneeded += 1;
             continue;
-        }
-        let (days, lines) = &mut **months.entry((fips, month)).or_insert_with(|| Box::new((Days::MISSING, [0; SLOTS])));
+        };
+        let (days, positions) =
+            months.entry((code, month)).or_insert_with(|| (Box::new(Days::MISSING), Box::default()));
         let index = usize::from(day) - 1;
-        if lines[index] > 0 {
-            return Err(repeated(
-                path,
-                "line",
-                table.line(),
-                lines[index],
-                format!("county {fips:05} on {month}-{day:02}"),
-            ));
+        if let Some(earlier) = positions[index].replace(table.position()) {
+            let subject = format!("{} on {month}-{day:02}", excerpt(&code.to_string()));
+            return Err(repeated(path, table.position(), earlier, subject));
         }
-        (days.tmin[index], days.tmax[index], days.precipitation[index], lines[index]) =
-            (tmin, tmax, precipitation, table.line());
+        (days.tmin[index], days.tmax[index], days.precipitation[index]) = (tmin, tmax, precipitation);
         used += 1;
         if day == 1 {
             bar.set_position(used + unneeded);
@@ -183,17 +199,14 @@ pub fn read(
             "as °F its summers are near freezing, so it looks like Celsius; set `units = \"metric\"` under [weather]",
         ));
     }
-    let mut weather = Weather::new(calendar);
-    for ((fips, month), days) in months {
-        weather.add(fips, month, days.0.totals(month.length()).as_ref());
-    }
-    Ok((weather, used_and_unneeded("daily rows", used, unneeded)))
+    let months = months.into_iter().map(|(key, (days, _))| (key, days)).collect();
+    Ok(DailyTable { months, others, used, unneeded })
 }
 
 /// The order of the file's first date that reads only one way, if any does.
-fn proven_order(path: &Path, years: Years, reading: &Reading) -> Result<Option<DateOrder>> {
-    let mut table = Table::open(path, reading, HEADER)?;
-    let column = Columns::find(&table)?.date;
+fn proven_order(path: &Path, subject: Field, request: &Request) -> Result<Option<DateOrder>> {
+    let ((mut table, Columns { date: column, .. }), years) =
+        (Columns::open(path, subject, request)?, request.calendar.years);
     while table.advance()? {
         let cell = table.text(column);
         let mut possible = ORDERS.into_iter().filter(|&order| date::read(&cell, order, years).is_some());
@@ -204,12 +217,50 @@ fn proven_order(path: &Path, years: Years, reading: &Reading) -> Result<Option<D
     Ok(None)
 }
 
+#[derive(Debug, Serialize)]
+struct Daily {
+    daily: PathBuf,
+    units: Units,
+}
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    Arc::new(Daily { daily: section.required_path("daily", "weather.csv"), units: Units::configure(section) })
+}
+
+impl WeatherSource for Daily {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+
+    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+        vec![Input::new(data, &self.daily, Role::Own)]
+    }
+
+    fn describe(&self, unit: &str) -> String {
+        format!("Weather is from a table of each {unit}'s days.")
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        Ok(Opened::new(move |wanted| {
+            let path = request.data.join(&self.daily);
+            let table = read(&path, Field::Unit, self.units, request, &|code| wanted.find(code))?;
+            let mut weather = Weather { others: table.others, ..Weather::new(&request.calendar) };
+            for ((code, month), days) in table.months {
+                weather.add(code, month, days.totals(month.length()).as_ref());
+            }
+            Ok((weather, used_and_unneeded("daily rows", table.used, table.unneeded)))
+        }))
+    }
+}
+
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::exposure::season::Season;
-    use crate::exposure::totals::Totals;
+    use crate::sources::table::Reading;
+    use crate::sources::weather_source::Wanted;
     use crate::testing::{assert_close, assert_refused, file};
+    use cropcurve_exposure::Totals;
+    use cropcurve_exposure::season::{Season, Years};
 
     pub fn july(row: impl Fn(u8) -> String) -> String {
         (1..=31).fold("fips,date,tmin,tmax,prec\n".to_owned(), |text, day| text + &row(day) + "\n")
@@ -220,10 +271,11 @@ pub mod tests {
     }
 
     pub fn load(content: impl AsRef<[u8]>, units: Units) -> Result<Vec<Option<Totals>>> {
-        let (_folder, path) = file("daily.csv", content);
-        let (weather, _) =
-            read(&path, units, &Calendar::new(Years(2012, 2012), [Season(7, 7)]), &[1001].into(), &Reading::default())?;
-        Ok(weather.county_years(Season(7, 7)).map(|row| row.totals.copied()).collect())
+        let ((folder, _), reading) = (file("daily.csv", content), Reading::default());
+        let request = Request::of(folder.path(), Years(2012, 2012), Season(7, 7), &reading);
+        let source = Daily { daily: "daily.csv".into(), units };
+        let (weather, _) = (source.open(&request)?.weather)(&Wanted::counties(&[1001]))?;
+        Ok(weather.into_seasons().totals(Season(7, 7)).into_iter().map(|row| row.2).collect())
     }
 
     #[test]

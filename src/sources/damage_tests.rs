@@ -12,9 +12,9 @@ use super::table::date::{self, DateOrder};
 use super::table::{Reading, number};
 use super::*;
 use crate::Result;
-use crate::exposure::season::Years;
-use crate::exposure::totals::Totals;
-use crate::testing::{file, seeded};
+use crate::testing::file;
+use cropcurve_exposure::Totals;
+use cropcurve_exposure::season::Years;
 
 /// Bytes that mean something to some parser.
 const TELLING: &[u8] = b"\"\n\r,;\t.-0919eE() #\0\xff\xfe\xe2";
@@ -60,17 +60,26 @@ fn times(totals: impl IntoIterator<Item = Option<Totals>>) -> Vec<f64> {
 }
 
 fn log_yields(harvests: &harvests::Harvests) -> Vec<f64> {
-    harvests.rows.iter().map(|row| row.crop_yield.ln()).collect()
+    harvests.rows().iter().map(|row| row.2.ln()).collect()
+}
+
+/// The numbers of any table.
+fn every_number(path: &Path, reading: &Reading) -> Result<Vec<f64>> {
+    let (mut table, mut numbers) = (table::Table::open(path, reading, table::Header::FirstWideRow)?, Vec::new());
+    while table.advance()? {
+        numbers.extend((0..table.names().len()).filter_map(|column| table.number(column).ok()?));
+    }
+    Ok(numbers)
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(cropcurve_fpls::seeded!(300))]
 
     #[test]
     fn yield_tables(damage in damage()) {
         for clean in [yields::tests::EXPORT, "fips;year;yield;area\n1001;2001;5,5;1.200\n1003;2001;6;NA\n"] {
-            damage.check("yields.csv", clean, |path, reading| {
-                Ok(log_yields(&yields::read(&[path.to_owned()], None, reading)?))
+            damage.check("yields.csv", clean, |path, _| {
+                Ok(log_yields(&yields::tests::load(std::fs::read(path).unwrap(), None)?))
             });
         }
     }
@@ -91,11 +100,11 @@ proptest! {
 
     #[test]
     fn panels_and_gazetteers(damage in damage()) {
-        damage.check("panel.csv", ready_panel::tests::panel(|t| format!("bin{t}"), |_| 2.5), |path, reading| {
-            Ok(times(ready_panel::read(path, reading)?.weather.into_iter().map(|row| row.2)))
+        damage.check("panel.csv", ready_panel::tests::panel(|t| format!("bin{t}"), |_| 2.5), |path, _| {
+            Ok(times([ready_panel::tests::totals(std::fs::read(path).unwrap())?]))
         });
         damage.check("counties.txt", "GEOID\tINTPTLAT\tINTPTLONG\r\n01001\t32.5\t-86.6\r\n", |path, reading| {
-            Ok(gazetteer::read(path, reading)?.values().map(|place| place.latitude + place.longitude).collect())
+            Ok(gazetteer::Gazetteer::read(path, true, reading)?.0.values().map(|place| place.location.unwrap().latitude).collect())
         });
     }
 
@@ -115,7 +124,7 @@ proptest! {
     #[test]
     fn station_files(damage in damage()) {
         let latitudes = |path: &Path, _: &Reading| {
-            Ok(ghcn::tests::load(path)?.0.iter().map(|station| station.place.latitude).collect())
+            Ok(ghcn::tests::load(path)?.0.iter().map(|station| station.location.latitude).collect())
         };
         damage.check("a.dly", ghcn::tests::june(), latitudes);
         damage.check("daily.tar", ghcn::tests::tar_of(&ghcn::tests::june()), latitudes);
@@ -127,9 +136,10 @@ proptest! {
     #[test]
     fn stata_files(damage in damage()) {
         for release in [Release::V114, Release::V118] {
-            damage.check(archive::YIELDS, archive::tests::yield_file(release), |path, _| {
-                Ok(log_yields(&archive::read_yields(path.parent().unwrap(), "corn")?.0))
+            damage.check(archive::YIELDS, archive::tests::yield_file(release), |path, reading| {
+                Ok(log_yields(&harvests::Harvests::new(archive::read_yields(path.parent().unwrap(), "corn")?, None, reading)?))
             });
+            damage.check("yields.csv", archive::tests::yield_file(release), every_number);
         }
     }
 

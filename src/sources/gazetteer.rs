@@ -1,37 +1,65 @@
-//! The Census county gazetteer: each county's centroid.
+//! A table of places, such as the Census county gazetteer: their codes, and their groups and centroids.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::geography::canonical;
-use super::harvests::repeated;
-use super::table::{Header, Reading, Table};
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::place::Code;
+
+use super::fips;
+use super::table::{Field, Header, Position, Reading, Table, excerpt, repeated};
 use crate::error::Result;
-use crate::exposure::interpolate::Place;
 
-pub type Centroids = BTreeMap<u32, Place>;
+#[derive(Clone, Debug)]
+pub struct Listing {
+    pub group: Option<Code>,
+    pub location: Option<Location>,
+    position: Position,
+}
 
-const CODE: [&str; 2] = ["GEOID", "fips"];
-const LATITUDE: [&str; 3] = ["INTPTLAT", "latitude", "lat"];
-const LONGITUDE: [&str; 3] = ["INTPTLONG", "longitude", "lon"];
+#[derive(Debug)]
+pub struct Gazetteer(pub BTreeMap<Code, Listing>);
 
-pub fn read(path: &Path, reading: &Reading) -> Result<Centroids> {
-    let mut table = Table::open(path, reading, Header::Naming(&[&CODE[..], &LATITUDE, &LONGITUDE].concat()))?;
-    let (code, latitude, longitude) = (table.column(&CODE)?, table.column(&LATITUDE)?, table.column(&LONGITUDE)?);
-    let mut found = BTreeMap::new();
-    while table.advance()? {
-        let degrees = |column, most: f64| match table.required(column, table.number(column)?)? {
-            value if value.abs() <= most => Ok(value),
-            _ => Err(table.bad_cell(column, format!("is not between -{most} and {most} degrees; correct it"))),
+impl Gazetteer {
+    /// With `located`, every row must have a latitude and a longitude.
+    pub fn read(path: &Path, located: bool, reading: &Reading) -> Result<Self> {
+        Self::of(Field::Unit, path, located, reading)
+    }
+
+    /// The same for a table of what `field` identifies.
+    pub fn of(field: Field, path: &Path, located: bool, reading: &Reading) -> Result<Self> {
+        let names = reading.columns.of(&[field, Field::Lat, Field::Lon, Field::Group]);
+        let mut table = Table::open(path, reading, Header::Naming(&names))?;
+        let unit = table.field(field)?;
+        let point = if located { Some([table.field(Field::Lat)?, table.field(Field::Lon)?]) } else { None };
+        let group = match reading.columns.own(Field::Group) {
+            Some(name) => table.named(name)?,
+            None => table.optional_field(Field::Group).unwrap_or_default(),
         };
-        let fips = canonical(table.required(code, table.fips(code)?)?);
-        let place = Place { latitude: degrees(latitude, 90.0)?, longitude: degrees(longitude, 180.0)? };
-        if let Some((_, earlier)) = found.insert(fips, (place, table.line())) {
-            return Err(repeated(path, "line", table.line(), earlier, format!("county {fips:05}")));
+        let mut listings = BTreeMap::new();
+        while table.advance()? {
+            let code = table.required(unit, if field == Field::Unit { table.unit(unit) } else { table.code(unit) })?;
+            let locate = |columns: [usize; 2]| {
+                let lacking = if table.number(columns[0])?.is_none() { columns[0] } else { columns[1] };
+                table.required(lacking, table.location(columns)?)
+            };
+            let listing = Listing {
+                group: group.and_then(|column| table.code(column)),
+                location: point.map(locate).transpose()?,
+                position: table.position(),
+            };
+            if let Some(earlier) = listings.insert(code.clone(), listing) {
+                return Err(repeated(path, table.position(), earlier.position, excerpt(&code.to_string())));
+            }
         }
+        if listings.is_empty() {
+            return Err(table.empty());
+        }
+        Ok(Self(listings))
     }
-    if found.is_empty() {
-        return Err(table.empty());
+
+    /// A US county is found under either of its codes.
+    pub fn find(&self, code: &Code, is_fips: bool) -> Option<&Listing> {
+        self.0.get(code).or_else(|| self.0.get(&fips::alias(code).filter(|_| is_fips)?))
     }
-    Ok(found.into_iter().map(|(fips, (place, _))| (fips, place)).collect())
 }

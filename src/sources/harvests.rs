@@ -1,140 +1,234 @@
-//! Yields by county and year: what every source of yields is brought to.
+//! Yields by place and year, as a frame: what every source of yields is brought to.
 
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::geography::is_combined;
-use super::table::Table;
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::place::{Code, Nouns, Places};
+use polars::prelude::{Column, DataFrame};
+
+use super::entries::{Coding, Entries, Entry, position_of, sort_unique};
+use super::fips;
+use super::gazetteer::Gazetteer;
+use super::table::columns::ColumnNames;
+use super::table::number::{is_missing_word, read};
+use super::table::{Field, Reading, excerpt};
 use super::tally::{Reason, Tally};
 use crate::error::{Error, Result};
+use crate::frame;
 
-/// Column names that a county's code goes by.
-pub const FIPS: [&str; 4] = ["fips", "geoid", "county_fips", "fips_code"];
-/// Column names that precipitation goes by.
-pub const PRECIPITATION: [&str; 4] = ["prec", "prcp", "precip", "precipitation"];
+/// Codes that are not FIPS codes are taken for slips while they are at most one in this many.
+const SLIPS_ONE_IN: usize = 10;
 
-/// One county's positive yield in one year.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Harvest {
-    pub fips: u32,
-    pub year: i32,
-    pub crop_yield: f64,
-    pub area: Option<f64>,
-}
-
-/// A crop's harvests, by county and then year, and the rows that gave none.
-#[derive(Debug, Default)]
+/// A crop's positive yields, and the rows that gave none.
+#[derive(Debug)]
 pub struct Harvests {
-    pub rows: Vec<Harvest>,
+    /// By unit and then year: those two, the yield, the area and the covariates.
+    pub frame: DataFrame,
+    pub places: Places,
+    /// Whether the places are US counties.
+    pub is_fips: bool,
+    /// Each place's point, where the yields' own rows give one.
+    pub locations: Vec<Option<Location>>,
+    pub covariates: Vec<String>,
     pub tally: Tally,
 }
 
-/// A cell's number, or why it has none.
-pub type Value = std::result::Result<f64, Reason>;
+fn is_missing(code: &Code) -> bool {
+    code.as_text().is_some_and(|text| is_missing_word(text) || read(text, None) == Ok(None))
+}
 
-/// Reads a cell that may hold one of NASS's codes in place of a number.
-pub fn value(table: &Table, column: usize) -> Result<Value> {
-    let text = table.text(column);
-    match text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
-        Some("Z" | "z") => Ok(Err(Reason::NonPositiveYield)),
-        Some("NA" | "na" | "X" | "x") => Ok(Err(Reason::MissingYield)),
-        Some(code) if code.chars().all(char::is_alphabetic) => Ok(Err(Reason::Withheld)),
-        _ => Ok(table.number(column)?.ok_or(Reason::MissingYield)),
+/// Whether the US rules hold. A few other codes among FIPS codes are an error, since they would turn the
+/// rules off in silence.
+fn has_fips_codes(entries: &Entries) -> Result<bool> {
+    if entries.coding != Coding::Unstated {
+        return Ok(entries.coding == Coding::Fips);
     }
+    let is_other = |code: &Code| fips::number(code).is_none() && !is_missing(code);
+    let Some((stray, code)) =
+        entries.rows.iter().find_map(|row| Some((row, row.code.as_ref().filter(|code| is_other(code))?)))
+    else {
+        return Ok(true);
+    };
+    let codes: BTreeSet<&Code> = entries.rows.iter().filter_map(|row| row.code.as_ref()).collect();
+    let others = codes.iter().filter(|code| is_other(code)).count();
+    if others * SLIPS_ONE_IN > codes.len() && (others > 1 || codes.iter().all(|code| fips::number(code).is_none())) {
+        return Ok(false);
+    }
+    let problem = format!(
+        "{} is not a FIPS code, as the other codes are; correct it or, if these are not US counties, give the \
+         column's name as `unit` under [columns]",
+        excerpt(&code.to_string())
+    );
+    Err(Error::at(&entries.files[stray.origin.0], stray.origin.1, problem))
 }
 
-/// One row as it was read.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    /// `None` where the row names no single county.
-    pub fips: Option<u32>,
-    pub year: i32,
-    pub value: Value,
-    pub area: Option<f64>,
-    /// The index of its file, and its line or row there.
-    pub origin: (usize, u64),
+/// A column's name as a noun: `dept_code` gives "dept". A name that says nothing gives `otherwise`.
+fn noun(column: Option<&str>, otherwise: &str) -> String {
+    const FILLERS: [&str; 9] = ["id", "code", "cod", "name", "nom", "no", "fips", "geoid", "unit"];
+    let name = column.unwrap_or_default().to_lowercase();
+    let words: Vec<_> =
+        name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty() && !FILLERS.contains(word)).collect();
+    if words.is_empty() { otherwise.to_owned() } else { words.join(" ") }
 }
 
-/// The files that entries came from, and what a place in them is called.
-#[derive(Clone, Copy)]
-pub struct Origins<'a> {
-    pub files: &'a [PathBuf],
-    pub unit: &'static str,
+pub fn nouns(is_fips: bool, names: &ColumnNames) -> Nouns {
+    let us = fips::nouns();
+    let unit = if is_fips { us.unit } else { noun(names.own(Field::Unit), "place") };
+    Nouns { unit, group: names.own(Field::Group).map_or(us.group, |name| noun(Some(name), "group")) }
 }
 
-impl Origins<'_> {
-    /// Sorts by county and year, and refuses a county-year that comes twice.
-    pub fn sort_unique(&self, entries: &mut [Entry]) -> Result<()> {
-        entries.sort_unstable_by_key(|entry| (entry.fips, entry.year, entry.origin));
-        let twice = entries
-            .windows(2)
-            .find(|pair| (pair[0].fips, pair[0].year) == (pair[1].fips, pair[1].year) && pair[0].fips.is_some());
-        let Some([first, second]) = twice else { return Ok(()) };
-        let elsewhere = if first.origin.0 == second.origin.0 {
-            String::new()
-        } else {
-            format!(" of {}", self.files[first.origin.0].display())
+/// The group that the `rows` of one place give, which must be the same in all.
+fn stated_group<'a>(rows: &'a [Entry], entries: &Entries, nouns: &Nouns) -> Result<Option<&'a Code>> {
+    let mut stated = rows.iter().filter_map(|row| Some((row, row.details.as_ref()?.group.as_ref()?)));
+    let Some((first, group)) = stated.next() else { return Ok(None) };
+    let Some((row, other)) = stated.find(|(_, other)| *other != group) else { return Ok(Some(group)) };
+    let Nouns { unit, group: group_noun } = nouns;
+    let problem = format!(
+        "this {unit} is in the {group_noun} {} here, and in {} at {}; give each {unit} one {group_noun}",
+        excerpt(&other.to_string()),
+        excerpt(&group.to_string()),
+        position_of(first, row, &entries.files)
+    );
+    Err(Error::at(&entries.files[row.origin.0], row.origin.1, problem))
+}
+
+/// The rows of each place, from rows in order of their codes.
+fn by_place(rows: &[Entry]) -> impl Iterator<Item = (&Code, &[Entry])> {
+    rows.chunk_by(|a, b| a.code == b.code).filter_map(|rows| Some((rows[0].code.as_ref()?, rows)))
+}
+
+fn places(entries: &Entries, is_fips: bool, gazetteer: Option<&Gazetteer>, reading: &Reading) -> Result<Places> {
+    let (mut nouns, named) = (nouns(is_fips, &reading.columns), reading.columns.own(Field::Group));
+    let mut groups = Vec::new();
+    for (code, rows) in by_place(&entries.rows) {
+        let listed = gazetteer.map(|gazetteer| gazetteer.find(code, is_fips));
+        let group = match fips::state_of(code).filter(|_| is_fips && named.is_none()) {
+            None => stated_group(rows, entries, &nouns)?.or_else(|| listed??.group.as_ref()).cloned(),
+            state => state,
         };
-        let subject = format!("county {:05} in {}", first.fips.unwrap_or_default(), first.year);
-        Err(repeated(
-            &self.files[second.origin.0],
-            self.unit,
-            second.origin.1,
-            format!("{}{elsewhere}", first.origin.1),
-            subject,
-        ))
+        // A place that the gazetteer lacks is left out anyway.
+        groups.push((code, group, &rows[0], listed.is_some_and(|listed| listed.is_none())));
     }
+    let has_groups = groups.iter().any(|place| place.1.is_some());
+    if let Some((code, _, row, _)) = groups.iter().find(|(_, group, _, unlisted)| group.is_none() && !unlisted) {
+        let (file, Nouns { unit, group }) = (&entries.files[row.origin.0], &nouns);
+        if has_groups {
+            let problem = format!("{unit} {} has no {group}; fill it in", excerpt(&code.to_string()));
+            return Err(Error::at(file, row.origin.1, problem));
+        }
+        if let Some(name) = named {
+            let cure = "add it here or to the [places] file, or correct `group` under [columns]";
+            return Err(Error::in_file(file, format!("has no column `{}`; {cure}", name.escape_debug())));
+        }
+        reading.warn(
+            file,
+            format_args!(
+                "names no groups, so each {unit} has its own trend and cluster; `group` under [columns] sets them"
+            ),
+        );
+    }
+    if !has_groups {
+        nouns.group.clone_from(&nouns.unit);
+    }
+    let members = groups.into_iter().map(|(code, group, ..)| (code.clone(), group.unwrap_or_else(|| code.clone())));
+    Ok(Places::new(members.collect::<BTreeMap<_, _>>(), nouns))
+}
 
-    /// Keeps the entries that are a single county's positive yield, and adds the rest to `tally`.
-    pub fn harvests(&self, mut entries: Vec<Entry>, mut tally: Tally) -> Result<Harvests> {
-        entries.iter_mut().for_each(|entry| entry.fips = entry.fips.filter(|&fips| !is_combined(fips)));
-        self.sort_unique(&mut entries)?;
-        let mut rows = Vec::with_capacity(entries.len());
-        for Entry { fips, year, value, area, .. } in entries {
-            match (fips, value) {
-                (None, _) => tally.add(Reason::CombinedCounties, 1),
-                (_, Err(reason)) => tally.add(reason, 1),
-                (Some(fips), Ok(crop_yield)) if crop_yield > 0.0 => rows.push(Harvest { fips, year, crop_yield, area }),
-                _ => tally.add(Reason::NonPositiveYield, 1),
+impl Harvests {
+    /// Settles what the codes mean, and keeps the entries that are a single place's positive yield.
+    pub fn new(mut entries: Entries, gazetteer: Option<&Gazetteer>, reading: &Reading) -> Result<Self> {
+        let is_fips = has_fips_codes(&entries)?;
+        if is_fips {
+            for row in &mut entries.rows {
+                let county =
+                    row.code.as_ref().and_then(fips::number).map(fips::code).filter(|code| !fips::is_total(code));
+                row.code = if entries.renames { county.as_ref().map(fips::canonical) } else { county };
             }
         }
-        Ok(Harvests { rows, tally })
-    }
-}
+        sort_unique(&mut entries.rows, &entries.files, &nouns(is_fips, &reading.columns).unit)?;
+        let mut tally = std::mem::take(&mut entries.tally);
+        entries.rows.retain(|row| {
+            let reason = match (&row.code, row.value) {
+                (None, _) => Some(if is_fips { Reason::CombinedCounties } else { Reason::NoCode }),
+                (_, Err(reason)) => Some(reason),
+                (_, Ok(value)) => (value <= 0.0).then_some(Reason::NonPositiveYield),
+            };
+            reason.inspect(|&reason| tally.add(reason, 1)).is_none()
+        });
 
-/// The error for a row that has the same `subject` as an `earlier` one.
-pub fn repeated(path: &Path, unit: &str, row: u64, earlier: impl std::fmt::Display, subject: String) -> Error {
-    Error::at(path, format!("{unit} {row}"), format!("{subject} is also at {unit} {earlier}; keep one of the two"))
-}
-
-/// The columns of a table with one yield per row.
-pub struct PlainColumns {
-    fips: usize,
-    year: usize,
-    crop_yield: usize,
-    area: Option<usize>,
-}
-
-impl PlainColumns {
-    pub fn find(table: &Table) -> Result<Self> {
+        let rows = &entries.rows;
+        let units = (0u32..).zip(by_place(rows)).flat_map(|(unit, (_, rows))| std::iter::repeat_n(unit, rows.len()));
+        let numbers = |name: &str, value: &dyn Fn(&Entry) -> Option<f64>| {
+            Column::new(name.into(), rows.iter().map(value).collect::<Vec<_>>())
+        };
+        let mut columns = vec![
+            Column::new(frame::UNIT.into(), units.collect::<Vec<_>>()),
+            Column::new(frame::YEAR.into(), rows.iter().map(|row| row.year).collect::<Vec<_>>()),
+            numbers(frame::YIELD, &|row| row.value.ok()),
+            numbers(frame::AREA, &|row| row.area),
+        ];
+        for (index, name) in entries.covariates.iter().enumerate() {
+            columns.push(numbers(&frame::covariate(name), &|row| row.details.as_ref()?.covariates[index]));
+        }
+        let location = |(_, rows): (_, &[Entry])| rows.iter().rev().find_map(|row| row.details.as_ref()?.location);
         Ok(Self {
-            fips: table.column(&FIPS)?,
-            year: table.column(&["year"])?,
-            crop_yield: table.column(&["yield"])?,
-            area: table.optional(&["area"])?,
+            frame: DataFrame::new(rows.len(), columns).map_err(Error::internal)?,
+            places: places(&entries, is_fips, gazetteer, reading)?,
+            locations: by_place(rows).map(location).collect(),
+            covariates: entries.covariates.clone(),
+            is_fips,
+            tally,
         })
     }
+}
 
-    /// The current row of the table, which is file number `file`.
-    pub fn entry(&self, table: &Table, file: usize) -> Result<Entry> {
-        let area = self.area.map(|column| value(table, column)).transpose()?.and_then(Value::ok);
-        let value = value(table, self.crop_yield)?;
-        super::plausible::harvest(value.ok(), area).map_err(|objection| table.error(objection))?;
-        Ok(Entry {
-            fips: table.fips(self.fips)?,
-            year: table.year(self.year)?,
-            value,
-            area,
-            origin: (file, table.line()),
-        })
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::sources::entries::Extras;
+    use crate::sources::yields::YieldFiles;
+    use crate::testing::{assert_refused, file};
+
+    impl Harvests {
+        /// Each row's code, year, yield and area.
+        pub fn rows(&self) -> Vec<(String, i32, f64, Option<f64>)> {
+            let [yields, areas] = [frame::YIELD, frame::AREA].map(|name| frame::numbers(&self.frame, name).unwrap());
+            let row = |(index, (unit, year)): (usize, (u32, i32))| {
+                (self.places.code(unit).to_string(), year, yields[index].unwrap(), areas[index])
+            };
+            frame::keys(&self.frame).unwrap().into_iter().enumerate().map(row).collect()
+        }
+    }
+
+    /// Each place and its group, from `rows` under a `header`; every row gets a year and a yield.
+    fn members(header: &str, rows: &[&str], names: &[(Field, &str)]) -> Result<String> {
+        let body: String = (2001..).zip(rows).map(|(year, row)| format!("{row},{year},5\n")).collect();
+        let (_folder, path) = file("yields.csv", format!("{header},year,yield\n{body}"));
+        let columns = ColumnNames(names.iter().map(|&(field, name)| (field, name.to_owned())).collect());
+        let reading = Reading { columns, ..Reading::default() };
+        let entries = YieldFiles::read(&[path], &Extras::default(), &reading)?.select(None)?;
+        let Harvests { places, .. } = Harvests::new(entries, None, &reading)?;
+        let pairs = (0..).zip(places.codes()).map(|(unit, code)| format!(" {code}:{}", places.group_code(unit)));
+        Ok(format!("{}/{}{}", places.nouns.unit, places.nouns.group, pairs.collect::<String>()))
+    }
+
+    #[test]
+    fn the_us_rules_hold_only_for_fips_codes_with_no_unit_named() {
+        let rows = ["02000,HH", "12025,BB", "1001,SH", "NA,X"];
+        assert_eq!(members("fips,state", &rows, &[]).unwrap(), "county/state 01001:01 12086:12");
+        let expected = "kreis/state 1001:SH 02000:HH 12025:BB NA:X";
+        assert_eq!(members("Kreis_ID,state", &rows, &[(Field::Unit, "kreis_id")]).unwrap(), expected);
+        assert_eq!(members("fips,state", &["01,a", "1.0,a", "2A,b"], &[]).unwrap(), "place/state 01:a 2A:b");
+        assert_eq!(members("fips", &["ES411", "ES412"], &[]).unwrap(), "place/place ES411:ES411 ES412:ES412");
+        assert_eq!(members("fips,zone", &["1001,7"], &[(Field::Group, "zone")]).unwrap(), "county/zone 01001:7");
+    }
+
+    #[test]
+    fn a_slip_among_fips_codes_and_unclear_groups_are_refused() {
+        assert_refused(members("fips", &["1001", "1001.5"], &[]), &["line 3", "1001.5", "FIPS", "`unit`"]);
+        assert_refused(members("fips,state", &["2A,a", "2A,b"], &[]), &["line 3", "line 2", "one state"]);
+        assert_refused(members("fips,state", &["2A,a", "2B,"], &[]), &["line 3", "\"2B\" has no state"]);
+        assert_refused(members("fips", &["2A"], &[(Field::Group, "region")]), &["no column `region`", "[places]"]);
+        assert_refused(members("fips", &["2A"], &[(Field::Unit, "dept")]), &["no column `dept`", "\"fips\""]);
     }
 }

@@ -5,8 +5,10 @@ pub mod curves;
 pub mod daily;
 #[cfg(test)]
 mod damage_tests;
+pub mod entries;
+mod exposure_columns;
+pub mod fips;
 pub mod gazetteer;
-pub mod geography;
 pub mod ghcn;
 pub mod harvests;
 pub mod nass;
@@ -16,9 +18,21 @@ pub mod ready_panel;
 #[cfg(test)]
 mod sample_tests;
 pub mod stata;
+mod stations;
 pub mod synthetic;
 pub mod table;
 pub mod tally;
 pub mod text;
 pub mod unpack;
+pub mod weather_source;
 pub mod yields;
+
+/// Each value of `source` under `[weather]`, and what reads its keys.
+pub const WEATHER_SOURCES: &[(&str, weather_source::Configure)] = &[
+    ("ghcn", ghcn::configure),
+    ("schlenker-roberts", archive::configure),
+    ("nclimgrid", nclimgrid::configure),
+    ("daily", daily::configure),
+    ("stations", stations::configure),
+    ("synthetic", synthetic::configure),
+];

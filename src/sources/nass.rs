@@ -1,8 +1,9 @@
 //! The rows of NASS's two layouts: a Quick Stats export, and the bulk file.
 
-use super::harvests::{Entry, value};
-use super::table::Table;
+use super::entries::{Entry, value};
+use super::fips;
 use super::table::number::Decimal;
+use super::table::{Field, Table};
 use super::tally::Reason;
 use crate::error::Result;
 
@@ -43,7 +44,28 @@ pub fn commodity(series: &str) -> &str {
 
 /// Whether `item`, a whole name or a commodity, picks the yield series `series`.
 pub fn picks(item: &str, series: &str) -> bool {
-    is_yield(series) && (series == item || commodity(series) == item)
+    // Beside the yield per harvested acre, an irrigated series has one per planted acre.
+    is_yield(series) && (series == item || (commodity(series) == item && !series.ends_with("/ NET PLANTED ACRE")))
+}
+
+/// The series of the crops that need no `item`.
+pub const USUAL_SERIES: [(&str, &str); 5] = [
+    ("corn", "CORN, GRAIN - YIELD, MEASURED IN BU / ACRE"),
+    ("soybeans", "SOYBEANS - YIELD, MEASURED IN BU / ACRE"),
+    ("winter_wheat", "WHEAT, WINTER - YIELD, MEASURED IN BU / ACRE"),
+    ("cotton", "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE"),
+    ("sorghum", "SORGHUM, GRAIN - YIELD, MEASURED IN BU / ACRE"),
+];
+
+pub fn usual_series(crop: &str) -> Option<&'static str> {
+    USUAL_SERIES.iter().find(|(name, _)| name.eq_ignore_ascii_case(crop)).map(|(_, series)| *series)
+}
+
+/// The irrigated counterpart of a non-irrigated `item`, and the other way round.
+pub fn other_practice(item: &str) -> Option<String> {
+    const PRACTICES: [&str; 2] = [", IRRIGATED", ", NON-IRRIGATED"];
+    let own = PRACTICES.iter().position(|practice| commodity(item).ends_with(practice))?;
+    Some(item.replacen(PRACTICES[own], PRACTICES[1 - own], 1))
 }
 
 pub struct Columns {
@@ -58,7 +80,8 @@ pub struct Columns {
 impl Columns {
     /// Whether the table is in one of NASS's layouts.
     pub fn fit(table: &Table) -> Result<bool> {
-        Ok(table.optional(&SERIES)?.or(table.optional(&STATE)?).is_some() && table.optional(&["yield"])?.is_none())
+        Ok(table.optional(&SERIES)?.or(table.optional(&STATE)?).is_some()
+            && table.optional_field(Field::Yield)?.is_none())
     }
 
     pub fn find(table: &mut Table) -> Result<Self> {
@@ -108,13 +131,14 @@ impl Columns {
     pub fn entry(&self, table: &Table, file: usize) -> Result<Entry> {
         let state = table.whole(self.state, 1..=99, "a state code")?;
         let county = table.whole(self.county, 0..=999, "a county code")?;
-        let fips = state.zip(county).map(|(state, county)| (state * 1000 + county).cast_unsigned());
+        let code = state.zip(county).map(|(state, county)| fips::county(state.cast_unsigned(), county.cast_unsigned()));
         Ok(Entry {
-            fips,
+            code: code.as_ref().filter(|code| !fips::is_total(code)).map(fips::canonical),
+            details: None,
             year: table.year(self.year)?,
             value: value(table, self.value)?,
             area: None,
-            origin: (file, table.line()),
+            origin: (file, table.position()),
         })
     }
 }

@@ -1,24 +1,28 @@
 //! NOAA's nClimGrid-Daily county averages: one file per month and variable, in NOAA's state codes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::geography::{canonical, from_noaa, state_code, state_of};
-use super::harvests::repeated;
+use super::fips;
 use super::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use super::table::number::{Decimal, is_number};
-use super::table::{Header, Reading, Table};
+use super::table::{Header, Position, Reading, Table, repeated};
 use super::tally::{SWAPPED, WeatherCounts, used_and_unneeded};
+use super::weather_source::{Opened, Request, Wanted, WeatherSource};
+use crate::config::inputs::{Input, Role};
+use crate::config::{Section, StudyConfig};
 use crate::error::{Error, Result};
-use crate::exposure::day::{Days, SLOTS};
-use crate::exposure::season::{Calendar, Month};
-use crate::exposure::totals::Totals;
-use crate::exposure::weather::Weather;
 use crate::progress;
+use cropcurve_exposure::Totals;
+use cropcurve_exposure::day::{Days, SLOTS};
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Calendar, Month};
+use cropcurve_exposure::weather::Weather;
 
-pub const VARIABLES: [&str; 3] = ["tmin", "tmax", "prcp"];
+const VARIABLES: [&str; 3] = ["tmin", "tmax", "prcp"];
 const FIRST_YEAR: i32 = 1951;
 const CODE: usize = 1;
 const NAME: usize = 2;
@@ -32,10 +36,44 @@ const CROSSING: f64 = 1.0;
 const BATCH: usize = 16;
 
 /// One variable's days and line, by county.
-pub type Counties = BTreeMap<u32, ([f64; SLOTS], u64)>;
+pub type Counties = BTreeMap<Code, ([f64; SLOTS], Position)>;
+
+#[derive(Debug, serde::Serialize)]
+struct Nclimgrid {
+    daily: PathBuf,
+}
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    Arc::new(Nclimgrid { daily: section.required_path("daily", "noaa/nclimgrid") })
+}
+
+impl WeatherSource for Nclimgrid {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+
+    fn inputs(&self, study: &StudyConfig, data: &Path) -> Vec<Input> {
+        let input = |variable, month| Input {
+            path: locate(&data.join(&self.daily), variable, month),
+            role: Role::Nclimgrid { variable, month },
+        };
+        months(&study.calendar())
+            .into_iter()
+            .flat_map(|month| VARIABLES.map(|variable| input(variable, month)))
+            .collect()
+    }
+
+    fn describe(&self, _: &str) -> String {
+        "Weather is from NOAA's nClimGrid-Daily county averages.".to_owned()
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        Ok(Opened::new(|wanted| read(&request.data.join(&self.daily), &request.calendar, wanted, request.reading)))
+    }
+}
 
 /// The months of `calendar` for which NOAA has files.
-pub fn months(calendar: &Calendar) -> Vec<Month> {
+fn months(calendar: &Calendar) -> Vec<Month> {
     calendar.months.iter().copied().filter(|month| month.year >= FIRST_YEAR).collect()
 }
 
@@ -45,7 +83,7 @@ pub fn file_name(variable: &str, month: Month) -> String {
 
 /// Where a month's file is: in `folder` or its year's subfolder, plain or gzip. If it is nowhere,
 /// where it should go.
-pub fn locate(folder: &Path, variable: &str, month: Month) -> PathBuf {
+fn locate(folder: &Path, variable: &str, month: Month) -> PathBuf {
     let name = file_name(variable, month);
     let by_year = folder.join(month.year.to_string());
     let places = [
@@ -57,20 +95,15 @@ pub fn locate(folder: &Path, variable: &str, month: Month) -> PathBuf {
     places.iter().find(|path| path.is_file()).unwrap_or(&places[0]).clone()
 }
 
-pub fn read(
-    folder: &Path,
-    calendar: &Calendar,
-    counties: &BTreeSet<u32>,
-    reading: &Reading,
-) -> Result<(Weather, WeatherCounts)> {
+fn read(folder: &Path, calendar: &Calendar, wanted: &Wanted, reading: &Reading) -> Result<(Weather, WeatherCounts)> {
     let months = months(calendar);
     let bar = progress::bar("months of weather", months.len() as u64);
     let (mut weather, mut used, mut rows, mut swapped) = (Weather::new(calendar), 0, 0, 0);
     for batch in months.chunks(BATCH) {
-        let loaded: Vec<_> = batch.par_iter().map(|&month| read_month(folder, month, counties, reading)).collect();
+        let loaded: Vec<_> = batch.par_iter().map(|&month| read_month(folder, month, wanted, reading)).collect();
         for (&month, loaded) in batch.iter().zip(loaded) {
             let loaded = loaded?;
-            loaded.totals.iter().for_each(|(fips, totals)| weather.add(*fips, month, totals.as_ref()));
+            loaded.totals.iter().for_each(|(fips, totals)| weather.add(fips, month, totals.as_ref()));
             (used, rows, swapped) = (used + loaded.used, rows + loaded.rows, swapped + loaded.swapped);
             bar.inc(1);
         }
@@ -81,25 +114,25 @@ pub fn read(
 }
 
 struct LoadedMonth {
-    totals: Vec<(u32, Option<Totals>)>,
+    totals: Vec<(Code, Option<Totals>)>,
     used: u64,
     rows: u64,
     swapped: u64,
 }
 
-fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &Reading) -> Result<LoadedMonth> {
+fn read_month(folder: &Path, month: Month, wanted: &Wanted, reading: &Reading) -> Result<LoadedMonth> {
     let paths = VARIABLES.map(|variable| locate(folder, variable, month));
     let files =
         (0..3).map(|index| read_file(&paths[index], VARIABLES[index], month, reading)).collect::<Result<Vec<_>>>()?;
     let mut loaded =
         LoadedMonth { totals: Vec::new(), used: 0, swapped: 0, rows: files.iter().map(|file| file.len() as u64).sum() };
-    for &fips in counties {
-        let [tmin, tmax, precipitation] = [0, 1, 2].map(|index| files[index].get(&fips));
+    for fips in wanted.places.keys() {
+        let [tmin, tmax, precipitation] = [0, 1, 2].map(|index| files[index].get(fips));
         let found = [tmin, tmax, precipitation].iter().flatten().count() as u64;
         if found == 0 {
             continue;
         }
-        let values = |row: Option<&([f64; SLOTS], u64)>| row.map_or([f64::NAN; SLOTS], |row| row.0);
+        let values = |row: Option<&([f64; SLOTS], Position)>| row.map_or([f64::NAN; SLOTS], |row| row.0);
         let mut days = Days { tmin: values(tmin), tmax: values(tmax), precipitation: values(precipitation) };
         if let Some((day, (_, line))) = (0..SLOTS).find(|&day| days.tmin[day] > days.tmax[day] + CROSSING).zip(tmin) {
             let problem = format!(
@@ -108,10 +141,10 @@ fn read_month(folder: &Path, month: Month, counties: &BTreeSet<u32>, reading: &R
                 days.tmax[day],
                 paths[1].display()
             );
-            return Err(Error::at(&paths[0], format!("line {line}, day {}", day + 1), problem));
+            return Err(Error::at(&paths[0], format!("{line}, day {}", day + 1), problem));
         }
         loaded.swapped += days.order();
-        loaded.totals.push((fips, days.totals(month.length())));
+        loaded.totals.push((fips.clone(), days.totals(month.length())));
         loaded.used += found;
     }
     Ok(loaded)
@@ -149,19 +182,20 @@ pub fn read_file(path: &Path, variable: &str, month: Month, reading: &Reading) -
                 value => *day = value.unwrap_or(f64::NAN),
             }
         }
-        if let Some((_, earlier)) = counties.insert(fips, (days, table.line())) {
-            return Err(repeated(path, "line", table.line(), earlier, format!("county {fips:05}")));
+        if let Some((_, earlier)) = counties.insert(fips.clone(), (days, table.position())) {
+            return Err(repeated(path, table.position(), earlier, format!("county {fips}")));
         }
     }
     Ok(counties)
 }
 
 /// The row's FIPS code. Its name's postal code guards against a file that was already recoded.
-fn county(table: &Table) -> Result<u32> {
-    let fips = from_noaa(table.required(CODE, table.fips(CODE)?)?);
-    let named = table.text(NAME).split_once(':').and_then(|(postal, _)| state_code(postal));
+fn county(table: &Table) -> Result<Code> {
+    let fips =
+        fips::from_noaa(table.required(CODE, table.whole(CODE, fips::CODES, "a county's code")?)?.cast_unsigned());
+    let named = table.text(NAME).split_once(':').and_then(|(postal, _)| fips::state_named(postal));
     match fips {
-        Some(fips) if named.is_none_or(|state| state == state_of(fips)) => Ok(canonical(fips)),
+        Some(fips) if named.is_none() || named == fips::state_of(&fips) => Ok(fips::canonical(&fips)),
         _ => Err(table.bad_cell(
             CODE,
             "is not NOAA's code for this county; use the file as NOAA publishes it, with its own state codes",
@@ -172,8 +206,8 @@ fn county(table: &Table) -> Result<u32> {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::exposure::season::{Season, Years};
     use crate::testing::{assert_refused, file};
+    use cropcurve_exposure::season::{Season, Years};
 
     pub const FEBRUARY: Month = Month { year: 2021, month: 2 };
 
@@ -194,10 +228,13 @@ pub mod tests {
         }
         let calendar = Calendar::new(Years(2021, 2021), [Season(2, 2)]);
         let (weather, _) =
-            read(folder.path(), &calendar, &[11001, 13153, 19153, 46113].into(), &Reading::default()).unwrap();
+            read(folder.path(), &calendar, &Wanted::counties(&[11001, 13153, 19153, 46113]), &Reading::default())
+                .unwrap();
         let found: Vec<_> = weather
-            .county_years(Season(2, 2))
-            .map(|row| (row.fips, row.totals.map(|t| (t.times[23], t.precipitation))))
+            .into_seasons()
+            .totals(Season(2, 2))
+            .into_iter()
+            .map(|(code, _, totals)| (fips::number(code).unwrap(), totals.map(|t| (t.times[23], t.precipitation))))
             .collect();
         assert_eq!(found, [11001, 19153, 46113].map(|fips| (fips, Some((14.0, 42.0)))));
     }
@@ -210,7 +247,12 @@ pub mod tests {
                 let path = folder.path().join(file_name(variable, FEBRUARY));
                 std::fs::write(path, row("13153,IA: Polk County", variable, value)).unwrap();
             }
-            read(folder.path(), &Calendar::new(Years(2021, 2021), [Season(2, 2)]), &[19153].into(), &Reading::default())
+            read(
+                folder.path(),
+                &Calendar::new(Years(2021, 2021), [Season(2, 2)]),
+                &Wanted::counties(&[19153]),
+                &Reading::default(),
+            )
         };
         assert_eq!(load(20.3).unwrap().1.last(), Some(&(SWAPPED.to_owned(), 28)));
         assert_refused(load(25.0), &["line 1, day 1", "tmin 25 is above tmax 20"]);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::exposure::totals::{Totals, time_column};
+use cropcurve_exposure::{TemperatureGrid, Totals};
 
 /// A little beyond the world's records, in °C.
 pub const AIR_TEMPERATURES: RangeInclusive<f64> = -90.0..=60.0;
@@ -31,7 +31,8 @@ pub fn harvest(crop_yield: Option<f64>, area: Option<f64>) -> Objection {
 
 /// Checks the totals of a stretch of at most `days` days.
 pub fn totals(totals: &Totals, days: f64) -> Objection {
-    if !SEASON_PRECIPITATION.contains(&totals.precipitation) {
+    let time_column = |index| TemperatureGrid::time_columns().nth(index).unwrap_or_default();
+    if !totals.precipitation.is_nan() && !SEASON_PRECIPITATION.contains(&totals.precipitation) {
         return Err(format!(
             "precipitation of {} mm cannot be true; correct it, or leave it empty",
             totals.precipitation
@@ -43,7 +44,7 @@ pub fn totals(totals: &Totals, days: f64) -> Objection {
             "{column} comes to {time}, outside 0 to {days} days; exposure must be in days, not hours or degree days"
         ));
     }
-    match totals.bins().iter().position(|&bin| bin < -DAYS_SLACK) {
+    match totals.by_degree().iter().position(|&bin| bin < -DAYS_SLACK) {
         Some(index) => Err(format!(
             "{} exceeds {}, which cannot be true of days at or above a temperature; if the columns hold days per bin, \
              name them bin0 to bin40",

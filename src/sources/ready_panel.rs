@@ -1,97 +1,103 @@
-//! A ready panel: one row per county and year, with its yield and its season's exposure.
+//! A ready panel: one row per place and year, with its yield and its season's exposure.
 
+use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::harvests::{Harvests, Origins, PRECIPITATION, PlainColumns};
-use super::plausible;
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::Monthly;
+use cropcurve_exposure::weather::{SeasonKey, SeasonWeather, Seasons};
+use cropcurve_exposure::{TemperatureGrid, Totals};
+
+use super::entries::{Entries, Extras, PlainColumns};
+use super::exposure_columns::ExposureColumns;
 use super::synthetic::MARK;
-use super::table::{Header, Reading, Table};
+use super::table::{Field, Header, Reading, Table};
 use super::tally::Tally;
 use crate::error::Result;
-use crate::exposure::totals::{BELOW_ZERO, THRESHOLDS, Totals, temperature, time_column};
 
 const DAYS_IN_A_YEAR: f64 = 366.0;
 
 pub struct ReadyPanel {
-    pub harvests: Harvests,
-    /// Each row's county, year and totals, which are `None` where a value is missing.
-    pub weather: Vec<(u32, i32, Option<Totals>)>,
+    pub entries: Entries,
+    pub seasons: Seasons,
+    /// The months whose precipitation was read.
+    pub months: Vec<u8>,
+    /// Whether it has the time just below 0 °C.
+    pub records_frost: bool,
     /// Whether any row is marked as made up.
     pub synthetic: bool,
 }
 
-/// The columns of exposure. Those below 0 °C may be absent, and then count as empty bins.
-struct Exposure {
-    columns: Vec<Option<usize>>,
-    per_bin: bool,
-    precipitation: usize,
+/// The column of one month's precipitation.
+pub fn monthly_column(month: u8) -> String {
+    format!("prec_{month}")
 }
 
-impl Exposure {
-    fn find(table: &Table) -> Result<Self> {
-        let bin_column = |index| format!("bin{}", temperature(index));
-        let per_bin = table.optional(&["time0C"])?.is_none() && table.optional(&["bin0"])?.is_some();
-        let column = |index| {
-            let name = if per_bin { bin_column(index) } else { time_column(index) };
-            if index < BELOW_ZERO { table.optional(&[&name]) } else { table.column(&[&name]).map(Some) }
-        };
-        Ok(Self {
-            columns: (0..THRESHOLDS).map(column).collect::<Result<_>>()?,
-            per_bin,
-            precipitation: table.column(&PRECIPITATION)?,
-        })
-    }
-
-    fn totals(&self, table: &Table) -> Result<Option<Totals>> {
-        let (mut values, mut whole) = ([0.0; THRESHOLDS], true);
-        for (index, column) in self.columns.iter().enumerate().rev() {
-            values[index] = match *column {
-                Some(column) => {
-                    let value = table.number(column)?;
-                    if self.per_bin && value.is_some_and(|days| days < -1e-6) {
-                        return Err(table.bad_cell(column, "cannot be a number of days; correct it, or leave it empty"));
-                    }
-                    whole &= value.is_some();
-                    value.unwrap_or_default()
-                }
-                None if self.per_bin => 0.0,
-                None => values[index + 1],
-            };
-        }
-        let Some(precipitation) = table.number(self.precipitation)?.filter(|_| whole) else { return Ok(None) };
-        let totals = if self.per_bin {
-            Totals::from_bins(values, precipitation)
-        } else {
-            Totals { times: values, precipitation }
-        };
-        plausible::totals(&totals, DAYS_IN_A_YEAR).map_err(|objection| table.error(objection))?;
-        Ok(Some(totals))
-    }
+/// What is needed of a panel's weather.
+#[derive(Clone, Copy, Debug)]
+pub struct WeatherNeeds {
+    pub precipitation: bool,
+    pub monthly: Monthly,
 }
 
-pub fn read(path: &Path, reading: &Reading) -> Result<ReadyPanel> {
-    let mut table = Table::open(path, reading, Header::Naming(&["fips", "year", "yield", "prec", "time0C", "bin0"]))?;
-    let (columns, exposure) = (PlainColumns::find(&table)?, Exposure::find(&table)?);
-    if exposure.columns.contains(&None) {
-        reading.warn(
-            path,
-            "lacks exposure from -5 to 0 °C, so the warming figures leave out the gain or loss from fewer freezing \
-             days",
-        );
+pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, reading: &Reading) -> Result<ReadyPanel> {
+    let fields = reading.columns.of(&[Field::Unit, Field::Year, Field::Yield, Field::Prec]);
+    let mut table = Table::open(path, reading, Header::Naming(&[fields, vec!["time0C", "bin0"]].concat()))?;
+    let (columns, exposure) =
+        (PlainColumns::find(&table, extras)?, ExposureColumns::find(&table, needs.precipitation)?);
+    if !exposure.records_frost() {
+        let coldest = TemperatureGrid::COLDEST;
+        table.warn(format_args!(
+            "lacks exposure from {coldest} to 0 °C, so the warming figures leave out the gain or loss from fewer \
+             freezing days"
+        ));
     }
+    let mut months = Vec::new();
+    for month in (1..=12).filter(|_| needs.monthly >= Monthly::Precipitation) {
+        months.extend(table.optional(&[&monthly_column(month)])?.map(|column| (column, month)));
+    }
+    months.sort_unstable();
     let mark = table.optional(&[MARK.0])?;
-    let (mut entries, mut weather, mut synthetic) = (Vec::new(), Vec::new(), false);
+    let (mut rows, mut weather, mut synthetic) = (Vec::new(), Vec::new(), false);
     while table.advance()? {
-        let (entry, totals) = (columns.entry(&table, 0)?, exposure.totals(&table)?);
-        weather.extend(entry.fips.map(|fips| (fips, entry.year, totals)));
-        entries.push(entry);
+        rows.push(columns.entry(&table, 0)?);
+        let by_month = months.iter().map(|&(column, _)| table.number(column)).collect::<Result<Option<Vec<f64>>>>()?;
+        let season = exposure.totals(&table, DAYS_IN_A_YEAR)?.zip(by_month);
+        weather.push(
+            season.map(|(totals, monthly_precipitation)| SeasonWeather { monthly_precipitation, ..totals.into() }),
+        );
         synthetic |= mark.is_some_and(|column| table.text(column) == MARK.1);
     }
-    if entries.is_empty() {
+    if rows.is_empty() {
         return Err(table.empty());
     }
-    let harvests = Origins { files: &[path.to_owned()], unit: "line" }.harvests(entries, Tally::default())?;
-    Ok(ReadyPanel { harvests, weather, synthetic })
+    let (files, covariates) = (vec![path.to_owned()], extras.covariates.clone());
+    let entries = Entries { rows, files, tally: Tally::default(), coding: columns.coding, renames: false, covariates };
+    let months = months.into_iter().map(|(_, month)| month).collect();
+    Ok(ReadyPanel {
+        seasons: seasons(&entries, weather),
+        entries,
+        months,
+        records_frost: exposure.records_frost(),
+        synthetic,
+    })
+}
+
+/// `weather` is that of each of the `entries`.
+fn seasons(entries: &Entries, weather: Vec<Option<SeasonWeather>>) -> Seasons {
+    let codes: BTreeSet<&Code> = entries.rows.iter().filter_map(|row| row.code.as_ref()).collect();
+    let codes: Vec<Code> = codes.into_iter().cloned().collect();
+    let has_rain = |season: &SeasonWeather| !season.totals.precipitation.is_nan();
+    let has_precipitation = weather.iter().flatten().any(has_rain);
+    let index = (0..).zip(&entries.rows).zip(&weather).filter_map(|((row, entry), season)| {
+        let place = codes.binary_search(entry.code.as_ref()?).ok()? as u32;
+        let whole = season.as_ref().is_some_and(|season| has_rain(season) || !has_precipitation);
+        Some(SeasonKey { place, season: None, year: entry.year, row: whole.then_some(row) })
+    });
+    let index = index.collect();
+    let store: Vec<_> = weather.into_iter().map(|season| season.unwrap_or_else(|| Totals::ZERO.into())).collect();
+    Seasons { codes, others: BTreeSet::new(), index, store: Arc::new(store.into()), has_precipitation }
 }
 
 #[cfg(test)]
@@ -104,15 +110,18 @@ pub mod tests {
         format!("fips,year,yield,prec,{}\n1001.0,2001.0,50,300,{}\n", names.join(","), values.join(","))
     }
 
-    fn totals(text: String) -> Result<Option<Totals>> {
-        Ok(read(&file("panel.csv", text).1, &Reading::default())?.weather[0].2)
+    pub fn totals(text: impl AsRef<[u8]>) -> Result<Option<Totals>> {
+        let needs = WeatherNeeds { precipitation: true, monthly: Monthly::Nothing };
+        let Seasons { index, store, .. } =
+            read(&file("panel.csv", text).1, &Extras::default(), needs, &Reading::default())?.seasons;
+        Ok(index.first().and_then(|key| key.row).map(|row| store.get(row).totals))
     }
 
     #[test]
     fn both_spellings_of_times_and_days_per_bin_agree() {
         let falling = |t| f64::from(41 - t) * 2.0;
         let expected = totals(panel(|t| format!("time{t}C").replace('-', "Minus"), falling)).unwrap().unwrap();
-        assert_eq!(expected.bins(), [2.0; THRESHOLDS]);
+        assert_eq!(expected.by_degree(), [2.0; 46]);
         assert_eq!(totals(panel(|t| format!("TIME{t}c"), falling)).unwrap(), Some(expected));
         assert_eq!(totals(panel(|t| format!("bin{t}"), |_| 2.0)).unwrap(), Some(expected));
     }

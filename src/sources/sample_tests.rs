@@ -6,10 +6,11 @@ use std::path::PathBuf;
 
 use super::table::Reading;
 use super::*;
-use crate::exposure::interpolate::NO_READING;
-use crate::exposure::season::{Calendar, Month, Season, Years};
-use crate::exposure::totals::{THRESHOLDS, time_column};
 use crate::testing::file;
+use cropcurve_exposure::TemperatureGrid;
+use cropcurve_exposure::interpolate::Tenths;
+use cropcurve_exposure::season::Monthly;
+use cropcurve_exposure::season::{Calendar, Month, Season, Years};
 
 fn sample(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("SAMPLES").expect("set SAMPLES, as `make verify` does")).join(name)
@@ -24,11 +25,11 @@ fn number(text: &str) -> f64 {
 }
 
 /// A Quick Stats export's values, by county and year.
-fn export(name: &str) -> BTreeMap<(u32, i32), f64> {
+fn export(name: &str) -> BTreeMap<(String, i32), f64> {
     let single = rows(name).into_iter().filter(|row| !row["County ANSI"].is_empty());
     let entry = |row: HashMap<String, String>| {
         let fips = (number(&row["State ANSI"]) * 1000.0 + number(&row["County ANSI"])) as u32;
-        ((geography::canonical(fips), number(&row["Year"]) as i32), number(&row["Value"]))
+        ((fips::canonical(&fips::code(fips)).to_string(), number(&row["Year"]) as i32), number(&row["Value"]))
     };
     single.map(entry).collect()
 }
@@ -39,11 +40,15 @@ fn quick_stats_exports_as_downloaded_and_as_resaved() {
     for files in [&["quickstats_wisconsin.csv"][..], &["quickstats_resaved_yield.csv", "quickstats_resaved_acres.csv"]]
     {
         let paths: Vec<_> = files.iter().map(|name| sample(name)).collect();
-        let found = yields::read(&paths, None, &Reading::default()).unwrap();
+        let reading = Reading::default();
+        let entries = yields::YieldFiles::read(&paths, &Default::default(), &reading).unwrap().select(None).unwrap();
+        let found = harvests::Harvests::new(entries, None, &reading).unwrap();
         let areas = files.get(1).map(|name| export(name)).unwrap_or_default();
-        let expected: Vec<_> =
-            export(files[0]).into_iter().map(|(key, value)| (key, value, areas.get(&key).copied())).collect();
-        let harvests: Vec<_> = found.rows.iter().map(|row| ((row.fips, row.year), row.crop_yield, row.area)).collect();
+        let expected: Vec<_> = export(files[0])
+            .into_iter()
+            .map(|(key, value)| (key.0.clone(), key.1, value, areas.get(&key).copied()))
+            .collect();
+        let harvests = found.rows();
         assert!(harvests.len() > 6000 && harvests == expected, "{files:?}");
         let counted = found.tally.iter().map(|(_, rows)| rows as usize).sum::<usize>() + harvests.len();
         assert_eq!(counted, files.iter().map(|name| rows(name).len()).sum::<usize>());
@@ -53,17 +58,18 @@ fn quick_stats_exports_as_downloaded_and_as_resaved() {
 #[test]
 #[ignore = "needs the sample files"]
 fn the_authors_panel() {
-    let panel = ready_panel::read(&sample("schlenker_corn_rows.csv"), &Reading::default()).unwrap();
-    let expected = rows("schlenker_corn_rows.csv");
-    assert_eq!(panel.harvests.rows.len(), expected.len());
-    for (row, (fips, year, totals)) in expected.iter().zip(&panel.weather) {
-        let (totals, harvest) =
-            (totals.unwrap(), panel.harvests.rows.iter().find(|row| (row.fips, row.year) == (*fips, *year)).unwrap());
+    let needs = ready_panel::WeatherNeeds { precipitation: true, monthly: Monthly::Nothing };
+    let (path, expected) = (sample("schlenker_corn_rows.csv"), rows("schlenker_corn_rows.csv"));
+    let panel = ready_panel::read(&path, &Default::default(), needs, &Reading::default()).unwrap();
+    assert_eq!(panel.entries.rows.len(), expected.len());
+    for (index, (row, entry)) in (0..).zip(expected.iter().zip(&panel.entries.rows)) {
+        let (totals, fips) =
+            (panel.seasons.store.get(index).totals, entry.code.as_ref().and_then(fips::number).unwrap());
         assert_eq!(
-            [f64::from(*fips), f64::from(*year), harvest.crop_yield, totals.precipitation],
+            [f64::from(fips), f64::from(entry.year), entry.value.unwrap(), totals.precipitation],
             ["fips", "year", "yield", "prec"].map(|name| number(&row[name]))
         );
-        assert_eq!(totals.times, std::array::from_fn::<_, THRESHOLDS, _>(|index| number(&row[&time_column(index)])));
+        assert!(TemperatureGrid::time_columns().map(|name| number(&row[&name])).eq(totals.times));
     }
 }
 
@@ -73,7 +79,7 @@ fn nclimgrid_files_and_noaa_s_state_codes() {
     let codes = rows("us-state-codes_ncei-to-fips.csv");
     let states: HashMap<u32, u32> =
         codes.iter().map(|row| (number(&row["NCEI_code"]) as u32, number(&row["FIPS_code"]) as u32)).collect();
-    assert!(states.iter().all(|(noaa, fips)| geography::from_noaa(noaa * 1000 + 1) == Some(fips * 1000 + 1)));
+    assert!(states.iter().all(|(noaa, fips)| fips::from_noaa(noaa * 1000 + 1) == Some(fips::county(*fips, 1))));
 
     for (variable, month) in [("tavg", Month { year: 2021, month: 2 }), ("prcp", Month { year: 2021, month: 7 })] {
         let path = sample(&nclimgrid::file_name(variable, month));
@@ -83,9 +89,9 @@ fn nclimgrid_files_and_noaa_s_state_codes() {
         for cells in text.lines().map(|line| line.split(',').collect::<Vec<_>>()) {
             let code = number(cells[1]) as u32;
             let fips = if cells[2].starts_with("DC") {
-                11001
+                fips::code(11001)
             } else {
-                geography::canonical(states[&(code / 1000)] * 1000 + code % 1000)
+                fips::canonical(&fips::county(states[&(code / 1000)], code % 1000))
             };
             let expected: Vec<f64> = cells[6..6 + month.length()].iter().map(|cell| number(cell)).collect();
             assert_eq!(found[&fips].0[..month.length()], expected, "{}", cells[2]);
@@ -107,7 +113,7 @@ fn a_whole_station_file() {
         for day in 0..month.length() {
             let field = &line[21 + 8 * day..29 + 8 * day];
             let expected =
-                if &field[..5] == "-9999" || &field[6..7] != " " { NO_READING } else { number(&field[..5]) as i16 };
+                if &field[..5] == "-9999" || &field[6..7] != " " { i16::MISSING } else { number(&field[..5]) as i16 };
             assert_eq!(stations[0].months[calendar.slot(month).unwrap()][element][day], expected, "{line}");
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::{BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use dta::stata::dta::dta_error::DtaError;
 use dta::stata::dta::dta_reader::DtaReader;
@@ -23,10 +23,38 @@ pub enum Name {
     Text(String),
     Code(i32),
     LongString(u32, u64),
+    /// A number that no label can stand for.
+    Fraction,
 }
 
-pub struct StataFile<'a, R> {
-    path: &'a Path,
+/// The text of a file's codes and long strings.
+#[derive(Default)]
+pub struct Labels {
+    strings: HashMap<(u32, u64), String>,
+    /// Each variable's set of value labels.
+    set_names: Vec<String>,
+    sets: HashMap<String, HashMap<i32, String>>,
+}
+
+impl Labels {
+    /// The text of a cell of `column`, unless it is a number with no label.
+    pub fn text<'a>(&'a self, column: usize, name: &'a Name) -> Option<&'a str> {
+        match name {
+            Name::Text(text) => Some(text),
+            Name::Code(code) => self.sets.get(&self.set_names[column])?.get(code).map(String::as_str),
+            Name::LongString(variable, row) => Some(self.strings.get(&(*variable, *row)).map_or("", String::as_str)),
+            Name::Fraction => None,
+        }
+    }
+
+    /// The value of each label of `column`.
+    pub fn values(&self, column: usize) -> HashMap<String, i32> {
+        self.sets.get(&self.set_names[column]).into_iter().flatten().map(|(&code, text)| (text.clone(), code)).collect()
+    }
+}
+
+pub struct StataFile<R> {
+    path: PathBuf,
     records: RecordReader<BufReader<R>>,
     rows: u64,
 }
@@ -47,8 +75,8 @@ fn recovered(text: &str) -> String {
     decode(&WINDOWS_1252.encode(text).0).trim().to_owned()
 }
 
-impl<'a, R: Read> StataFile<'a, R> {
-    pub fn open(path: &'a Path, reader: R) -> Result<Self> {
+impl<R: Read> StataFile<R> {
+    pub fn open(path: &Path, reader: R) -> Result<Self> {
         let attempt = || {
             let header =
                 DtaReader::new().encoding(WINDOWS_1252).from_reader(BufReader::with_capacity(BUFFER_BYTES, reader));
@@ -56,12 +84,17 @@ impl<'a, R: Read> StataFile<'a, R> {
             characteristics.skip_to_end()?;
             characteristics.into_record_reader()
         };
-        Ok(Self { path, records: attempt().map_err(broken(path, 0))?, rows: 0 })
+        Ok(Self { path: path.to_owned(), records: attempt().map_err(broken(path, 0))?, rows: 0 })
     }
 
     /// The rows that the header promises.
     pub fn length(&self) -> u64 {
         self.records.header().observation_count()
+    }
+
+    /// Each variable's name and display format.
+    pub fn variables(&self) -> impl Iterator<Item = (String, &str)> {
+        self.records.schema().variables().iter().map(|variable| (recovered(variable.name()), variable.format()))
     }
 
     pub fn optional(&self, name: &str) -> Option<usize> {
@@ -70,36 +103,35 @@ impl<'a, R: Read> StataFile<'a, R> {
 
     pub fn column(&self, name: &str) -> Result<usize> {
         self.optional(name)
-            .ok_or_else(|| Error::in_file(self.path, format!("has no variable `{name}`; add or rename one")))
+            .ok_or_else(|| Error::in_file(&self.path, format!("has no variable `{name}`; add or rename one")))
     }
 
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
-        let record = self.records.read_lazy_record().map_err(broken(self.path, self.rows))?;
+        let record = self.records.read_lazy_record().map_err(broken(&self.path, self.rows))?;
         self.rows += u64::from(record.is_some());
-        Ok(record.map(|record| Row { path: self.path, record, number: self.rows }))
+        Ok(record.map(|record| Row { path: &self.path, record, number: self.rows }))
     }
 
-    /// Reads on to the end of the file, and returns the text of `column`'s codes and long strings.
-    pub fn finish(self, column: Option<usize>) -> Result<HashMap<Name, String>> {
-        let label_set = column.map(|column| self.records.schema().variables()[column].value_label_name().to_owned());
+    /// Reads on to the end of the file, where the labels are.
+    pub fn finish(mut self) -> Result<Labels> {
+        while self.next_row()?.is_some() {}
+        let variables = self.records.schema().variables().iter();
+        let set_names = variables.map(|variable| variable.value_label_name().to_owned()).collect();
         let attempt = || {
-            let mut names = HashMap::new();
+            let mut labels = Labels { set_names, ..Labels::default() };
             let mut strings = self.records.into_long_string_reader()?;
             while let Some(string) = strings.read_long_string()? {
                 let text = decode(string.data()).trim_end_matches('\0').trim().to_owned();
-                names.insert(Name::LongString(string.variable(), string.observation()), text);
+                labels.strings.insert((string.variable(), string.observation()), text);
             }
-            let mut labels = strings.into_value_label_reader()?;
-            while let Some(set) = labels.read_value_label_set()? {
-                if label_set.as_deref() == Some(set.name()) {
-                    names.extend(
-                        set.entries().iter().map(|entry| (Name::Code(entry.value()), recovered(entry.label()))),
-                    );
-                }
+            let mut sets = strings.into_value_label_reader()?;
+            while let Some(set) = sets.read_value_label_set()? {
+                let entries = set.entries().iter().map(|entry| (entry.value(), recovered(entry.label())));
+                labels.sets.insert(set.name().to_owned(), entries.collect());
             }
-            Ok(names)
+            Ok(labels)
         };
-        attempt().map_err(broken(self.path, self.rows))
+        attempt().map_err(broken(&self.path, self.rows))
     }
 }
 
@@ -147,7 +179,21 @@ impl Row<'_> {
         Ok(match self.value(column)? {
             Value::String(text) => Name::Text(recovered(&text)),
             Value::LongStringRef(string) => Name::LongString(string.variable(), string.observation()),
-            _ => self.number(column)?.map_or(Name::Text(String::new()), |code| Name::Code(code as i32)),
+            _ => match self.number(column)? {
+                None => Name::Text(String::new()),
+                Some(code) if f64::from(code as i32) == code => Name::Code(code as i32),
+                Some(_) => Name::Fraction,
+            },
         })
+    }
+
+    /// A number in the fewest digits that its own precision needs.
+    pub fn digits(&self, column: usize) -> Result<String> {
+        Ok(match self.value(column)? {
+            Value::Float(value) => value.present().filter(|value| value.fract() != 0.0).map(|value| value.to_string()),
+            _ => None,
+        }
+        .or(self.number(column)?.map(|value| value.to_string()))
+        .unwrap_or_default())
     }
 }

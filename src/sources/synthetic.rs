@@ -1,15 +1,26 @@
 //! Seeded synthetic weather and yields with a known curve. Nothing here describes a real place.
 
+use std::path::Path;
+use std::sync::Arc;
+
+use cropcurve_exposure::TemperatureGrid;
+use cropcurve_exposure::day::{Days, SLOTS};
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Calendar, Month, Season};
+use cropcurve_exposure::weather::{PlaceWeather, Weather};
+use cropcurve_fpls::random::{RandomStream, normal, stream};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::geography::state_of;
-use super::harvests::{Harvest, Harvests};
-use crate::exposure::day::{Days, SLOTS};
-use crate::exposure::season::{Calendar, Season};
-use crate::exposure::totals::{BELOW_ZERO, BINS};
-use crate::exposure::weather::{CountyWeather, Weather};
-use crate::random::{Stream, normal, stream};
+use super::entries::{Entries, Entry};
+use super::fips;
+use super::table::Position;
+use super::tally::Tally;
+use super::weather_source::{Opened, OwnYields, Request, WeatherSource};
+use crate::config::inputs::Input;
+use crate::config::{Crop, Section, StudyConfig};
+use crate::error::{Error, Result};
+use crate::limits;
 
 /// The column, and the value in it, that mark a table of synthetic data.
 pub const MARK: (&str, &str) = ("data", "synthetic");
@@ -22,27 +33,29 @@ const PERSISTENCE: f64 = 0.5;
 /// Which rows share their shocks, to weather and to yields alike.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Shocks {
+enum Shocks {
     /// A state's counties, within a year and from one year to the next.
     #[default]
     State,
     /// All counties within a year.
     Year,
+    /// Both of these.
+    Both,
     /// Yield shocks are independent.
     None,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Synthetic {
-    pub seed: u64,
-    pub states: u32,
-    pub counties_per_state: u32,
-    pub shocks: Shocks,
+struct Synthetic {
+    seed: u64,
+    states: u32,
+    counties_per_state: u32,
+    shocks: Shocks,
 }
 
 /// The true β of the study's crop number `crop`, for bins 0 to 40: a slow rise, then a steep fall
 /// that each later crop meets a degree later.
-pub fn true_curve(crop: usize) -> [f64; BINS] {
+fn true_curve(crop: usize) -> [f64; TemperatureGrid::BINS] {
     std::array::from_fn(|bin| {
         let temperature = bin as f64 + 0.5;
         let heat = 1.5 * ((temperature - 29.0 - (crop % 4) as f64) / 1.5).exp().ln_1p();
@@ -51,7 +64,7 @@ pub fn true_curve(crop: usize) -> [f64; BINS] {
 }
 
 /// A stationary first-order autoregression with unit variance.
-fn persistent(length: usize, carry: f64, stream: &mut Stream) -> Vec<f64> {
+fn persistent(length: usize, carry: f64, stream: &mut RandomStream) -> Vec<f64> {
     let mut level = normal(stream);
     let next = |_| {
         level = carry * level + (1.0 - carry * carry).sqrt() * normal(stream);
@@ -67,31 +80,34 @@ impl Synthetic {
             |state: u32, carry| persistent(years, carry, &mut stream(self.seed, purpose, &[index, state.into()]));
         let national = series(0, 0.0);
         let of_state = |state| match self.shocks {
-            Shocks::Year => {
-                series(state, 0.0).iter().zip(&national).map(|(own, shared)| 0.8 * own + 0.6 * shared).collect()
-            }
+            Shocks::Year | Shocks::Both => series(state, if self.shocks == Shocks::Both { PERSISTENCE } else { 0.0 })
+                .iter()
+                .zip(&national)
+                .map(|(own, shared)| 0.8 * own + 0.6 * shared)
+                .collect(),
             _ => series(state, PERSISTENCE),
         };
         (1..=self.states).map(of_state).collect()
     }
 
     /// Daily weather for every county, through the same sums as real weather.
-    pub fn weather(&self, calendar: &Calendar) -> Weather {
+    fn weather(&self, calendar: &Calendar) -> Weather {
         let warmth = self.yearly("warmth", 0, calendar.years.count() + 1);
         let counties = (1..=self.states).into_par_iter().flat_map_iter(|state| {
             let regional = self.state_days(state, calendar, &warmth[state as usize - 1]);
             (1..=self.counties_per_state).map(move |county| {
-                let fips = state * 1000 + county;
-                (fips, self.county_weather(fips, calendar, &regional))
+                let code = fips::county(state, county);
+                let weather = self.county_weather(&code, calendar, &regional);
+                (code, weather)
             })
         });
-        Weather { calendar: calendar.clone(), counties: counties.collect() }
+        Weather { places: counties.collect(), ..Weather::new(calendar) }
     }
 
     fn state_days(&self, state: u32, calendar: &Calendar, warmth: &[f64]) -> Vec<Days> {
         let mut stream = stream(self.seed, "state weather", &[state.into()]);
         let july = 21.5 + 6.0 * f64::from(state) / f64::from(self.states);
-        let month_days = |month: &crate::exposure::season::Month| {
+        let month_days = |month: &Month| {
             let level = july + 0.8 * warmth[(month.year - calendar.years.0 + 1) as usize] + normal(&mut stream);
             let rain = 3.0 * (0.4 * normal(&mut stream)).exp();
             let mut days = Days { precipitation: [rain; SLOTS], ..Days::MISSING };
@@ -106,10 +122,10 @@ impl Synthetic {
         calendar.months.iter().map(month_days).collect()
     }
 
-    fn county_weather(&self, fips: u32, calendar: &Calendar, regional: &[Days]) -> CountyWeather {
-        let mut stream = stream(self.seed, "county weather", &[fips.into()]);
+    fn county_weather(&self, code: &Code, calendar: &Calendar, regional: &[Days]) -> PlaceWeather {
+        let mut stream = stream(self.seed, "county weather", code.as_number().as_slice());
         let offset = 0.8 * normal(&mut stream);
-        let mut weather = CountyWeather::new(calendar);
+        let mut weather = PlaceWeather::new(calendar);
         for (&month, days) in calendar.months.iter().zip(regional) {
             let mut days = days.clone();
             for temperature in days.tmin.iter_mut().chain(&mut days.tmax) {
@@ -124,27 +140,81 @@ impl Synthetic {
     }
 
     /// Yields that follow [`true_curve`], with county effects, state trends and a precipitation term.
-    pub fn harvests(&self, crop: usize, season: Season, weather: &Weather) -> Harvests {
+    fn harvests(&self, crop: usize, season: Season, weather: &Weather) -> Entries {
         let (curve, years) = (true_curve(crop), weather.calendar.years);
         let shocks = self.yearly("yield shocks", crop as u64, years.count());
         let shared = if self.shocks == Shocks::None { 0.0 } else { SHARED_SHOCK };
         let mut own = stream(self.seed, "own shocks", &[crop as u64]);
-        let rows = weather.county_years(season).filter_map(|row| {
-            let (totals, state, year) = (row.totals?, state_of(row.fips), (row.year - years.0) as usize);
-            let heat: f64 = totals.bins()[BELOW_ZERO..].iter().zip(&curve).map(|(days, effect)| days * effect).sum();
+        let rows = weather.totals(season).filter_map(|(code, harvest_year, totals)| {
+            let (number, state) = (fips::number(code)?, fips::state_of(code)?.as_number()? as u32);
+            let year = (harvest_year - years.0) as usize;
+            let heat: f64 = totals.bins().iter().zip(&curve).map(|(days, effect)| days * effect).sum();
             let (time, rain) = (year as f64 / years.count() as f64, totals.precipitation / 600.0);
-            let county = f64::from(row.fips % 17) / 17.0;
+            let county = f64::from(number % 17) / 17.0;
             let controls = 3.4 + 0.4 * county + (0.8 + 0.05 * f64::from(state % 5)) * time
                 - 0.2 * time * time
                 - 0.3 * (rain - 1.0).powi(2);
             let noise = shared * shocks[state as usize - 1][year] + OWN_SHOCK * normal(&mut own);
-            Some(Harvest {
-                fips: row.fips,
-                year: row.year,
-                crop_yield: (controls + heat + noise).exp(),
-                area: Some(f64::from(5000 * (1 + row.fips % 7))),
+            Some(Entry {
+                code: Some(code.clone()),
+                year: harvest_year,
+                value: Ok((controls + heat + noise).exp()),
+                area: Some(f64::from(5000 * (1 + number % 7))),
+                details: None,
+                origin: (0, Position::Names),
             })
         });
-        Harvests { rows: rows.collect(), ..Harvests::default() }
+        Entries::of_counties(rows.collect(), Path::new("the synthetic panel"), Tally::default())
+    }
+}
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    Arc::new(Synthetic {
+        seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),
+        states: section.whole("states", 1..=97).unwrap_or(30),
+        counties_per_state: section.whole("counties_per_state", 1..=887).unwrap_or(20),
+        shocks: section.word("shocks", &["state", "year", "both", "none"]).unwrap_or_default(),
+    })
+}
+
+impl WeatherSource for Synthetic {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+
+    fn inputs(&self, _: &StudyConfig, _: &Path) -> Vec<Input> {
+        Vec::new()
+    }
+
+    fn describe(&self, _: &str) -> String {
+        format!("Weather and yields are synthetic, from seed {}.", self.seed)
+    }
+
+    fn own_yields(&self) -> OwnYields {
+        OwnYields::Always
+    }
+
+    /// The draws depend on the calendar, so only studies with the same one have the same weather.
+    fn sharing_key(&self, study: &StudyConfig, _: &Crop) -> String {
+        format!("{:?}", (self, study.years, study.calendar().months))
+    }
+
+    fn true_curve(&self, crop: usize) -> Option<Vec<f64>> {
+        Some(true_curve(crop).into())
+    }
+
+    fn objection(&self, study: &StudyConfig) -> Option<String> {
+        ((self.states * self.counties_per_state) as usize * study.years.count() > limits::SYNTHETIC_ROWS).then(|| {
+            format!("the synthetic panel is past the limit of {} rows; use fewer counties", limits::SYNTHETIC_ROWS)
+        })
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        let weather = self.weather(&request.calendar);
+        let yields =
+            request.crops.par_iter().map(|&(_, crop, season)| Some(self.harvests(crop, season, &weather))).collect();
+        let mut weather = Some((weather, Vec::new()));
+        let once = move |_: &_| weather.take().ok_or_else(|| Error::internal("synthetic weather was asked for twice"));
+        Ok(Opened { yields, ..Opened::new(once) })
     }
 }

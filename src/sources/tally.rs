@@ -13,6 +13,7 @@ pub enum Reason {
     OtherSeries,
     AreaRow,
     CombinedCounties,
+    NoCode,
     Withheld,
     MissingYield,
     NonPositiveYield,
@@ -21,7 +22,10 @@ pub enum Reason {
     OutsideRegion,
     NoWeather,
     IncompleteWeather,
+    YearLeftOut,
     NoArea,
+    NoCovariate,
+    OtherThird,
     Used,
 }
 
@@ -35,6 +39,7 @@ impl Reason {
             Self::OtherSeries => "another crop or series",
             Self::AreaRow => "acres harvested (joined to its yield)",
             Self::CombinedCounties => "combined counties",
+            Self::NoCode => "no code",
             Self::Withheld => "yield withheld",
             Self::MissingYield => "yield missing",
             Self::NonPositiveYield => "yield not positive",
@@ -44,6 +49,9 @@ impl Reason {
             Self::NoWeather => "no weather",
             Self::IncompleteWeather => "incomplete weather",
             Self::NoArea => "no positive area",
+            Self::YearLeftOut => "year left out",
+            Self::NoCovariate => "covariate missing",
+            Self::OtherThird => "in another third",
             Self::Used => "used",
         }
     }
@@ -58,6 +66,10 @@ impl Tally {
         if rows > 0 {
             *self.0.entry(reason).or_default() += rows;
         }
+    }
+
+    pub fn of(&self, reason: Reason) -> u64 {
+        self.0.get(&reason).copied().unwrap_or(0)
     }
 
     /// Moves rows that had been counted as used to `reason`.

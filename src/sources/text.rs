@@ -13,10 +13,10 @@ use crate::limits;
 
 /// How files begin that are not text, and what to do about each.
 const NOT_TEXT: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "is a zip file or an Excel workbook; unpack it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "is an Excel workbook; save the sheet as CSV"),
-    (b"<stata_dta>", "is a Stata file; save it with `export delimited`"),
-    (b"PAR1", "is a Parquet file; save it as CSV"),
+    (b"PK\x03\x04", "is a zip file or an Excel workbook, where text is needed; unpack it, or save it as text"),
+    (b"\xd0\xcf\x11\xe0", "is an Excel workbook, where text is needed; name a text file"),
+    (b"<stata_dta>", "is a Stata file, where text is needed; name a text file"),
+    (b"PAR1\x15", "is a Parquet file, where text is needed; name a text file"),
     (b"\xff\xfe\0\0", "is UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "is UTF-32; save it as UTF-8"),
 ];
@@ -47,7 +47,12 @@ pub struct Text<R> {
 
 /// Opens a text file, which may be gzip.
 pub fn open(path: &Path) -> Result<Text<Stream>> {
-    transcode(unpack::open(path)?).map(Text::new).map_err(|error| unreadable(path, &error))
+    from_stream(path, unpack::open(path)?)
+}
+
+/// The text in `stream`, which comes from `path`.
+pub fn from_stream(path: &Path, stream: Stream) -> Result<Text<Stream>> {
+    transcode(stream).map(Text::new).map_err(|error| unreadable(path, &error))
 }
 
 /// The whole of a text file of at most `limit` bytes.

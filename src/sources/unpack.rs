@@ -1,5 +1,6 @@
 //! Opening files, through gzip where they have it, within the limit on unpacked size.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -50,6 +51,29 @@ pub fn open(path: &Path) -> Result<Stream> {
         Ok(if packed { Box::new(Capped::unpacking(MultiGzDecoder::new(reader), size)) } else { Box::new(reader) })
     };
     attempt().map_err(|error| unreadable(path, &error))
+}
+
+/// The same for a file that is already in memory.
+pub fn from_bytes(bytes: Vec<u8>) -> Stream {
+    let (size, packed, reader) = (bytes.len() as u64, bytes.starts_with(&GZIP_MAGIC), io::Cursor::new(bytes));
+    if packed { Box::new(Capped::unpacking(MultiGzDecoder::new(reader), size)) } else { Box::new(reader) }
+}
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether a panic on this thread will become an error, and so need not be printed.
+pub fn is_guarded() -> bool {
+    GUARDED.get()
+}
+
+/// Runs another crate's decoder on `path`. Some of them panic on a damaged file, which is an error here.
+pub fn guarded<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outer = GUARDED.replace(true);
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode));
+    GUARDED.set(outer);
+    outcome.unwrap_or_else(|_| Err(damaged(path, "its parts do not fit together")))
 }
 
 /// The files under `folder`, at any depth, that `keep` selects by lower-case name; sorted.

@@ -3,111 +3,118 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-use super::geography::{canonical, is_combined};
-use super::harvests::{Entry, Harvests, Origins, PlainColumns};
-use super::table::{Header, Reading, Table, excerpt, shortlist};
+use super::entries::{Coding, DetailColumns, Entries, Entry, Extras, PlainColumns, sort_unique};
+use super::table::{Field, Header, Reading, Table, excerpt, shortlist};
 use super::tally::{Reason, Tally};
-use super::{nass, plausible};
+use super::{fips, nass, plausible};
 use crate::error::{Error, Result};
 
-/// County codes that NASS gives to the totals of a state or a district.
-const TOTALS: [u32; 3] = [0, 888, 999];
-
-/// Reads `files`. Where they hold several yield series, `item` picks one.
-pub fn read(files: &[PathBuf], item: Option<&str>, reading: &Reading) -> Result<Harvests> {
-    let header = [&["fips", "yield", "area"], &nass::HEADER[..]].concat();
-    let mut found = Found::default();
-    for (file, path) in files.iter().enumerate() {
-        let mut table = Table::open(path, reading, Header::Naming(&header))?;
-        let rows = if nass::Columns::fit(&table)? {
-            found.read_nass(&mut table, file)?
-        } else {
-            found.read_plain(&mut table, file)?
-        };
-        if rows == 0 {
-            return Err(table.empty());
-        }
-    }
-    found.select(item, Origins { files, unit: "line" })
-}
-
-#[derive(Default)]
-struct Found {
-    plain: Vec<Entry>,
+/// All that some files hold, from which each crop or variant picks its series.
+pub struct YieldFiles {
+    /// The rows of the plain tables, and all but the rows of the other files.
+    plain: Entries,
     /// The rows of NASS's yield and area series. Its other series are named but not kept.
     series: BTreeMap<String, Vec<Entry>>,
-    tally: Tally,
 }
 
-fn single_county(entry: Entry) -> Entry {
-    Entry {
-        fips: entry.fips.filter(|&fips| !is_combined(fips) && !TOTALS.contains(&(fips % 1000))).map(canonical),
-        ..entry
-    }
-}
-
-impl Found {
-    fn read_plain(&mut self, table: &mut Table, file: usize) -> Result<usize> {
-        let (columns, before) = (PlainColumns::find(table)?, self.plain.len());
-        while table.advance()? {
-            self.plain.push(single_county(columns.entry(table, file)?));
+impl YieldFiles {
+    pub fn read(files: &[PathBuf], extras: &Extras, reading: &Reading) -> Result<Self> {
+        let header =
+            [reading.columns.of(&[Field::Unit, Field::Year, Field::Yield, Field::Area]), nass::HEADER.into()].concat();
+        let plain = Entries {
+            rows: Vec::new(),
+            files: files.to_vec(),
+            tally: Tally::default(),
+            coding: Coding::Fips,
+            renames: true,
+            covariates: extras.covariates.clone(),
+        };
+        let mut found = Self { plain, series: BTreeMap::new() };
+        for (file, path) in files.iter().enumerate() {
+            let mut table = Table::open(path, reading, Header::Naming(&header))?;
+            let read = if nass::Columns::fit(&table)? { Self::read_nass } else { Self::read_plain };
+            if read(&mut found, &mut table, file, extras)? == 0 {
+                return Err(table.empty());
+            }
         }
-        Ok(self.plain.len() - before)
+        Ok(found)
     }
 
-    fn read_nass(&mut self, table: &mut Table, file: usize) -> Result<usize> {
+    fn read_plain(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
+        let (columns, before) = (PlainColumns::find(table, extras)?, self.plain.rows.len());
+        self.plain.coding = self.plain.coding.min(columns.coding);
+        while table.advance()? {
+            self.plain.rows.push(columns.entry(table, file)?);
+        }
+        Ok(self.plain.rows.len() - before)
+    }
+
+    fn read_nass(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
         let columns = nass::Columns::find(table)?;
-        // By each spelling of a series' name, its rows, or `None` for a series that is not kept.
-        let mut spellings: HashMap<String, Option<Vec<Entry>>> = HashMap::new();
+        // A file of areas alone need not have the covariates.
+        let mut details = None;
+        // Each spelling of a series' name, and its rows, or `None` for a series that is not kept.
+        let mut spellings: HashMap<String, (bool, Option<Vec<Entry>>)> = HashMap::new();
         let mut rows = 0;
         while table.advance()? {
             rows += 1;
             if let Some(reason) = columns.exclusion(table)? {
-                self.tally.add(reason, 1);
+                self.plain.tally.add(reason, 1);
                 continue;
             }
             let spelling = table.text(columns.series);
-            let kept = match spellings.get_mut(spelling.as_ref()) {
-                Some(kept) => kept,
+            let (is_yield, kept) = match spellings.get_mut(spelling.as_ref()) {
+                Some(series) => series,
                 None => {
                     let name = nass::series_name(&spelling);
-                    spellings
-                        .entry(spelling.into_owned())
-                        .or_insert((nass::is_yield(&name) || nass::is_area(&name)).then(Vec::new))
+                    let is_yield = nass::is_yield(&name);
+                    if is_yield && details.is_none() {
+                        details = Some(DetailColumns::find(table, extras, false)?);
+                    }
+                    let kept = (is_yield || nass::is_area(&name)).then(Vec::new);
+                    spellings.entry(spelling.into_owned()).or_insert((is_yield, kept))
                 }
             };
-            match kept {
-                Some(entries) => entries.push(single_county(columns.entry(table, file)?)),
-                None => self.tally.add(Reason::OtherSeries, 1),
-            }
+            let Some(entries) = kept else {
+                self.plain.tally.add(Reason::OtherSeries, 1);
+                continue;
+            };
+            let details = details.as_ref().filter(|_| *is_yield).map(|columns| columns.read(table));
+            entries.push(Entry { details: details.transpose()?.flatten(), ..columns.entry(table, file)? });
         }
-        for (spelling, entries) in spellings {
+        for (spelling, (_, entries)) in spellings {
             self.series.entry(nass::series_name(&spelling)).or_default().extend(entries.into_iter().flatten());
         }
         Ok(rows)
     }
 
-    fn select(mut self, item: Option<&str>, origins: Origins) -> Result<Harvests> {
-        let mut entries = std::mem::take(&mut self.plain);
-        if entries.is_empty() || !self.series.is_empty() {
-            let name = self.yield_series(item).map_err(|problem| Error::in_file(&origins.files[0], problem))?;
-            let mut areas =
-                self.series.remove(&format!("{} - ACRES HARVESTED", nass::commodity(&name))).unwrap_or_default();
-            origins.sort_unique(&mut areas)?;
-            self.tally.add(Reason::AreaRow, areas.len() as u64);
-            let objection =
-                |entry: &Entry, objection| Error::at_line(&origins.files[entry.origin.0], entry.origin.1, objection);
-            for area in &areas {
-                plausible::harvest(None, area.value.ok()).map_err(|problem| objection(area, problem))?;
-            }
-            for entry in self.series.remove(&name).unwrap_or_default() {
-                plausible::harvest(entry.value.ok(), None).map_err(|problem| objection(&entry, problem))?;
-                let area = areas.binary_search_by_key(&(entry.fips, entry.year), |area| (area.fips, area.year));
-                entries.push(Entry { area: area.ok().and_then(|index| areas[index].value.ok()), ..entry });
-            }
-            self.tally.add(Reason::OtherSeries, self.series.values().map(|rows| rows.len() as u64).sum());
+    /// A crop's rows. Where the files hold several yield series, `item` picks one.
+    pub fn select(&self, item: Option<&str>) -> Result<Entries> {
+        let (mut entries, files) = (self.plain.clone(), &self.plain.files);
+        if !entries.rows.is_empty() && self.series.is_empty() {
+            return Ok(entries);
         }
-        origins.harvests(entries, self.tally)
+        let name = self.yield_series(item).map_err(|problem| Error::in_file(&files[0], problem))?;
+        let area_name = format!("{} - ACRES HARVESTED", nass::commodity(&name));
+        let (yields, mut areas) = (&self.series[&name], self.series.get(&area_name).cloned().unwrap_or_default());
+        sort_unique(&mut areas, files, &fips::nouns().unit)?;
+        let objection = |entry: &Entry, problem| Error::at(&files[entry.origin.0], entry.origin.1, problem);
+        for area in &areas {
+            plausible::harvest(None, area.value.ok()).map_err(|problem| objection(area, problem))?;
+        }
+        for entry in yields {
+            plausible::harvest(entry.value.ok(), None).map_err(|problem| objection(entry, problem))?;
+            let area = areas.binary_search_by(|area| (&area.code, area.year).cmp(&(&entry.code, entry.year)));
+            entries.rows.push(Entry { area: area.ok().and_then(|index| areas[index].value.ok()), ..entry.clone() });
+        }
+        let all: usize = self.series.values().map(Vec::len).sum();
+        entries.tally.add(Reason::AreaRow, areas.len() as u64);
+        entries.tally.add(Reason::OtherSeries, (all - yields.len() - areas.len()) as u64);
+        Ok(entries)
+    }
+
+    pub fn has_series(&self, name: &str) -> bool {
+        self.series.contains_key(name)
     }
 
     /// The one yield series that `item` picks, or that there is.
@@ -120,7 +127,7 @@ impl Found {
         match (picked.as_slice(), &item) {
             ([one], _) => Ok((*one).clone()),
             ([], _) if self.series.is_empty() => {
-                Err(format!("has no annual county survey rows ({}); export those", self.tally.summary()))
+                Err(format!("has no annual county survey rows ({}); export those", self.plain.tally.summary()))
             }
             ([], Some(item)) if !all.is_empty() => {
                 Err(format!("has no yield series {}; set the crop's `item` to one of: {}", excerpt(item), list(&all)))
@@ -139,7 +146,7 @@ impl Found {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::sources::harvests::Harvest;
+    use crate::sources::harvests::Harvests;
     use crate::testing::{assert_refused, file};
 
     pub const EXPORT: &str = r#"Program,Year,Period,Geo Level,State ANSI,County ANSI,Data Item,Domain,Value
@@ -160,17 +167,20 @@ SURVEY,2001,YEAR,STATE,01,,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
 SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
 "#;
 
-    fn load(content: &str, item: Option<&str>) -> Result<Harvests> {
+    pub fn load(content: impl AsRef<[u8]>, item: Option<&str>) -> Result<Harvests> {
         let (_folder, path) = file("yields.csv", content);
-        read(&[path], item, &Reading::default())
+        let reading = Reading::default();
+        Harvests::new(YieldFiles::read(&[path], &Extras::default(), &reading)?.select(item)?, None, &reading)
     }
 
     #[test]
     fn every_row_of_an_export_is_kept_or_counted() {
         use Reason::*;
         let harvests = load(EXPORT, None).unwrap();
-        let harvest = |fips, crop_yield, area| Harvest { fips, year: 2001, crop_yield, area };
-        assert_eq!(harvests.rows, [harvest(1001, 1234.0, Some(12_000.0)), harvest(46113, 900.0, None)]);
+        assert_eq!(
+            harvests.rows(),
+            [("01001".into(), 2001, 1234.0, Some(12_000.0)), ("46113".into(), 2001, 900.0, None)]
+        );
         let expected = [
             (NotSurvey, 1),
             (NotAnnual, 1),
@@ -191,10 +201,7 @@ SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
         assert_refused(load(&two, None), &["`item`", "OATS - YIELD", "RICE - YIELD"]);
         assert_refused(load(&two, Some("rye")), &["RYE", "OATS - YIELD"]);
         for item in ["oats", "OATS - YIELD, MEASURED IN BU / ACRE"] {
-            assert_eq!(
-                load(&two, Some(item)).unwrap().rows,
-                [Harvest { fips: 1003, year: 2001, crop_yield: 61.5, area: None }]
-            );
+            assert_eq!(load(&two, Some(item)).unwrap().rows(), [("01003".into(), 2001, 61.5, None)]);
         }
     }
 
@@ -203,17 +210,14 @@ SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
         let bulk = "SOURCE_DESC\tSHORT_DESC\tSTATE_ANSI\tSTATE_FIPS_CODE\tCOUNTY_ANSI\tCOUNTY_CODE\tFREQ_DESC\tYEAR\
                     \tVALUE\nSURVEY\tRICE - YIELD\t05\t05\t\t001\tANNUAL\t2001\t7,100\nSURVEY\tRICE - \
                     YIELD\t05\t05\t\t001\tWEEKLY\t2001\t1\n";
-        assert_eq!(
-            load(bulk, None).unwrap().rows,
-            [Harvest { fips: 5001, year: 2001, crop_yield: 7100.0, area: None }]
-        );
+        assert_eq!(load(bulk, None).unwrap().rows(), [("05001".into(), 2001, 7100.0, None)]);
     }
 
     #[test]
     fn a_county_year_twice_names_both_lines_however_its_code_is_written() {
         for twin in ["01001", "1001.0"] {
             assert_refused(
-                load(&format!("fips,year,yield\n1001,2001,5\n1003,2001,6\n{twin},2001,7\n"), None),
+                load(format!("fips,year,yield\n1001,2001,5\n1003,2001,6\n{twin},2001,7\n"), None),
                 &["line 4", "line 2", "01001"],
             );
         }
@@ -225,6 +229,6 @@ SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
         assert_refused(load("fips,year,yield,area\n1001,2001,5,-3\n", None), &["line 2", "area of -3"]);
         assert_refused(load("fips,year,yield\n1001,2001,1e30\n", None), &["line 2", "cannot be true"]);
         assert_refused(load("fips,year,yield\n", None), &["no rows"]);
-        assert_refused(load(&EXPORT.replacen("SURVEY", "SURVEY.", 1), None), &["line 2", "neither SURVEY nor CENSUS"]);
+        assert_refused(load(EXPORT.replacen("SURVEY", "SURVEY.", 1), None), &["line 2", "neither SURVEY nor CENSUS"]);
     }
 }

@@ -2,15 +2,20 @@
 
 use std::path::Path;
 
-use ndarray::{ArrayView1, ArrayView2, Axis, s};
+use cropcurve_exposure::season::Years;
+use cropcurve_fpls::Test;
+use cropcurve_fpls::inference::test::check_curves;
+use ndarray::{ArrayView1, ArrayView2, Axis};
 
-use super::results::{CropResults, CurvePoint, Estimator, PeriodResults};
+use super::curves::CurvePoint;
+use super::estimator::Estimator;
+use super::results::{CropResults, PeriodResults};
+use super::warming::Warming;
+use super::{Adaptation, Validation, warnings};
 use crate::config::{Document, StudyConfig};
+use crate::controls::Residuals;
 use crate::error::{Error, Result};
-use crate::exposure::season::Years;
-use crate::exposure::totals::BINS;
-use crate::inference::test::{Test, check_curves};
-use crate::panel::controls::Residuals;
+use crate::sources::fips;
 use crate::sources::table::shortlist;
 
 /// A crop study, as a TOML config describes it.
@@ -30,6 +35,8 @@ use crate::sources::table::shortlist;
 ///
 /// let curve = estimates.curve("corn", [1991, 2010], Estimator::Piecewise)?;
 /// assert!(curve[35].estimate < 0.0);
+/// let two_degrees = estimates.warming("corn", Estimator::Flexible)?[1].percent;
+/// assert!(two_degrees.interval.is_some_and(|[_, upper]| upper < 0.0));
 /// // Is a day at every temperature from 0 to 36 °C worth the same 0.1%?
 /// assert!(estimates.test("corn", [1991, 2010], Array1::from_elem(37, 0.001).view())?.rejects());
 /// # Ok::<(), cropcurve::Error>(())
@@ -63,8 +70,14 @@ impl Study {
     /// If an input is missing or bad, or the data are too thin for some crop or period.
     pub fn estimate(&self, data: impl AsRef<Path>) -> Result<Estimates> {
         let panels = super::prepare(&self.0, data.as_ref(), None)?.panels;
-        let (crops, residuals) = super::estimate(&self.0, &panels)?;
-        let warnings = panels.warnings.into_iter().chain(crops.iter().flat_map(|crop| crop.warnings.clone())).collect();
+        let (crops, mut residuals) = super::estimate(&self.0, &panels, |residuals| residuals)?;
+        for (crop, residuals) in crops.iter().zip(&mut residuals).filter(|(crop, _)| crop.about.is_fips) {
+            residuals
+                .units
+                .iter_mut()
+                .for_each(|unit| *unit = fips::number(crop.about.places.code(*unit)).unwrap_or_default());
+        }
+        let warnings = panels.warnings.into_iter().chain(crops.iter().flat_map(warnings::all)).collect();
         Ok(Estimates { level: self.0.inference.level, crops, residuals, warnings })
     }
 }
@@ -86,7 +99,7 @@ pub struct PanelResiduals<'a> {
     pub exposure: ArrayView2<'a, f64>,
     /// Log yield.
     pub log_yield: ArrayView1<'a, f64>,
-    /// Each row's county.
+    /// Each row's county. Outside the US, its index in [`Estimates::units`].
     pub fips: &'a [u32],
     /// Each row's year.
     pub years: &'a [i32],
@@ -127,6 +140,33 @@ impl Estimates {
         Ok(&self.period(crop, period)?.curve(estimator).points)
     }
 
+    /// The change in total production at +1 to +5 °C, under the curve of all years.
+    ///
+    /// # Errors
+    ///
+    /// If the study has no such crop.
+    pub fn warming(&self, crop: &str, estimator: Estimator) -> Result<&[Warming]> {
+        Ok(&self.crops[self.index(crop)?].answers(estimator).warming)
+    }
+
+    /// The change at +2 °C under each period's curve; `None` with fewer than two periods.
+    ///
+    /// # Errors
+    ///
+    /// If the study has no such crop.
+    pub fn adaptation(&self, crop: &str, estimator: Estimator) -> Result<Option<&Adaptation>> {
+        Ok(self.crops[self.index(crop)?].answers(estimator).adaptation.as_ref())
+    }
+
+    /// How well the curve predicts held-out years; `None` where all years fall in one fold.
+    ///
+    /// # Errors
+    ///
+    /// If the study has no such crop.
+    pub fn validation(&self, crop: &str, estimator: Estimator) -> Result<Option<&Validation>> {
+        Ok(self.crops[self.index(crop)?].answers(estimator).validation.as_ref())
+    }
+
     /// The paper's test of β = `curve`, which has one value for each of the config's FPLS bins. The
     /// clustering and the level are the config's.
     ///
@@ -135,8 +175,8 @@ impl Estimates {
     /// If the study has no such crop or period, or the curve has the wrong length or is not finite.
     pub fn test(&self, crop: &str, period: [i32; 2], curve: ArrayView1<f64>) -> Result<Test> {
         let period = self.period(crop, period)?;
-        check_curves("tested curve", curve.insert_axis(Axis(0)), period.moments.r.len())?;
-        Ok(period.noise.test(&period.moments, curve, self.level))
+        check_curves("tested curve", curve.insert_axis(Axis(0)), period.solution.moments.r.len())?;
+        Ok(period.solution.test(curve, self.level))
     }
 
     /// The residuals that the curves were fitted on, for an analysis of one's own.
@@ -145,8 +185,21 @@ impl Estimates {
     ///
     /// If the study has no such crop.
     pub fn residuals(&self, crop: &str) -> Result<PanelResiduals<'_>> {
-        let Residuals { data, fips, years, .. } = &self.residuals[self.index(crop)?];
-        Ok(PanelResiduals { exposure: data.slice(s![.., ..BINS]), log_yield: data.column(BINS), fips, years })
+        let residuals @ Residuals { units, years, .. } = &self.residuals[self.index(crop)?];
+        Ok(PanelResiduals { exposure: residuals.exposure(), log_yield: residuals.log_yield(), fips: units, years })
+    }
+
+    /// The code of each place that has a yield of `crop`, with that of its state or group.
+    ///
+    /// # Errors
+    ///
+    /// If the study has no such crop.
+    pub fn units(&self, crop: &str) -> Result<Vec<(String, String)>> {
+        let places = &self.crops[self.index(crop)?].about.places;
+        Ok((0..)
+            .zip(places.codes())
+            .map(|(unit, code)| (code.to_string(), places.group_code(unit).to_string()))
+            .collect())
     }
 
     /// The curve on bins 0 to 40 that made a synthetic crop's yields; `None` for any other crop.

@@ -1,117 +1,181 @@
-//! One crop, from its residuals to its results.
+//! One crop, from its sample to its results.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use super::bands::add_bands;
-use super::fitting::{Problem, fit_period, fpls_curve};
-use super::recipe::Recipe;
-use super::results::{BIN_RANGES, CropResults, Curve, Estimator, PeriodResults, Stopping};
-use super::sample::{Cells, Period};
-use super::{bootstrap, impacts, validation, warnings};
-use crate::config::StudyConfig;
+use cropcurve_exposure::TemperatureGrid;
+use cropcurve_exposure::season::Years;
+use cropcurve_fpls::Components;
+use cropcurve_fpls::estimate::basis;
+use cropcurve_fpls::estimate::stopping::RULES;
+use cropcurve_fpls::linalg::matmul;
+use cropcurve_fpls::solution::Solution;
+use ndarray::Array1;
+
+use super::bootstrap::Bootstrap;
+use super::conley::Conley;
+use super::curves::{Fit, showing};
+use super::estimator::{Estimator, Method, Tuned, Tuning, best_break};
+use super::no_effect::NoEffect;
+use super::period::{OnGrid, Period};
+use super::results::{Answers, CropResults, PeriodResults};
+use super::sample::Sample;
+use super::warming::{self, DEGREES, HEADLINE_DEGREES, Warming};
+use super::{adaptation, each, long_differences, timing, validation, warnings};
 use crate::error::{Error, Result};
-use crate::estimate::cross_validation::Fold;
-use crate::exposure::totals::{BELOW_ZERO, Totals};
-use crate::panel::Panel;
-use crate::panel::controls::Residuals;
-use crate::sources::synthetic::true_curve;
+
+/// The bins of the authors' application, and all the bins.
+const BIN_RANGES: [Range<usize>; 2] = [0..37, 0..TemperatureGrid::BINS];
+
+/// How much is asked of a sample.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Everything,
+    /// The curves of all years, and what they say: all that is shown of a variant.
+    AllYears,
+}
 
 /// A crop's fits, before anything that needs the bootstrap.
 pub struct Fitted<'a> {
-    residuals: &'a Residuals,
-    cells: Cells,
-    folds: Vec<Fold>,
-    /// All years first, as in the three lists below.
-    periods: Vec<Period<'a>>,
-    results: Vec<PeriodResults>,
-    /// Those of [`Estimator::ALL`]; for all years, those of `bin_ranges` follow.
-    recipes: Vec<Vec<Recipe>>,
-    stopping: Stopping,
-    bin_ranges: Vec<Curve>,
+    scope: Scope,
+    tuning: Tuning<'a>,
+    /// All years first, each with FPLS's solution and every estimator's fit.
+    periods: Vec<(Period<'a>, Solution, Vec<Fit>)>,
+    bin_ranges: Vec<Fit>,
+}
+
+fn fpls_view<'a>(period: &'a Period<'a>, bins: Range<usize>) -> OnGrid<'a> {
+    OnGrid { period, grid: period.sample.grid.covering(bins, period.sample.config.fpls.open_top) }
 }
 
 impl<'a> Fitted<'a> {
-    pub fn new(config: &StudyConfig, residuals: &'a Residuals) -> Result<Self> {
-        let cells = Cells::new(residuals);
-        let folds = cells.folds();
-        let spans: Vec<_> = [config.years].into_iter().chain(config.periods.iter().copied()).collect();
-        let posed = spans.par_iter().map(|&years| {
-            let period =
-                Period::new(residuals, &cells, years, config.inference.cluster).map_err(|error| error.about(years))?;
-            let problem = Problem::new(&period, config.fpls.range()).map_err(|error| error.about(years))?;
-            Ok((period, problem))
-        });
-        let (periods, problems): (Vec<_>, Vec<_>) = posed.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
-        let all_years = &periods[0];
-        let parameters = all_years.controls + config.steps.bins().len().div_ceil(config.steps.width);
-        if all_years.span.len() <= parameters {
-            let problem = format!(
-                "{} rows are too few for {parameters} parameters; add years or counties, or widen the steps",
-                all_years.span.len()
-            );
-            return Err(Error::Degenerate(problem));
+    pub fn new(sample: &'a Sample<'a>, scope: Scope) -> Result<Self> {
+        let config = sample.config;
+        let spans =
+            std::iter::once(config.years).chain(config.periods.iter().copied().filter(|_| scope == Scope::Everything));
+        let periods =
+            each(spans.collect(), |years: Years| Period::new(sample, years).map_err(|error| error.about(years)))?;
+        let (rows, steps) = (sample.residuals.years.len(), config.steps.bins().len().div_ceil(config.steps.width));
+        if rows <= sample.residuals.terms.all + steps {
+            return Err(Error::Degenerate(format!(
+                "{rows} rows are too few for {} parameters; add years or places, or widen the steps",
+                sample.residuals.terms.all + steps
+            )));
         }
 
-        let stopping = problems[0].stopping(config.fpls.components, &folds)?;
-        let components = stopping.stop.components;
-        let fits = problems.into_par_iter().zip(&periods).map(|(problem, period)| {
-            let (results, recipes) =
-                fit_period(config, period, problem, components).map_err(|error| error.about(period.years))?;
-            Ok((results, Vec::from(recipes)))
-        });
-        let (results, mut recipes): (Vec<_>, Vec<_>) = fits.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
-
-        let mut bin_ranges = Vec::new();
-        for bins in BIN_RANGES {
-            let components = if bins == config.fpls.range() {
-                components
-            } else {
-                Problem::new(all_years, bins.clone())?.stopping(config.fpls.components, &folds)?.stop.components
+        let choose = |bins| Solution::new(&fpls_view(&periods[0], bins), config.fpls.components);
+        let chosen = choose(config.fpls.range())?;
+        let tuning = Tuning { config, grid: &sample.grid, components: chosen.stop.components };
+        let of_bins = |bins: Range<usize>| {
+            let components =
+                if bins == config.fpls.range() { tuning.components } else { choose(bins.clone())?.stop.components };
+            let tuned = Tuned { grid: fpls_view(&periods[0], bins).grid, method: Method::Fpls { components } };
+            Fit::new(&periods[0], Estimator::Fpls, tuned)
+        };
+        let bin_ranges =
+            BIN_RANGES.into_iter().filter(|_| scope == Scope::Everything).map(of_bins).collect::<Result<_>>()?;
+        let periods = each(periods, |period| {
+            let attempt = || {
+                let solution = if period.years == config.years {
+                    chosen.clone()
+                } else {
+                    Solution::new(&fpls_view(&period, config.fpls.range()), Components::Fixed(tuning.components))?
+                };
+                let fit =
+                    |&estimator: &Estimator| Fit::new(&period, estimator, estimator.tune(tuning, &period.moments)?);
+                Ok((solution, Estimator::ALL.iter().map(fit).collect::<Result<_>>()?))
             };
-            bin_ranges.push(fpls_curve(all_years, bins.clone(), components));
-            recipes[0].push(Recipe::Fpls { bins, components });
-        }
-        Ok(Self { residuals, cells, folds, periods, results, recipes, stopping, bin_ranges })
+            let (solution, fits) = attempt().map_err(|error: Error| error.about(period.years))?;
+            Ok((period, solution, fits))
+        })?;
+        Ok(Self { scope, tuning, periods, bin_ranges })
     }
 
-    /// Adds the bands, warming, adaptation and validation of the study's crop number `index`.
-    pub fn finish(mut self, config: &StudyConfig, index: usize, panel: &Panel) -> Result<CropResults> {
-        let draws = bootstrap::draw(&config.inference, self.residuals, &self.cells, &self.periods, &self.recipes)?;
-        for (index, curve) in (Estimator::ALL.len()..).zip(&mut self.bin_ranges) {
-            add_bands(curve, &config.inference, &self.periods[0], &self.recipes[0][index], &draws[0][index]);
-        }
-        for (index, results) in self.results.iter_mut().enumerate() {
-            let fpls = Estimator::Fpls as usize;
-            add_bands(
-                &mut results.curves[fpls],
-                &config.inference,
-                &self.periods[index],
-                &self.recipes[index][fpls],
-                &draws[index][fpls],
-            );
-        }
-        let (warming, adaptation) = impacts::assess(&panel.rows, &self.results, &draws, config.inference.level);
-
-        let mut totals = Totals::ZERO;
-        panel.rows.iter().for_each(|row| totals.add(&row.weather));
-        let crop = &config.crops[index];
-        let synthetic_index = config.crops[..index].iter().filter(|crop| crop.season().is_some()).count();
-        let mut results = CropResults {
-            name: crop.name.clone(),
-            season: crop.season(),
-            tally: panel.tally.clone(),
-            unmatched: panel.unmatched.clone(),
-            exposure: std::array::from_fn(|bin| totals.bins()[BELOW_ZERO + bin] / panel.rows.len() as f64),
-            validation: validation::validate(config, &self.folds, self.stopping.stop.components),
-            truth: (config.is_synthetic() && crop.season().is_some()).then(|| true_curve(synthetic_index)),
-            periods: self.results,
-            stopping: self.stopping,
-            bin_ranges: self.bin_ranges,
-            warming,
-            adaptation,
-            warnings: Vec::new(),
+    fn answers(&self) -> Result<Vec<Answers>> {
+        let (all_years, _, fits) = &self.periods[0];
+        let (sample, config) = (all_years.sample, self.tuning.config);
+        let compared = if self.periods.len() > 2 { &self.periods[1..] } else { &[] };
+        let cases_of = |index: usize| {
+            DEGREES
+                .map(move |degrees| (&fits[index], degrees))
+                .chain(compared.iter().map(move |period| (&period.2[index], HEADLINE_DEGREES)))
         };
-        results.warnings = warnings::about(config, &results, panel, &self.periods[0].moments);
+        // In the panel's own order the rows' weather lies in order in memory.
+        let changes = warming::changes(&sample.panel.rows()?, &(0..fits.len()).flat_map(cases_of).collect::<Vec<_>>());
+        let validations = validation::validate(self.tuning, &sample.folds, fits)?;
+        let answers = changes.chunks(changes.len() / fits.len()).enumerate().map(|(index, changes)| Answers {
+            estimator: fits[index].estimator,
+            warming: DEGREES
+                .zip(changes)
+                .map(|(degrees, change)| Warming { degrees, percent: change.percent(sample.level()) })
+                .collect(),
+            adaptation: adaptation::compare(&config.periods, &changes[DEGREES.count()..], sample.level()),
+            validation: validations.get(index).copied(),
+        });
+        Ok(answers.collect())
+    }
+
+    /// Adds the bands and all that follows from the curves, for the study's crop number `index`.
+    pub fn finish(mut self, index: usize) -> Result<CropResults> {
+        let (sample, config, everything) =
+            (self.periods[0].0.sample, self.tuning.config, self.scope == Scope::Everything);
+        let (bootstrap, mut bin_ranges) = (Bootstrap::new(sample), self.bin_ranges.iter_mut());
+        for (period, _, fits) in &mut self.periods {
+            // The first period, which is all years, takes the bin ranges along.
+            bootstrap.add_spreads(period, fits.iter_mut().chain(&mut bin_ranges))?;
+        }
+        let (answers, conley) = (self.answers()?, if everything { Conley::new(sample)? } else { None });
+        let periods = each(self.periods.iter().collect(), |(period, solution, fits)| {
+            period_results(period, solution, fits, conley.as_ref()).map_err(|error| error.about(period.years))
+        })?;
+
+        let ((all_years, solution, _), break_at) = (&self.periods[0], periods[0].break_at);
+        let view = fpls_view(all_years, config.fpls.range());
+        let windows = config.long_differences.filter(|_| everything);
+        let mut results = CropResults {
+            name: config.crops[index].name.clone(),
+            season: config.crops[index].season(),
+            about: sample.panel.about.clone(),
+            grid: sample.grid.clone(),
+            rules: RULES.into_iter().filter(|_| everything).map(|rule| (rule, solution.stop_by(&view, rule))).collect(),
+            bin_ranges: self.bin_ranges.iter().map(|fit| fit.curve(all_years, None)).collect::<Result<_>>()?,
+            draws: bootstrap.draws(),
+            folds: sample.folds.len(),
+            timing: if everything && config.timing.is_some() { timing::estimate(sample, break_at)? } else { None },
+            long_differences: windows
+                .map(|windows| long_differences::estimate(sample, windows, break_at))
+                .transpose()?,
+            truth: config.true_curve(index),
+            variants: Vec::new(),
+            warnings: Vec::new(),
+            periods,
+            answers,
+        };
+        results.warnings = warnings::about(sample, &results);
         Ok(results)
     }
+}
+
+fn period_results(
+    period: &Period,
+    solution: &Solution,
+    fits: &[Fit],
+    conley: Option<&Conley>,
+) -> Result<PeriodResults> {
+    let (config, level) = (period.sample.config, period.sample.level());
+    let grid = fpls_view(period, config.fpls.range()).grid;
+    let points = grid.bins().len();
+    let basis = basis::on_grid(config.inference.basis, points, config.inference.terms.min(points));
+    let centring = matmul(showing(&grid).t(), grid.pooling().view());
+    Ok(PeriodResults {
+        years: period.years,
+        observations: period.span.len(),
+        units: period.units,
+        clusters: period.clusters.count(),
+        curves: fits.iter().map(|fit| fit.curve(period, conley)).collect::<Result<_>>()?,
+        break_at: best_break(&period.moments),
+        test: solution.test(Array1::zeros(points).view(), level),
+        no_effect: NoEffect::test(&period.sample.cells, period.years, &grid, level)?,
+        confidence_set: solution.confidence_set(basis.view(), matmul(centring.view(), basis.view()).view(), level)?,
+        solution: solution.clone(),
+    })
 }

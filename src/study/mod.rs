@@ -1,34 +1,43 @@
 //! The stages of a crop study in order, and what is fitted for each crop and period.
 
+mod adaptation;
 mod api;
-mod bands;
 mod bootstrap;
+mod conley;
+pub mod coverage;
 mod crop;
-mod fitting;
-mod impacts;
-mod recipe;
+pub mod curves;
+pub mod estimator;
+pub mod long_differences;
+pub mod no_effect;
+mod period;
 pub mod results;
 mod sample;
+mod spread;
 pub mod table_fit;
+pub mod timing;
 mod validation;
-mod warming;
-mod warnings;
+mod variants;
+pub mod verdicts;
+pub mod warming;
+pub mod warnings;
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
-use crate::config::{StudyConfig, Weights, inputs};
+use crate::config::{StudyConfig, inputs};
+use crate::controls::Residuals;
 use crate::error::{Error, Result};
 use crate::panel::cache::{self, Miss};
-use crate::panel::controls::{Residuals, partial_out};
 use crate::panel::fingerprint::{self, Fingerprint};
-use crate::panel::{self, Panels};
+use crate::panel::{self, Panels, each};
 use crate::progress::{say, stage};
-use crate::sources::tally::Reason;
+pub use adaptation::Adaptation;
 pub use api::{Estimates, PanelResiduals, Study};
-use crop::Fitted;
+use crop::{Fitted, Scope};
 use results::CropResults;
+use sample::Sample;
+pub use spread::Estimate;
+pub use validation::Validation;
 
 /// A study's panels, and where they came from.
 pub struct Prepared {
@@ -66,47 +75,39 @@ pub fn prepare(config: &StudyConfig, data: &Path, cache: Option<&Path>) -> Resul
 fn per_crop<T: Send, U: Send>(
     config: &StudyConfig,
     items: Vec<T>,
-    work: impl Fn(T) -> Result<U> + Sync,
+    work: impl Fn(T) -> Result<U> + Sync + Send,
 ) -> Result<Vec<U>> {
-    let outcomes: Vec<_> = items
-        .into_par_iter()
-        .zip(&config.crops)
-        .map(|(item, crop)| work(item).map_err(|error| error.about(&crop.name)))
-        .collect();
-    outcomes.into_iter().collect()
+    each(items.into_iter().zip(&config.crops).collect(), |(item, crop)| {
+        work(item).map_err(|error| error.about(&crop.name))
+    })
 }
 
-/// Everything that is estimated from the panels, and the residuals that it was estimated on.
-pub fn estimate(config: &StudyConfig, panels: &Panels) -> Result<(Vec<CropResults>, Vec<Residuals>)> {
-    let weighted: Option<Vec<_>> =
-        (config.controls.weights == Weights::Area).then(|| panels.crops.iter().map(with_area).collect());
-    let panels: Vec<_> = weighted.as_ref().unwrap_or(&panels.crops).iter().collect();
-    let residuals = stage("controls", "removing county effects, trends and precipitation", || {
-        per_crop(config, panels.clone(), |panel| {
-            if panel.rows.is_empty() {
-                return Err(Error::Degenerate(
-                    "no row has a positive area; add areas, or set `weights = \"none\"` under [controls]".into(),
-                ));
-            }
-            partial_out(&panel.rows, &config.controls)
-        })
+/// The study's own results, and the residuals that they were estimated on.
+fn estimate_baseline(config: &StudyConfig, panels: &Panels) -> Result<(Vec<CropResults>, Vec<Residuals>)> {
+    let panels = per_crop(config, panels.of(0), |panel| panel.sample(config))?;
+    let samples = stage("controls", "removing fixed effects, trends and precipitation", || {
+        per_crop(config, panels.iter().collect(), |panel| Sample::new(config, panel))
     })?;
-    let fitted = stage("estimates", "fitting each crop and period, with errors and tests", || {
-        per_crop(config, residuals.iter().collect(), |residuals| Fitted::new(config, residuals))
+    let fitted = stage("estimates", "fitting each crop and period", || {
+        per_crop(config, samples.iter().collect(), |sample| Fitted::new(sample, Scope::Everything))
     })?;
     let results =
-        stage("bootstrap", &format!("{} draws for bands, warming and adaptation", config.inference.draws), || {
-            per_crop(config, fitted.into_iter().zip(panels).enumerate().collect(), |(index, (fitted, panel))| {
-                fitted.finish(config, index, panel)
-            })
+        stage("bootstrap", &format!("{} draws; bands, tests, warming and adaptation", config.inference.draws), || {
+            per_crop(config, fitted.into_iter().enumerate().collect(), |(index, fitted)| fitted.finish(index))
         })?;
-    Ok((results, residuals))
+    Ok((results, samples.into_iter().map(|sample| sample.residuals).collect()))
 }
 
-/// The panel less its rows that cannot be weighted.
-fn with_area(panel: &panel::Panel) -> panel::Panel {
-    let mut kept = panel.clone();
-    kept.rows.retain(|row| row.harvest.area.is_some_and(|area| area > 0.0));
-    kept.tally.withdraw(Reason::NoArea, (panel.rows.len() - kept.rows.len()) as u64);
-    kept
+/// Everything that is estimated from the panels. `keep` takes what it wants of the study's residuals.
+pub fn estimate<T>(
+    config: &StudyConfig,
+    panels: &Panels,
+    keep: impl FnOnce(Vec<Residuals>) -> T,
+) -> Result<(Vec<CropResults>, T)> {
+    let (mut crops, residuals) = estimate_baseline(config, panels)?;
+    let kept = keep(residuals);
+    if !config.variants.is_empty() {
+        stage("variants", "each as a study of its own", || variants::add(config, panels, &mut crops))?;
+    }
+    Ok((crops, kept))
 }

@@ -5,14 +5,11 @@ use std::path::Path;
 use ndarray::Array1;
 
 use crate::error::{Error, Result};
-use crate::estimate::stopping::Components;
-use crate::inference::bands::Bands;
-use crate::inference::test::Test;
-use crate::model::Fpls;
 use crate::progress::stage;
 use crate::sources::curves::{self, NewCurves};
 use crate::sources::table::number::Decimal;
 use crate::sources::table::{Reading, excerpt};
+use cropcurve_fpls::{Bands, Components, Fpls, Test};
 
 pub struct Settings {
     pub response: Option<String>,
@@ -24,6 +21,7 @@ pub struct Settings {
     pub draws: usize,
     pub seed: u64,
     pub decimal: Option<Decimal>,
+    pub sheet: Option<String>,
 }
 
 pub struct Predictions {
@@ -56,7 +54,7 @@ fn predict(model: &Fpls, new: NewCurves) -> Result<Predictions> {
 
 /// Fits the curves in `path`, and scores those in `new`.
 pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<TableFit> {
-    let reading = Reading::new(settings.decimal, None);
+    let reading = Reading { decimal: settings.decimal, sheet: settings.sheet.clone(), ..Reading::default() };
     let table = stage("read", "the table of curves", || curves::read(path, settings.response.as_deref(), &reading))?;
     let new = new.map(|new| curves::read_new(new, &table, &reading)).transpose()?;
     let (rows, points) = table.values.dim();

@@ -1,11 +1,11 @@
 //! What was measured, set beside what the paper claims.
 
-use super::title;
+use super::shared::title;
 use crate::config::experiment::ExperimentConfig;
 use crate::report::page::{Card, Finding};
 use crate::report::words::{count, counted, fixed, list, significant};
-use crate::simulation::accuracy::{Accuracy, Method, Summary};
-use crate::simulation::{LEVEL, Results};
+use cropcurve_fpls::simulation::accuracy::{Accuracy, Method, Summary};
+use cropcurve_fpls::simulation::{LEVEL, Results};
 
 /// The median m that the paper reports for its rule in models 1, 2 and 3, and the n of that claim.
 const CLAIMED_COMPONENTS: ([f64; 3], usize) = ([2.0, 4.0, 4.0], 1000);
@@ -40,7 +40,7 @@ fn components(results: &Results) -> Finding {
     let claimed: Vec<f64> = runs.iter().map(|run| claims[usize::from(run.model) - 1]).collect();
     let verdict = if medians(Method::FplsPaper) == claimed { "agrees with" } else { "differs from" };
     Finding {
-        lead: format!("The number of components {verdict} the paper's."),
+        lead: format!("In these draws the median number of components {verdict} the paper's."),
         detail: format!(
             "At n = {} the paper reports a median m of {} for {}. Its rule, as printed, picks {} here; the calibrated \
              rule picks {}.",
@@ -69,9 +69,11 @@ fn ranking(results: &Results) -> Finding {
     }
     let wins = |method| runs.iter().filter(|run| beats_rivals(run, method)).count();
     let lead = match wins(Method::FplsPaper) {
-        won if won == runs.len() => "The paper's rule has the lowest error, as the paper claims.".to_owned(),
+        won if won == runs.len() => {
+            "In these draws the paper's rule has a lower median ISE than each rival, as the paper claims.".to_owned()
+        }
         won => format!(
-            "The ranking differs from the paper's: its rule has the lowest error in {won} of {}.",
+            "In these draws the ranking differs from the paper's: its rule beats every rival in {won} of {}.",
             counted(runs.len(), "model")
         ),
     };
@@ -126,9 +128,9 @@ fn test(config: &ExperimentConfig, results: &Results) -> Vec<Finding> {
         Finding {
             lead: format!(
                 "The 95% set holds the slope's first five terms at rates of {}.",
-                rates(&mut results.envelope.iter().map(|run| run.holds_truncation))
+                rates(&mut results.envelope.iter().map(|run| run.known_variance.holds_truncation))
             ),
-            detail: format!("That is at n = {}.", count(config.confidence_set.n)),
+            detail: format!("That is at n = {}, with the variance known.", count(config.confidence_set.n)),
         },
     ]
 }
@@ -140,7 +142,8 @@ pub fn cards(config: &ExperimentConfig, results: &Results) -> Vec<Card> {
             heading: "Estimation".to_owned(),
             about: about.clone(),
             findings: vec![components(results), ranking(results)],
+            figure: None,
         },
-        Card { heading: "Inference".to_owned(), about, findings: test(config, results) },
+        Card { heading: "Inference".to_owned(), about, findings: test(config, results), figure: None },
     ]
 }

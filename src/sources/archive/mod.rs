@@ -4,64 +4,118 @@ mod members;
 #[cfg(test)]
 pub mod tests;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::gazetteer::Centroids;
-use super::geography::{FIPS_CODES, canonical};
-use super::harvests::{Entry, Harvests, Origins, repeated};
-use super::plausible;
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Calendar, Month};
+use cropcurve_exposure::weather::Weather;
+use cropcurve_exposure::{TemperatureGrid, Totals};
+
+use super::entries::{Details, Entries, Entry};
 use super::stata::{Name, Row, StataFile};
-use super::table::{excerpt, shortlist};
+use super::table::{Position, excerpt, repeated, shortlist};
 use super::tally::{Reason, Tally, WeatherCounts, used_and_unneeded};
+use super::weather_source::{Opened, OwnYields, Request, Wanted, WeatherSource};
+use super::{fips, plausible};
+use crate::config::inputs::{Input, Role};
+use crate::config::{Crop, CropSource, Section, StudyConfig};
 use crate::error::{Error, Result};
-use crate::exposure::interpolate::Place;
-use crate::exposure::season::{Calendar, Month};
-use crate::exposure::totals::{THRESHOLDS, Totals, time_column};
-use crate::exposure::weather::Weather;
 use crate::{limits, progress};
 pub use members::{file_of, open_zip};
 
 pub const YIELDS: &str = "yieldData.dta";
 const DAYS_IN_A_MONTH: f64 = 31.0;
 
-pub fn weather_member(crop: &str) -> String {
+#[derive(Debug, serde::Serialize)]
+struct Archive {
+    archive: PathBuf,
+}
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    Arc::new(Archive { archive: section.required_path("archive", "SchlenkerRoberts2009.zip") })
+}
+
+fn weather_member(crop: &str) -> String {
     format!("weather_{crop}.dta")
 }
 
-/// The yields of `crop`, and the centroids that its rows give.
-pub fn read_yields(archive: &Path, crop: &str) -> Result<(Harvests, Centroids)> {
+/// What the archive calls a crop: its `item`, unless that picks from yield files.
+fn name_of(crop: &Crop) -> &str {
+    match &crop.source {
+        CropSource::Joined { yields, item: Some(item), .. } if yields.is_empty() => item,
+        _ => &crop.name,
+    }
+}
+
+impl WeatherSource for Archive {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+
+    fn inputs(&self, study: &StudyConfig, data: &Path) -> Vec<Input> {
+        let of_crop = |crop: &Crop| {
+            crop.takes_own_yields().then(|| YIELDS.to_owned()).into_iter().chain([weather_member(name_of(crop))])
+        };
+        let members = study.crops.iter().filter(|crop| crop.season().is_some()).flat_map(of_crop).collect();
+        vec![Input::new(data, &self.archive, Role::Archive { members })]
+    }
+
+    fn describe(&self, _: &str) -> String {
+        "Weather is from an archive in the layout of Schlenker and Roberts's replication files.".to_owned()
+    }
+
+    fn own_yields(&self) -> OwnYields {
+        OwnYields::Optional
+    }
+
+    /// The archive has a weather file for each crop, weighted by where that crop grows.
+    fn sharing_key(&self, _: &StudyConfig, crop: &Crop) -> String {
+        format!("{:?}", (self, name_of(crop), crop.takes_own_yields()))
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        let (path, (crop, ..)) = (request.data.join(&self.archive), request.crops[0]);
+        let yields = crop.takes_own_yields().then(|| read_yields(&path, name_of(crop))).transpose()?;
+        let weather = move |wanted: &Wanted| read_weather(&path, name_of(crop), &request.calendar, wanted);
+        Ok(Opened { yields: vec![yields; request.crops.len()], ..Opened::new(weather) })
+    }
+}
+
+pub fn read_yields(archive: &Path, crop: &str) -> Result<Entries> {
     members::read(archive, YIELDS, |path, reader| {
         let mut file = StataFile::open(path, reader)?;
         let [name, fips, year, crop_yield] =
             [file.column("crop")?, file.column("fips")?, file.column("year")?, file.column("yield")?];
-        let [area, latitude, longitude] = ["area", "latitude", "longitude"].map(|name| file.optional(name));
+        let area = file.optional("areaHarv").or(file.optional("area"));
+        let [latitude, longitude] = ["latitude", "longitude"].map(|name| file.optional(name));
         let mut by_name: HashMap<Name, Vec<Entry>> = HashMap::new();
-        let mut centroids = Centroids::new();
+        let mut centroids = BTreeMap::new();
         while let Some(row) = file.next_row()? {
             let optional = |column: Option<usize>| column.map_or(Ok(None), |column| row.number(column));
-            let fips = row.number(fips)?.map(|_| county(&row, fips)).transpose()?;
+            let code = row.number(fips)?.map(|_| county(&row, fips)).transpose()?;
             let (value, area) = (row.number(crop_yield)?, optional(area)?);
             plausible::harvest(value, area).map_err(|objection| row.error(objection))?;
-            if let (Some(fips), Some(latitude), Some(longitude)) = (fips, optional(latitude)?, optional(longitude)?) {
-                centroids.insert(canonical(fips), Place { latitude, longitude });
+            if let (Some(code), Some(latitude), Some(longitude)) = (&code, optional(latitude)?, optional(longitude)?) {
+                centroids.insert(fips::canonical(code), Location { latitude, longitude });
             }
-            let year = row.whole(year, 0..=limits::LAST_YEAR, "year")?;
-            let entry = Entry { fips, year, value: value.ok_or(Reason::MissingYield), area, origin: (0, row.number) };
+            let (year, value) = (row.whole(year, 0..=limits::LAST_YEAR, "year")?, value.ok_or(Reason::MissingYield));
+            let entry = Entry { code, year, value, area, details: None, origin: (0, Position::Row(row.number)) };
             by_name.entry(row.name(name)?).or_default().push(entry);
         }
 
-        let labels = file.finish(Some(name))?;
+        let labels = file.finish()?;
         let mut by_crop: BTreeMap<String, Vec<Entry>> = BTreeMap::new();
-        for (name, entries) in by_name {
-            let text = match (labels.get(&name), &name) {
-                (Some(text), _) | (_, Name::Text(text)) => text.to_lowercase(),
+        for (cell, entries) in by_name {
+            let text = match (labels.text(name, &cell), &cell) {
                 (None, Name::Code(code)) => code.to_string(),
-                (None, Name::LongString(..)) => String::new(),
+                (text, _) => text.unwrap_or_default().to_lowercase(),
             };
             by_crop.entry(text).or_default().extend(entries);
         }
-        let Some(entries) = by_crop.remove(&crop.to_lowercase()) else {
+        let Some(mut entries) = by_crop.remove(&crop.to_lowercase()) else {
             let crops = shortlist(by_crop.keys().map(|name| excerpt(name)));
             return Err(Error::in_file(
                 path,
@@ -70,34 +124,35 @@ pub fn read_yields(archive: &Path, crop: &str) -> Result<(Harvests, Centroids)> 
         };
         let mut tally = Tally::default();
         tally.add(Reason::OtherSeries, by_crop.values().map(|rows| rows.len() as u64).sum());
-        Ok((Origins { files: &[path.to_owned()], unit: "row" }.harvests(entries, tally)?, centroids))
+        for entry in &mut entries {
+            let location = entry.code.as_ref().and_then(|code| centroids.get(&fips::canonical(code))).copied();
+            entry.details = Some(Box::new(Details { location, ..Details::default() }));
+        }
+        Ok(Entries::of_counties(entries, path, tally))
     })
 }
 
-fn county(row: &Row, column: usize) -> Result<u32> {
-    row.whole(column, FIPS_CODES, "fips").map(i32::cast_unsigned)
+fn county(row: &Row, column: usize) -> Result<Code> {
+    Ok(fips::code(row.whole(column, fips::CODES, "fips")?.cast_unsigned()))
 }
 
-/// The weather of `counties` in the file for `crop`.
-pub fn read_weather(
-    archive: &Path,
-    crop: &str,
-    calendar: &Calendar,
-    counties: &BTreeSet<u32>,
-) -> Result<(Weather, WeatherCounts)> {
+/// The weather of the `wanted` counties in the file for `crop`.
+fn read_weather(archive: &Path, crop: &str, calendar: &Calendar, wanted: &Wanted) -> Result<(Weather, WeatherCounts)> {
     let member = weather_member(crop);
     members::read(archive, &member, |path, reader| {
         let mut file = StataFile::open(path, reader)?;
         let [fips, year, month, precipitation] =
             [file.column("fips")?, file.column("year")?, file.column("month")?, file.column("prec")?];
-        let times = (0..THRESHOLDS).map(|index| file.column(&time_column(index))).collect::<Result<Vec<_>>>()?;
+        let times = TemperatureGrid::time_columns().map(|name| file.column(&name)).collect::<Result<Vec<_>>>()?;
         let bar = progress::bar("rows of the archive", file.length());
-        let mut rows_by_slot: HashMap<u32, Vec<u64>> = HashMap::new();
+        let mut rows_by_slot: BTreeMap<&Code, Vec<u64>> = BTreeMap::new();
         let (mut weather, mut used, mut unneeded) = (Weather::new(calendar), 0, 0);
         while let Some(row) = file.next_row()? {
-            // The archive joins on its own codes; the renamed ones matter beside NASS's yields.
             let code = county(&row, fips)?;
-            let fips = [code, canonical(code)].into_iter().find(|fips| counties.contains(fips));
+            let fips = wanted.find(&code);
+            if fips.is_none() {
+                weather.others.insert(code);
+            }
             let month = Month {
                 year: row.whole(year, 0..=limits::LAST_YEAR, "year")?,
                 month: row.whole(month, 1..=12, "month")? as u8,
@@ -111,12 +166,17 @@ pub fn read_weather(
                 vec![0; calendar.months.len()]
             });
             if let earlier @ 1.. = std::mem::replace(&mut rows[slot], row.number) {
-                return Err(repeated(path, "row", row.number, earlier, format!("county {fips:05} in {month}")));
+                return Err(repeated(
+                    path,
+                    Position::Row(row.number),
+                    Position::Row(earlier),
+                    format!("county {fips} in {month}"),
+                ));
             }
             weather.add(fips, month, month_totals(&row, &times, precipitation)?.as_ref());
             used += 1;
         }
-        file.finish(None)?;
+        file.finish()?;
         Ok((weather, used_and_unneeded(&format!("rows of {member}"), used, unneeded)))
     })
 }

@@ -8,8 +8,10 @@ use dta::stata::missing_value::MissingValue;
 use dta::stata::stata_float::StataFloat;
 
 use super::*;
-use crate::exposure::season::{Season, Years};
+use crate::sources::harvests::Harvests;
+use crate::sources::table::Reading;
 use crate::testing::{assert_refused, file};
+use cropcurve_exposure::season::{Season, Years};
 
 const DOT: f32 = f32::NAN;
 const DOT_A: f32 = f32::INFINITY;
@@ -54,30 +56,34 @@ fn stata(release: Release, names: &[String], rows: &[Vec<f32>]) -> Vec<u8> {
 
 pub fn yield_file(release: Release) -> Vec<u8> {
     let rows = [
-        [2.0, 1001.0, 2001.0, 700.0],
-        [2.0, 1001.0, 2002.0, DOT],
-        [2.0, 1001.0, 2003.0, DOT_A],
-        [1.0, 1001.0, 2001.0, 90.0],
+        [2.0, 1001.0, 2001.0, 700.0, 50.0],
+        [2.0, 1001.0, 2002.0, DOT, DOT],
+        [2.0, 1001.0, 2003.0, DOT_A, 1.0],
+        [1.0, 1001.0, 2001.0, 90.0, 1.0],
     ];
-    stata(release, &["crop", "fips", "year", "yield"].map(String::from), &rows.map(Vec::from))
+    stata(release, &["crop", "fips", "year", "yield", "areaHarv"].map(String::from), &rows.map(Vec::from))
 }
 
 fn weather(months: &[(f32, f32, f32)]) -> Result<Vec<Option<f64>>> {
     let names: Vec<_> = ["fips", "year", "month", "prec"]
         .map(String::from)
         .into_iter()
-        .chain((0..THRESHOLDS).map(time_column))
+        .chain(TemperatureGrid::time_columns())
         .collect();
-    let rows: Vec<_> = months
-        .iter()
-        .map(|&(year, month, prec)| [vec![1001.0, year, month, prec], vec![3.0; THRESHOLDS]].concat())
-        .collect();
+    let rows: Vec<_> =
+        months.iter().map(|&(year, month, prec)| [vec![1001.0, year, month, prec], vec![3.0; 46]].concat()).collect();
     let (folder, _) = file("weather_cotton.dta", stata(Release::V117, &names, &rows));
-    let (weather, _) =
-        read_weather(folder.path(), "cotton", &Calendar::new(Years(2001, 2003), [Season(4, 5)]), &[1001].into())?;
+    let (weather, _) = read_weather(
+        folder.path(),
+        "cotton",
+        &Calendar::new(Years(2001, 2003), [Season(4, 5)]),
+        &Wanted::counties(&[1001]),
+    )?;
     Ok(weather
-        .county_years(Season(4, 5))
-        .map(|row| row.totals.map(|totals| totals.precipitation + totals.times[0]))
+        .into_seasons()
+        .totals(Season(4, 5))
+        .into_iter()
+        .map(|row| row.2.map(|totals| totals.precipitation + totals.times[0]))
         .collect())
 }
 
@@ -85,8 +91,8 @@ fn weather(months: &[(f32, f32, f32)]) -> Result<Vec<Option<f64>>> {
 fn labelled_crops_missing_values_and_stray_bytes_load_in_every_release() {
     for release in [Release::V114, Release::V117, Release::V118] {
         let (folder, _) = file(YIELDS, yield_file(release));
-        let (harvests, _) = read_yields(folder.path(), "cotton").unwrap();
-        assert_eq!(harvests.rows.iter().map(|row| (row.year, row.crop_yield)).collect::<Vec<_>>(), [(2001, 700.0)]);
+        let harvests = Harvests::new(read_yields(folder.path(), "cotton").unwrap(), None, &Reading::default()).unwrap();
+        assert_eq!(harvests.rows(), [("01001".into(), 2001, 700.0, Some(50.0))]);
         assert_eq!(harvests.tally.iter().collect::<Vec<_>>(), [(Reason::OtherSeries, 1), (Reason::MissingYield, 2)]);
         assert_refused(read_yields(folder.path(), "rice"), &["\"rice\"", "\"corn\", \"cotton\""]);
     }

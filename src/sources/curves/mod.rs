@@ -36,6 +36,7 @@ pub fn read(path: &Path, response: Option<&str>, reading: &Reading) -> Result<Cu
     let counts_from_zero = names.iter().enumerate().all(|(index, name)| *name == index.to_string());
     let is_value = |name: &String| is_number(name) || (is_missing_word(name) && !name.is_empty());
     let named = response.is_some()
+        || table.has_stored_names()
         || counts_from_zero
         || !is_value(&names[0])
         || names.iter().filter(|name| is_value(name)).count() * 2 < names.len();

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::stations::StationId;
 use crate::error::{Error, Result};
-use crate::exposure::day::SLOTS;
-use crate::exposure::interpolate::{NO_READING, Place, Station};
-use crate::exposure::season::{Calendar, Month};
-use crate::sources::harvests::repeated;
 use crate::sources::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
+use crate::sources::table::{Position, repeated};
 use crate::sources::tally::WeatherCounts;
 use crate::sources::text;
+use cropcurve_exposure::day::SLOTS;
+use cropcurve_exposure::interpolate::{Station, Tenths};
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::season::{Calendar, Month};
 
 /// In the order of a station's readings.
 const ELEMENTS: [&str; 3] = ["TMIN", "TMAX", "PRCP"];
@@ -25,7 +26,7 @@ const MISSING: i32 = -9999;
 
 /// A station's readings so far, with the file and line of each.
 struct Record {
-    station: Station,
+    station: Station<i16>,
     origins: Vec<[(u32, u32); 3]>,
 }
 
@@ -48,7 +49,7 @@ struct Counts {
 }
 
 pub struct Parser<'a, F> {
-    places: BTreeMap<StationId, Place>,
+    places: BTreeMap<StationId, Location>,
     calendar: &'a Calendar,
     wanted: F,
     standings: BTreeMap<StationId, Standing>,
@@ -57,8 +58,8 @@ pub struct Parser<'a, F> {
     counts: Counts,
 }
 
-impl<'a, F: Fn(Place) -> bool> Parser<'a, F> {
-    pub fn new(places: BTreeMap<StationId, Place>, calendar: &'a Calendar, wanted: F) -> Self {
+impl<'a, F: Fn(Location) -> bool> Parser<'a, F> {
+    pub fn new(places: BTreeMap<StationId, Location>, calendar: &'a Calendar, wanted: F) -> Self {
         Self {
             places,
             calendar,
@@ -104,7 +105,7 @@ impl<'a, F: Fn(Place) -> bool> Parser<'a, F> {
             Some(&place) if !(self.wanted)(place) => Standing::TooFar,
             Some(&place) => {
                 let months = self.calendar.months.len();
-                let station = Station { place, months: vec![[[NO_READING; SLOTS]; 3]; months] };
+                let station = Station { location: place, months: vec![[[i16::MISSING; SLOTS]; 3]; months] };
                 self.records.push(Record { station, origins: vec![[(0, 0); 3]; months] });
                 Standing::Wanted(self.records.len() - 1)
             }
@@ -123,11 +124,10 @@ impl<'a, F: Fn(Place) -> bool> Parser<'a, F> {
         let (earlier_file, earlier) =
             std::mem::replace(&mut record.origins[slot][element], (file as u32, number as u32));
         if earlier > 0 {
-            let earlier = format!("{earlier} of {}", self.files[earlier_file as usize].display());
+            let earlier = format!("line {earlier} of {}", self.files[earlier_file as usize].display());
             return Err(repeated(
                 path,
-                "line",
-                number,
+                Position::Line(number),
                 earlier,
                 format!("{} of {} in {month}", ELEMENTS[element], text::decode(&line[..11])),
             ));
@@ -154,12 +154,12 @@ impl<'a, F: Fn(Place) -> bool> Parser<'a, F> {
         Ok(())
     }
 
-    pub fn finish(self, daily: &Path, stations: &Path) -> Result<(Vec<Station>, WeatherCounts)> {
+    pub fn finish(self, daily: &Path, stations: &Path) -> Result<(Vec<Station<i16>>, WeatherCounts)> {
         let Counts { used, other_elements, out_of_season, unlisted, too_far, flagged } = self.counts;
         if used == 0 {
             let problem = format!(
                 "has no usable line: {out_of_season} are outside the seasons and years, {too_far} are too far from \
-                 every county, and {unlisted} are of stations that {} does not list; check `years`, `months` and \
+                 every place, and {unlisted} are of stations that {} does not list; check `years`, `months` and \
                  `radius_km`",
                 stations.display()
             );

@@ -7,15 +7,21 @@ pub mod tests;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
+use super::stations::{StationFiles, interpolating};
 use super::tally::WeatherCounts;
 use super::text;
 use super::unpack::{self, Capped, files_under, unreadable};
+use super::weather_source::{Opened, Request, WeatherSource};
+use crate::config::inputs::{Input, Role};
+use crate::config::{Crop, Section, StudyConfig};
 use crate::error::{Error, Result};
-use crate::exposure::interpolate::{Place, Station};
-use crate::exposure::season::Calendar;
 use crate::{limits, progress};
+use cropcurve_exposure::interpolate::{Network, Station};
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::season::Calendar;
 pub use stations::read as read_stations;
 
 /// Files that the unpacking thread may be ahead of the parser.
@@ -24,6 +30,45 @@ const TAR_BLOCK: u64 = 512;
 
 /// A `.dly` file's name and text.
 type Member = (PathBuf, Vec<u8>);
+
+#[derive(Debug)]
+struct Ghcn(StationFiles);
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    Arc::new(Ghcn(StationFiles::configure(section, ["noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz"])))
+}
+
+impl WeatherSource for Ghcn {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self.0)
+    }
+
+    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+        vec![Input::new(data, &self.0.stations, Role::Stations), Input::new(data, &self.0.daily, Role::StationWeather)]
+    }
+
+    fn describe(&self, unit: &str) -> String {
+        format!(
+            "Weather is from NOAA's GHCN-Daily {}. It is not the paper's weather, which is gridded and weighted by \
+             cropland.",
+            self.0.describe(unit)
+        )
+    }
+
+    fn reach_km(&self) -> Option<f64> {
+        Some(self.0.radius_km)
+    }
+
+    fn sharing_key(&self, _: &StudyConfig, _: &Crop) -> String {
+        format!("{:?}", (&self.0.stations, &self.0.daily))
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        let [list, daily] = [&self.0.stations, &self.0.daily].map(|path| request.data.join(path));
+        let (stations, counts) = read(&list, &daily, &request.calendar, |station| request.is_in_reach(station))?;
+        Ok(interpolating(Network::Whole(stations), counts, &request.calendar))
+    }
+}
 
 fn is_dly(name: &str) -> bool {
     name.ends_with(".dly") || name.ends_with(".dly.gz")
@@ -47,8 +92,8 @@ pub fn read(
     stations: &Path,
     daily: &Path,
     calendar: &Calendar,
-    wanted: impl Fn(Place) -> bool,
-) -> Result<(Vec<Station>, WeatherCounts)> {
+    wanted: impl Fn(Location) -> bool,
+) -> Result<(Vec<Station<i16>>, WeatherCounts)> {
     let mut parser = dly::Parser::new(read_stations(stations)?, calendar, wanted);
     let files = files(daily)?;
     let bar = progress::counter("station files read");

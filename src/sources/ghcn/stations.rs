@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::exposure::interpolate::Place;
-use crate::sources::harvests::repeated;
+use crate::sources::table::{Position, repeated};
 use crate::sources::text;
+use cropcurve_exposure::location::Location;
 
 /// Twenty times NOAA's full list.
 const MOST_BYTES: u64 = 256 << 20;
@@ -15,7 +15,7 @@ const LONGITUDE_END: usize = 30;
 
 pub type StationId = [u8; 11];
 
-pub fn read(path: &Path) -> Result<BTreeMap<StationId, Place>> {
+pub fn read(path: &Path) -> Result<BTreeMap<StationId, Location>> {
     let bytes = text::read_all(path, MOST_BYTES)?;
     let mut found = BTreeMap::new();
     for (number, line) in text::lines(&bytes) {
@@ -25,7 +25,12 @@ pub fn read(path: &Path) -> Result<BTreeMap<StationId, Place>> {
             return Err(Error::at_line(path, number, problem));
         };
         if let Some((_, earlier)) = found.insert(id, (place, number)) {
-            return Err(repeated(path, "line", number, earlier, format!("station {}", text::decode(&id))));
+            return Err(repeated(
+                path,
+                Position::Line(number),
+                Position::Line(earlier),
+                format!("station {}", text::decode(&id)),
+            ));
         }
     }
     if found.is_empty() {
@@ -34,11 +39,11 @@ pub fn read(path: &Path) -> Result<BTreeMap<StationId, Place>> {
     Ok(found.into_iter().map(|(id, (place, _))| (id, place)).collect())
 }
 
-fn parse(line: &[u8]) -> Option<(StationId, Place)> {
+fn parse(line: &[u8]) -> Option<(StationId, Location)> {
     let text = text::decode(line);
     let mut fields = text.split_whitespace();
     let id = fields.next()?.as_bytes().try_into().ok()?;
     let mut degrees = |most: f64| fields.next()?.parse().ok().filter(|value: &f64| value.abs() <= most);
-    let place = Place { latitude: degrees(90.0)?, longitude: degrees(180.0)? };
+    let place = Location { latitude: degrees(90.0)?, longitude: degrees(180.0)? };
     (line.len() >= LONGITUDE_END).then_some((id, place))
 }

@@ -1,7 +1,7 @@
 use super::*;
-use crate::exposure::interpolate::NO_READING;
-use crate::exposure::season::{Season, Years};
 use crate::testing::{assert_refused, file};
+use cropcurve_exposure::interpolate::Tenths;
+use cropcurve_exposure::season::{Season, Years};
 
 pub const STATIONS: &str =
     "USC00000001  41.0000  -93.0000  250.0 IA ONE\nUSC00000002  10.0000  -93.0000  250.0 IA FAR\n";
@@ -32,7 +32,7 @@ pub fn tar_of(text: &str) -> Vec<u8> {
     builder.into_inner().unwrap()
 }
 
-pub fn load(daily: &Path) -> Result<(Vec<Station>, WeatherCounts)> {
+pub fn load(daily: &Path) -> Result<(Vec<Station<i16>>, WeatherCounts)> {
     let (_folder, stations) = file("stations.txt", STATIONS);
     read(&stations, daily, &Calendar::new(Years(2001, 2001), [Season(6, 6)]), |place| place.latitude > 40.0)
 }
@@ -46,7 +46,7 @@ fn a_tar_and_a_folder_give_the_same_readings_and_count_every_line() {
         let [tmin, tmax, precipitation] = stations[0].months[0];
         assert_eq!(
             [tmin[0], tmin[1], tmax[0], tmax[29], tmax[30], precipitation[0]],
-            [-15, 120, NO_READING, 240, NO_READING, NO_READING]
+            [-15, 120, i16::MISSING, 240, i16::MISSING, i16::MISSING]
         );
         assert_eq!(counts.iter().map(|count| count.1).collect::<Vec<_>>(), [3, 1, 1, 1, 1, 1, 1]);
     }

@@ -4,11 +4,15 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::place::Code;
+
 use super::layout::tidy;
 use super::number::{self, Fault};
-use super::{Table, excerpt};
+use super::{Field, Table, excerpt};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::sources::fips;
 
 const DECIMAL_SETTING: &str = "set `decimal = \"point\"` or `\"comma\"` under [files], or pass --decimal to `fit`";
 
@@ -21,15 +25,20 @@ impl Table<'_> {
     /// The cell's number, or `None` if it is missing.
     #[inline]
     pub fn number(&self, column: usize) -> Result<Option<f64>> {
-        number::read(&self.text(column), self.decimal).map_err(|fault| match fault {
-            Fault::NotANumber => self.bad_cell(column, "is not a number; correct it"),
+        let text = self.text(column);
+        number::read(&text, self.decimal).or_else(|fault| match fault {
+            Fault::NotANumber => match self.labelled_values[column].get(&*text) {
+                Some(&value) => Ok(Some(value.into())),
+                None => Err(self.bad_cell(column, "is not a number; correct it")),
+            },
             Fault::Ambiguous => {
-                self.bad_cell(column, format!("may have a decimal mark or a thousands separator; {DECIMAL_SETTING}"))
+                Err(self
+                    .bad_cell(column, format!("may have a decimal mark or a thousands separator; {DECIMAL_SETTING}")))
             }
-            Fault::OtherMark => self.bad_cell(
+            Fault::OtherMark => Err(self.bad_cell(
                 column,
                 format!("has another decimal mark than the rows above; use one throughout, or {DECIMAL_SETTING}"),
-            ),
+            )),
         })
     }
 
@@ -54,16 +63,41 @@ impl Table<'_> {
         self.required(column, self.whole(column, 0..=limits::LAST_YEAR, "a year")?)
     }
 
-    /// A county's code, however it is padded, or `None` if it is missing.
-    pub fn fips(&self, column: usize) -> Result<Option<u32>> {
-        Ok(self
-            .whole(column, crate::sources::geography::FIPS_CODES, "a state and county FIPS code")?
-            .map(i32::cast_unsigned))
+    /// The cell as a code, or `None` if it is empty. No word means missing here: NA is Naples.
+    #[inline]
+    pub fn code(&self, column: usize) -> Option<Code> {
+        let text = self.text(column);
+        // The apostrophe is the one that keeps a spreadsheet from running the code as a formula.
+        let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(&text);
+        (!text.is_empty() && text != ".").then(|| Code::new(text))
+    }
+
+    /// The code of a place. Unless `unit` is set, it may be a FIPS code that is written as a number: `19,153`.
+    #[inline]
+    pub fn unit(&self, column: usize) -> Option<Code> {
+        let code = self.code(column)?;
+        if code.as_number().is_some() || self.reading.columns.own(Field::Unit).is_some() {
+            return Some(code);
+        }
+        let number = self.whole(column, fips::CODES, "").ok().flatten();
+        Some(number.map_or(code, |number| fips::code(number.cast_unsigned())))
+    }
+
+    /// The point that two columns give, or `None` if either is missing.
+    pub fn location(&self, [latitude, longitude]: [usize; 2]) -> Result<Option<Location>> {
+        let degrees = |column, most: f64| match self.number(column)? {
+            Some(value) if value.abs() > most => {
+                Err(self.bad_cell(column, format!("is not between -{most} and {most} degrees; correct it")))
+            }
+            value => Ok(value),
+        };
+        let point = degrees(latitude, 90.0)?.zip(degrees(longitude, 180.0)?);
+        Ok(point.map(|(latitude, longitude)| Location { latitude, longitude }))
     }
 
     /// An error that shows the cell and its place.
     pub fn bad_cell(&self, column: usize, problem: impl Display) -> Error {
-        let place = format!("line {}, column {}", self.line, excerpt(&self.names[column]));
+        let place = format!("{}, column {}", self.position, excerpt(&self.names[column]));
         Error::at(self.path, place, format!("{} {problem}", excerpt(&self.text(column))))
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::exposure::season::{MONTH_NAMES, Month, Years};
+use cropcurve_exposure::season::{MONTH_NAMES, Month, Years};
 
 /// Which comes first in a date such as 01/02/2012.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -24,12 +24,22 @@ pub enum Header<'a> {
     FirstWideRow,
 }
 
+impl Header<'_> {
+    /// How well the best of `rows` fits, and the number of rows above it.
+    pub fn locate(self, rows: &[ByteRecord]) -> Option<(usize, usize)> {
+        match self {
+            Self::Naming(names) => best_named(rows, names),
+            Self::FirstWideRow => first_wide(rows),
+        }
+    }
+}
+
 pub struct Layout {
-    pub separator: u8,
     /// Rows above the header.
     pub title_rows: usize,
     /// The mark that the numbers prove, if any do.
     pub decimal: Option<Decimal>,
+    pub comma_separated: bool,
 }
 
 pub fn records<R: Read>(reader: R, separator: u8) -> Reader<R> {
@@ -73,20 +83,21 @@ fn count(row: &ByteRecord, test: impl Fn(&str) -> bool) -> usize {
 }
 
 impl Layout {
-    /// `head` holds whole lines. Returns `None` if no row looks like a header.
-    pub fn find(head: &[u8], header: Header) -> Option<Self> {
+    /// For a format that stores numbers as such, which are spelled with `mark`.
+    pub fn typed(title_rows: usize, mark: Decimal) -> Self {
+        Self { title_rows, decimal: Some(mark), comma_separated: false }
+    }
+
+    /// The separator and layout of text whose `head` holds whole lines; `None` if no row looks like a header.
+    pub fn find(head: &[u8], header: Header) -> Option<(u8, Self)> {
         let candidates = SEPARATORS.iter().filter(|separator| head.contains(separator)).filter_map(|&separator| {
             let rows: Vec<_> =
                 records(head, separator).into_byte_records().map_while(Result::ok).take(HEAD_ROWS).collect();
-            let (score, title_rows) = match header {
-                Header::Naming(names) => best_named(&rows, names),
-                Header::FirstWideRow => first_wide(&rows),
-            }?;
-            Some((score, separator, title_rows))
+            header.locate(&rows).map(|(score, title_rows)| (score, separator, title_rows))
         });
         let (_, separator, title_rows) = candidates.rev().max_by_key(|&(score, ..)| score)?;
         let body = records(head, separator).into_byte_records().map_while(Result::ok).skip(title_rows + 1);
-        Some(Self { separator, title_rows, decimal: prevailing_mark(body) })
+        Some((separator, Self { title_rows, decimal: prevailing_mark(body), comma_separated: separator == b',' }))
     }
 }
 

@@ -1,46 +1,46 @@
-//! The one reader of every delimited table. It streams, and knows the line of each row.
+//! The one reader of every table, in text or not. It streams, and knows the line of each row.
 
 mod cells;
+pub mod columns;
+mod container;
 pub mod date;
+mod delimited;
+mod excel;
 pub mod layout;
 pub mod number;
+mod parquet;
+mod spelling;
+mod stata;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
-use std::fmt::Display;
-use std::io::{Chain, Cursor, Read};
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::{self, Display};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use csv::{ByteRecord, Reader};
+use csv::ByteRecord;
 
-use super::text::{self, Text};
-use super::unpack::{Stream, unreadable};
 use crate::error::{Error, Result};
 use crate::limits;
+use columns::ColumnNames;
+pub use columns::Field;
 use date::DateOrder;
 pub use layout::Header;
-use layout::{HEAD_ROWS, Layout, key, tidy};
+use layout::tidy;
 use number::Decimal;
 
-/// The layout is judged from at least this much of a file.
-const HEAD_BYTES: u64 = 1 << 19;
-const MOST_HEAD_BYTES: usize = 4 * limits::LINE_BYTES;
-
-/// What the user has settled for files that are ambiguous, and the warnings that reading gave.
+/// What the user has said about the files, and the warnings that reading them gave.
 #[derive(Debug, Default)]
 pub struct Reading {
     pub decimal: Option<Decimal>,
     pub dates: Option<DateOrder>,
-    warnings: Mutex<BTreeSet<String>>,
+    pub sheet: Option<String>,
+    pub columns: ColumnNames,
+    pub warnings: Mutex<BTreeSet<String>>,
 }
 
 impl Reading {
-    pub fn new(decimal: Option<Decimal>, dates: Option<DateOrder>) -> Self {
-        Self { decimal, dates, ..Self::default() }
-    }
-
     pub fn warn(&self, path: &Path, warning: impl Display) {
         let name = path.file_name().unwrap_or_default().display();
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(format!("{name} {warning}"));
@@ -51,18 +51,54 @@ impl Reading {
     }
 }
 
+/// Where in its file a row is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Position {
+    /// The names of a format that keeps them apart from its rows.
+    Names,
+    /// The line on which a row of text ends.
+    Line(u64),
+    Row(u64),
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Names => Ok(()),
+            Self::Line(number) => write!(f, "line {number}"),
+            Self::Row(number) => write!(f, "row {number}"),
+        }
+    }
+}
+
+/// A format's rows, from the top of the file, with every cell as text.
+trait Records {
+    /// Reads one into `row`. The header has so many `columns`, or 0 while it is still to come.
+    fn next(&mut self, path: &Path, row: &mut ByteRecord, columns: usize) -> Result<Option<Position>>;
+
+    /// At the end: whether the last row may be incomplete.
+    fn may_be_cut(&self) -> bool {
+        false
+    }
+
+    /// The number behind each label that stands for one in `column`.
+    fn labelled_values(&self, _column: usize) -> HashMap<String, i32> {
+        HashMap::new()
+    }
+}
+
 /// A table, positioned on one row at a time.
 pub struct Table<'a> {
     path: &'a Path,
-    reading: &'a Reading,
-    reader: Reader<Chain<Cursor<Vec<u8>>, Text<Stream>>>,
-    separator: u8,
+    pub reading: &'a Reading,
+    records: Box<dyn Records>,
     decimal: Option<Decimal>,
     header: ByteRecord,
-    header_line: u64,
+    header_position: Position,
     names: Vec<String>,
+    labelled_values: Vec<HashMap<String, i32>>,
     row: ByteRecord,
-    line: u64,
+    position: Position,
     /// Whether the current row is still to be given by [`Self::advance`].
     pending: bool,
 }
@@ -70,23 +106,20 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     /// Opens the table and stops on its header.
     pub fn open(path: &'a Path, reading: &'a Reading, header: Header) -> Result<Self> {
-        let mut text = text::open(path)?;
-        let head = read_head(&mut text).map_err(|error| unreadable(path, &error))?;
-        let whole_lines = &head[..memchr::memrchr(b'\n', &head).map_or(0, |end| end + 1)];
-        let layout = Layout::find(whole_lines, header).ok_or_else(|| no_header(path, &head, header))?;
+        let (records, layout) = container::open(path, reading, header)?;
         // A comma-separated file cannot have decimal commas without quoting them, so there it takes proof.
-        let decimal = layout.decimal.or(reading.decimal).or((layout.separator == b',').then_some(Decimal::Point));
+        let decimal = layout.decimal.or(reading.decimal).or(layout.comma_separated.then_some(Decimal::Point));
         let mut table = Self {
             path,
             reading,
-            reader: layout::records(Cursor::new(head).chain(text), layout.separator),
-            separator: layout.separator,
+            records,
             decimal,
             header: ByteRecord::new(),
-            header_line: 0,
+            header_position: Position::Names,
             names: Vec::new(),
+            labelled_values: Vec::new(),
             row: ByteRecord::new(),
-            line: 0,
+            position: Position::Names,
             pending: false,
         };
         for _ in 0..=layout.title_rows {
@@ -103,7 +136,8 @@ impl<'a> Table<'a> {
         while table.names.last().is_some_and(String::is_empty) {
             table.names.pop();
         }
-        (table.header, table.header_line) = (table.row.clone(), table.line);
+        table.labelled_values = (0..table.names.len()).map(|column| table.records.labelled_values(column)).collect();
+        (table.header, table.header_position) = (table.row.clone(), table.position);
         Ok(table)
     }
 
@@ -122,34 +156,13 @@ impl<'a> Table<'a> {
         &self.names
     }
 
-    /// The line on which the current row ends.
-    pub fn line(&self) -> u64 {
-        self.line
+    pub fn position(&self) -> Position {
+        self.position
     }
 
-    /// The column that has the first of `aliases` to appear, in any case and spacing.
-    pub fn optional(&self, aliases: &[&str]) -> Result<Option<usize>> {
-        for alias in aliases {
-            let wanted = key(alias);
-            let mut found = (0..self.names.len()).filter(|&column| key(&self.names[column]) == wanted);
-            match (found.next(), found.next()) {
-                (Some(first), Some(second)) => {
-                    let problem =
-                        format!("columns {} and {} are both `{alias}`; remove or rename one", first + 1, second + 1);
-                    return Err(self.header_error(problem));
-                }
-                (Some(column), None) => return Ok(Some(column)),
-                _ => {}
-            }
-        }
-        Ok(None)
-    }
-
-    pub fn column(&self, aliases: &[&str]) -> Result<usize> {
-        self.optional(aliases)?.ok_or_else(|| {
-            let found = shortlist(self.names.iter().map(|name| excerpt(name)));
-            self.header_error(format!("has no column `{}` (it has {found}); add or rename one", aliases[0]))
-        })
+    /// Whether the format itself says that the names are no row of data.
+    pub fn has_stored_names(&self) -> bool {
+        self.header_position == Position::Names
     }
 
     /// Moves to the next row of data, past empty rows, comments and repeats of the header.
@@ -166,14 +179,14 @@ impl<'a> Table<'a> {
             let (found, expected) = (self.row.len(), self.names.len());
             if found < expected || (found > expected && !self.row.iter().skip(expected).all(blank)) {
                 return Err(self.error(format!(
-                    "has {found} cells where line {} has {expected}; the file may be cut short, or the row ragged: \
+                    "has {found} cells where {} has {expected}; the file may be cut short, or the row ragged: \
                      mend or remove it",
-                    self.header_line
+                    self.header_position
                 )));
             }
             return Ok(true);
         }
-        if self.reader.get_ref().get_ref().1.unterminated() {
+        if self.records.may_be_cut() {
             self.reading.warn(
                 self.path,
                 "has no line end after its last row; if it was cut short, that row's last value is incomplete",
@@ -194,34 +207,18 @@ impl<'a> Table<'a> {
     }
 
     fn read_record(&mut self) -> Result<bool> {
-        let more = self.reader.read_byte_record(&mut self.row).map_err(|error| match error.kind() {
-            csv::ErrorKind::Io(cause) => unreadable(self.path, cause),
-            _ => Error::in_file(self.path, error),
-        })?;
-        let before = std::mem::replace(&mut self.line, self.reader.position().line() - 1);
-        // An open quote swallows line ends: the file's last, or whole rows with their separators.
-        let swallowed = |cell: &[u8]| {
-            let separators = memchr::memchr_iter(self.separator, cell).count();
-            cell.contains(&b'\n') && (cell.ends_with(b"\n") || separators + 1 >= self.names.len())
-        };
-        if more && !self.names.is_empty() && self.row.as_slice().contains(&b'\n') && self.row.iter().any(swallowed) {
-            return Err(Error::at_line(
-                self.path,
-                before + 1,
-                "opens a quote that it does not close; the file may be cut short: mend or remove the row",
-            ));
-        }
-        Ok(more)
+        let position = self.records.next(self.path, &mut self.row, self.names.len())?;
+        Ok(position.map(|position| self.position = position).is_some())
     }
 
     /// An error about the current row.
     pub fn error(&self, problem: impl Display) -> Error {
-        Error::at_line(self.path, self.line, problem)
+        Error::at(self.path, self.position, problem)
     }
 
     /// An error about the header.
     pub fn header_error(&self, problem: impl Display) -> Error {
-        Error::at_line(self.path, self.header_line, problem)
+        Error::at(self.path, self.header_position, problem)
     }
 
     /// A warning about the file.
@@ -235,26 +232,9 @@ impl<'a> Table<'a> {
     }
 }
 
-fn read_head(text: &mut impl Read) -> std::io::Result<Vec<u8>> {
-    let mut head = Vec::new();
-    while text.by_ref().take(HEAD_BYTES).read_to_end(&mut head)? > 0 {
-        if head.len() >= MOST_HEAD_BYTES || memchr::memchr_iter(b'\n', &head).nth(HEAD_ROWS).is_some() {
-            break;
-        }
-    }
-    Ok(head)
-}
-
-fn no_header(path: &Path, head: &[u8], header: Header) -> Error {
-    let wanted = match header {
-        _ if head.trim_ascii().is_empty() => return Error::in_file(path, "is empty; export or download it again"),
-        Header::Naming(names) => format!("header with columns such as {}", shortlist(names.iter().take(5))),
-        Header::FirstWideRow => "row of two cells or more".to_owned(),
-    };
-    Error::in_file(
-        path,
-        format!("has no {wanted} in its first {HEAD_ROWS} lines; separate the columns with commas, semicolons or tabs"),
-    )
+/// The error for a row that has the same `subject` as an `earlier` one.
+pub fn repeated(path: &Path, row: Position, earlier: impl Display, subject: impl Display) -> Error {
+    Error::at(path, row, format!("{subject} is also at {earlier}; keep one of the two"))
 }
 
 /// Users' text for a message: quoted, escaped and short.

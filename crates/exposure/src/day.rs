@@ -1,0 +1,170 @@
+//! The sine-wave day: how long it spends at or above each temperature.
+
+use multiversion::multiversion;
+use multiversion::target::target_cfg_f;
+
+use crate::{ByThreshold, TemperatureGrid, Totals};
+
+const COLDEST: i32 = TemperatureGrid::COLDEST;
+const THRESHOLDS: usize = TemperatureGrid::THRESHOLDS;
+
+/// Room for a month's days, rounded up to whole vectors.
+pub const SLOTS: usize = 32;
+/// Days that are worked on side by side.
+const LANES: usize = 8;
+
+/// One month of daily weather, in °C and mm. NaN marks a missing value.
+#[derive(Clone, Debug)]
+pub struct Days {
+    pub tmin: [f64; SLOTS],
+    pub tmax: [f64; SLOTS],
+    pub precipitation: [f64; SLOTS],
+}
+
+impl Days {
+    pub const MISSING: Self =
+        Self { tmin: [f64::NAN; SLOTS], tmax: [f64::NAN; SLOTS], precipitation: [f64::NAN; SLOTS] };
+
+    /// Swaps each minimum that is above its maximum, and returns how many there were.
+    pub fn order(&mut self) -> u64 {
+        let mut swapped = 0;
+        for (low, high) in self.tmin.iter_mut().zip(&mut self.tmax).filter(|(low, high)| **low > **high) {
+            std::mem::swap(low, high);
+            swapped += 1;
+        }
+        swapped
+    }
+
+    /// The totals of the first `length` days, or `None` if any of them lacks a temperature.
+    pub fn totals(&self, length: usize) -> Option<Totals> {
+        let gaps = |values: &[f64]| values[..length].iter().fold(false, |found, value| found | value.is_nan());
+        if gaps(&self.tmin) || gaps(&self.tmax) {
+            return None;
+        }
+        let times = time_above(&self.tmin[..length], &self.tmax[..length]);
+        Some(Totals { times, precipitation: self.precipitation[..length].iter().sum() })
+    }
+}
+
+/// `acos(a) / π = sqrt(1 − a) · (1/2 + a · Q(a))` on [0, 1]. These are the coefficients of Q's
+/// Chebyshev interpolant, lowest power first, which is good to 3e-15.
+const Q: [f64; 16] = [
+    -0.06830988618378843,
+    0.02834505690695403,
+    -0.016167854917557716,
+    0.010721083350204127,
+    -0.007758532963638658,
+    0.0059429627344641375,
+    -0.004734021574653964,
+    0.00386659057177647,
+    -0.0031751212404503857,
+    0.00253150643841821,
+    -0.0018567583534707596,
+    0.0011704611758723243,
+    -0.0005873606685952667,
+    0.00021426433798848622,
+    -4.966581921582817e-5,
+    5.434284247440462e-6,
+];
+
+/// `acos(x) / π` for x in [−1, 1], in a form that vectorises. `fused` says whether the processor has
+/// a fused multiply-add.
+#[inline(always)]
+fn acos_over_pi(x: f64, fused: bool) -> f64 {
+    let step = |low: f64, high: f64, power: f64| if fused { high.mul_add(power, low) } else { high * power + low };
+    let a = x.abs().min(1.0);
+    let (a2, a4) = (a * a, a * a * (a * a));
+    let cubic = |i: usize| step(step(Q[i], Q[i + 1], a), step(Q[i + 2], Q[i + 3], a), a2);
+    let q = step(step(cubic(0), cubic(4), a4), step(cubic(8), cubic(12), a4), a4 * a4);
+    let share = (1.0 - a).sqrt() * step(0.5, q, a);
+    if x < 0.0 { 1.0 - share } else { share }
+}
+
+/// Days at or above each threshold. Only the thresholds inside a run of days' range cost an `acos`.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+fma", "x86_64+avx2+fma"))]
+fn time_above(tmin: &[f64], tmax: &[f64]) -> ByThreshold {
+    let fused = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
+    let mut shares = [[0.0; LANES]; THRESHOLDS];
+    let mut whole_days = [0.0; THRESHOLDS + 1];
+    for (lows, highs) in tmin.chunks(LANES).zip(tmax.chunks(LANES)) {
+        // Unused lanes hold a day too cold to reach any threshold.
+        let (mut low, mut high) = ([-1000.0; LANES], [-999.0; LANES]);
+        low[..lows.len()].copy_from_slice(lows);
+        high[..highs.len()].copy_from_slice(highs);
+        let per_degree: [f64; LANES] = std::array::from_fn(|lane| 1.0 / (high[lane] - low[lane]));
+        let thresholds_up_to = |t: f64| ((t.floor() - f64::from(COLDEST) + 1.0) as usize).min(THRESHOLDS);
+        let first = thresholds_up_to(lows.iter().copied().fold(f64::INFINITY, f64::min));
+        let end = thresholds_up_to(highs.iter().copied().fold(f64::NEG_INFINITY, f64::max));
+        whole_days[first] += lows.len() as f64;
+        let mut t = first as f64 + f64::from(COLDEST);
+        for sums in &mut shares[first..end.max(first)] {
+            for lane in 0..LANES {
+                let inside = acos_over_pi((2.0 * t - high[lane] - low[lane]) * per_degree[lane], fused);
+                let above_low = if t >= high[lane] { 0.0 } else { inside };
+                sums[lane] += if t <= low[lane] { 1.0 } else { above_low };
+            }
+            t += 1.0;
+        }
+    }
+    let (mut times, mut whole) = ([0.0; THRESHOLDS], 0.0);
+    for index in (0..THRESHOLDS).rev() {
+        whole += whole_days[index + 1];
+        let [a, b, c, d]: [f64; 4] = std::array::from_fn(|lane| shares[index][lane] + shares[index][lane + 4]);
+        times[index] = whole + ((a + c) + (b + d));
+    }
+    times
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use cropcurve_fpls::testing::assert_close;
+    use proptest::prelude::*;
+
+    fn at(degrees: i32) -> usize {
+        (degrees - COLDEST) as usize
+    }
+
+    #[test]
+    fn a_day_from_12_to_24_is_exact_at_its_ends_and_middle() {
+        let times = time_above(&[12.0], &[24.0]);
+        assert_eq!([times[at(12)], times[at(18)], times[at(24)]], [1.0, 0.5, 0.0]);
+    }
+
+    #[test]
+    fn a_flat_day_falls_in_one_bin() {
+        let bins = Totals { times: time_above(&[20.0, 3.5], &[20.0, 3.5]), precipitation: 0.0 }.by_degree();
+        assert_eq!([bins[at(20)], bins[at(3)], bins.iter().sum()], [1.0, 1.0, 2.0]);
+    }
+
+    #[test]
+    fn one_missing_day_voids_the_month_or_its_rain() {
+        let mut days = Days { tmin: [10.0; SLOTS], tmax: [20.0; SLOTS], precipitation: [1.0; SLOTS] };
+        days.precipitation[30] = f64::NAN;
+        assert_eq!(days.totals(30).map(|totals| totals.precipitation), Some(30.0));
+        assert!(days.totals(31).unwrap().precipitation.is_nan());
+        days.tmax[30] = f64::NAN;
+        assert!(days.totals(31).is_none());
+    }
+
+    proptest! {
+        #![proptest_config(cropcurve_fpls::seeded!(200))]
+
+        #[test]
+        fn times_equal_the_formula_with_the_library_acos(
+            days in prop::collection::vec((-30.0..45.0, 0.0..25.0), 1..32)
+        ) {
+            let (tmin, tmax): (Vec<f64>, Vec<f64>) =
+                days.iter().map(|&(low, range): &(f64, f64)| (low, low + range)).unzip();
+            let expected: Vec<f64> = (0..THRESHOLDS)
+                .map(|index| {
+                    let t = f64::from(TemperatureGrid::threshold(index));
+                    let share =
+                        |(low, high): (&f64, &f64)| ((2.0 * t - high - low) / (high - low)).clamp(-1.0, 1.0).acos();
+                    tmin.iter().zip(&tmax).map(share).sum::<f64>() / std::f64::consts::PI
+                })
+                .collect();
+            assert_close(&time_above(&tmin, &tmax), &expected, 1e-12);
+        }
+    }
+}

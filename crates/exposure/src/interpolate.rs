@@ -1,0 +1,160 @@
+//! From stations to places, by inverse squared distance.
+
+use multiversion::multiversion;
+
+use crate::day::{Days, SLOTS};
+use crate::location::Location;
+use crate::season::Calendar;
+use crate::weather::PlaceWeather;
+
+/// A station closer than this weighs as if it were this far away.
+const NEAREST_KM: f64 = 10.0;
+
+/// One day's value at a station, in tenths of °C or mm.
+pub trait Tenths: Copy + Send + Sync {
+    /// A value that is absent or failed a quality check.
+    const MISSING: Self;
+
+    /// The value and true, or any finite number and false.
+    fn read(self) -> (f64, bool);
+}
+
+impl Tenths for i16 {
+    const MISSING: Self = Self::MIN;
+
+    #[inline(always)]
+    fn read(self) -> (f64, bool) {
+        (self.into(), self != Self::MISSING)
+    }
+}
+
+impl Tenths for f64 {
+    const MISSING: Self = Self::MIN;
+
+    #[inline(always)]
+    fn read(self) -> (f64, bool) {
+        (self, self != Self::MISSING)
+    }
+}
+
+/// A month of one station's minima, maxima and precipitation.
+pub type Readings<T> = [[T; SLOTS]; 3];
+
+/// A station's readings, one entry for each month of a calendar.
+pub struct Station<T> {
+    pub location: Location,
+    pub months: Vec<Readings<T>>,
+}
+
+/// A place whose weather is wanted.
+#[derive(Clone)]
+pub struct Target {
+    pub centroid: Location,
+    /// For each month of the calendar, whether some harvest needs it.
+    pub needs: Vec<bool>,
+}
+
+/// The stations of one source.
+pub enum Network {
+    /// Whole tenths, which take a quarter of the room.
+    Whole(Vec<Station<i16>>),
+    Fractional(Vec<Station<f64>>),
+}
+
+impl Network {
+    /// The weather of each of `targets` from the stations around it, and the number of place-days on
+    /// which the minimum came out above the maximum and was swapped with it.
+    ///
+    /// It goes month by month, so places that lie together share their stations' readings in the cache.
+    pub fn interpolate(&self, targets: &[Target], radius_km: f64, calendar: &Calendar) -> (Vec<PlaceWeather>, u64) {
+        match self {
+            Self::Whole(stations) => place_weather(targets, stations, radius_km, calendar),
+            Self::Fractional(stations) => place_weather(targets, stations, radius_km, calendar),
+        }
+    }
+}
+
+fn place_weather<T: Tenths>(
+    targets: &[Target],
+    stations: &[Station<T>],
+    radius_km: f64,
+    calendar: &Calendar,
+) -> (Vec<PlaceWeather>, u64) {
+    let neighbours_of = |Target { centroid, .. }: &Target| -> Vec<_> {
+        let weighted =
+            stations.iter().filter_map(|station| Some((centroid.within(radius_km, station.location)?, station)));
+        weighted.map(|(km, station)| (km.max(NEAREST_KM).powi(-2), station.months.as_slice())).collect()
+    };
+    let neighbours: Vec<_> = targets.iter().map(neighbours_of).collect();
+    let (mut places, mut swapped) = (vec![PlaceWeather::new(calendar); targets.len()], 0);
+    for (slot, &month) in calendar.months.iter().enumerate() {
+        for index in (0..targets.len()).filter(|&index| targets[index].needs[slot]) {
+            let mut days = weighted_means(&neighbours[index], slot);
+            if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
+                swapped += days.order();
+                places[index].add(calendar, month, days.totals(month.length()).as_ref());
+            }
+        }
+    }
+    (places, swapped)
+}
+
+/// A day on which no neighbour has a reading comes out as 0/0, the NaN that marks a gap.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+fn weighted_means<T: Tenths>(neighbours: &[(f64, &[Readings<T>])], slot: usize) -> Days {
+    let mut means = [[0.0; SLOTS]; 3];
+    for (element, means) in means.iter_mut().enumerate() {
+        let (mut sums, mut weights) = ([0.0; SLOTS], [0.0; SLOTS]);
+        for &(weight, months) in neighbours {
+            let readings = &months[slot][element];
+            for day in 0..SLOTS {
+                let (value, present) = readings[day].read();
+                let weight = if present { weight } else { 0.0 };
+                sums[day] += weight * value;
+                weights[day] += weight;
+            }
+        }
+        for day in 0..SLOTS {
+            means[day] = sums[day] / (weights[day] * 10.0);
+        }
+    }
+    let [tmin, tmax, precipitation] = means;
+    Days { tmin, tmax, precipitation }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::location::EARTH_RADIUS_KM;
+    use crate::place::Code;
+    use crate::season::{Season, Years};
+    use crate::weather::Weather;
+    use cropcurve_fpls::testing::assert_close;
+
+    const ORIGIN: Location = Location { latitude: 0.0, longitude: 0.0 };
+
+    fn station(km_north: f64, values: [i16; 3]) -> Station<i16> {
+        let location = Location { latitude: (km_north / EARTH_RADIUS_KM).to_degrees(), longitude: 0.0 };
+        Station { location, months: vec![values.map(|value| [value; SLOTS])] }
+    }
+
+    #[test]
+    fn a_quarter_of_the_equator_has_its_known_length() {
+        let km = ORIGIN.within(20_000.0, Location { latitude: 0.0, longitude: 90.0 });
+        assert_close(&km, &[EARTH_RADIUS_KM * std::f64::consts::FRAC_PI_2], 1e-9);
+    }
+
+    #[test]
+    fn weights_fall_with_squared_distance_from_10_km_and_end_at_the_radius() {
+        let calendar = Calendar::new(Years(2000, 2000), [Season(6, 6)]);
+        let stations =
+            [station(2.0, [250, i16::MISSING, 10]), station(20.0, [250, 150, 60]), station(201.0, [0, 0, 9000])];
+        let (places, swapped) =
+            place_weather(&[Target { centroid: ORIGIN, needs: vec![true] }], &stations, 200.0, &calendar);
+        let mut weather = Weather::new(&calendar);
+        weather.places.extend([Code::number(1, 1)].into_iter().zip(places));
+        let totals = weather.into_seasons().totals(Season(6, 6))[0].2.unwrap();
+        assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);
+        assert_eq!(swapped, SLOTS as u64);
+    }
+}

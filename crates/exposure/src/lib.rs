@@ -1,0 +1,15 @@
+//! From daily weather to each season's days in each degree of temperature, by place. It knows no yield.
+//!
+//! This is a part of the `cropcurve` program, and its names may change in any release.
+
+pub mod day;
+pub mod interpolate;
+pub mod location;
+pub mod place;
+pub mod season;
+mod temperature_grid;
+mod totals;
+pub mod weather;
+
+pub use temperature_grid::TemperatureGrid;
+pub use totals::{ByThreshold, Totals};

@@ -1,0 +1,173 @@
+//! Lays a figure out, and draws it as SVG with plotters. Lengths are in points.
+
+use minijinja::{Environment, context};
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use crate::labels::printable;
+use crate::marks::{Canvas, Outcome, UNITS};
+use crate::text::Face;
+use crate::{Axis, Figure, Mark, Plot, WIDTH};
+use crate::{Error, Result};
+
+/// The first is embedded in the PNG and the PDF; the others have its proportions.
+const FONTS: &str = "DejaVu Sans, Verdana, sans-serif";
+const TEXT: f64 = 8.0;
+const TITLE: f64 = 9.0;
+const TITLE_HEIGHT: f64 = 20.0;
+const X_AXIS_HEIGHT: f64 = 30.0;
+const STRIP_HEIGHT: f64 = 52.0;
+const RIGHT_MARGIN: f64 = 10.0;
+const LEGEND_LINE: f64 = 13.0;
+const LEGEND_SAMPLE: f64 = 20.0;
+const BANNER_HEIGHT: f64 = 14.0;
+
+const OPENING: &str = concat!(
+    r#"<svg xmlns="http://www.w3.org/2000/svg" width="{{ width }}pt" height="{{ height }}pt" viewBox="{{ view }}" "#,
+    r#"role="img" stroke-linejoin="round"><desc>{{ caption }}</desc>"#
+);
+
+fn units(points: f64) -> i32 {
+    (points * UNITS).round() as i32
+}
+
+fn font(size: f64) -> TextStyle<'static> {
+    // The SVG back end divides every size by 1.24.
+    (FontFamily::Name(FONTS), size * UNITS * 1.24).into_font().color(&BLACK)
+}
+
+fn write(canvas: &Canvas, text: &str, style: TextStyle, anchor: HPos, (x, y): (f64, f64)) -> Outcome {
+    canvas.draw(&Text::new(text.to_owned(), (units(x), units(y)), style.pos(Pos::new(anchor, VPos::Center))))
+}
+
+pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
+    let legend = legend_lines(figure);
+    let strip = if figure.plots.iter().any(|plot| plot.strip.is_some()) { STRIP_HEIGHT } else { 0.0 };
+    let row_height = TITLE_HEIGHT + figure.height + strip + X_AXIS_HEIGHT;
+    let top = if synthetic { BANNER_HEIGHT } else { 0.0 };
+    let bottom = top + row_height * figure.plots.len().div_ceil(figure.columns) as f64;
+    let height = bottom + LEGEND_LINE * legend.len() as f64 + 6.0;
+
+    let mut drawing = String::new();
+    let size = (units(WIDTH), units(height));
+    let mut draw = || -> Outcome {
+        let canvas =
+            SVGBackend::with_string(&mut drawing, (size.0.cast_unsigned(), size.1.cast_unsigned())).into_drawing_area();
+        canvas.fill(&WHITE)?;
+        if synthetic {
+            write(
+                &canvas,
+                "Made from synthetic data",
+                font(TEXT),
+                HPos::Right,
+                (WIDTH - RIGHT_MARGIN, BANNER_HEIGHT / 2.0 + 2.0),
+            )?;
+        }
+        let width = WIDTH / figure.columns as f64;
+        for (index, plot) in figure.plots.iter().enumerate() {
+            let corner = (width * (index % figure.columns) as f64, top + row_height * (index / figure.columns) as f64);
+            draw_plot(&canvas, plot, corner, (width, row_height))?;
+        }
+        for (index, line) in legend.iter().enumerate() {
+            draw_legend_line(&canvas, line, bottom + LEGEND_LINE * (index as f64 + 0.7))?;
+        }
+        canvas.present()
+    };
+    draw().map_err(Error::new)?;
+
+    // plotters gives the size in its own units; the opening tag is rewritten with the printed size.
+    let caption = printable(&figure.caption);
+    let values = context!(width => WIDTH, height, view => format!("0 0 {} {}", size.0, size.1), caption);
+    let opening = Environment::new().render_named_str("opening.xml", OPENING, values).map_err(Error::new)?;
+    Ok(opening + drawing.split_once('>').map_or("", |(_, body)| body))
+}
+
+fn draw_plot(canvas: &Canvas, plot: &Plot, (left, top): (f64, f64), (width, height): (f64, f64)) -> Outcome {
+    let widest_tick = plot.y.ticks.iter().map(|(_, label)| Face::Regular.width(label, TEXT)).fold(0.0, f64::max);
+    let gutter = widest_tick + if plot.y.label.is_empty() { 10.0 } else { 23.0 };
+    let plot_width = width - gutter - RIGHT_MARGIN;
+    let title = Face::Bold.shortened(&plot.title, TITLE, width - RIGHT_MARGIN);
+    let overhang = (Face::Bold.width(&title, TITLE) - plot_width).max(0.0);
+    let bold = (FontFamily::Name(FONTS), TITLE * UNITS * 1.24, FontStyle::Bold).into_font().color(&BLACK);
+    write(canvas, &title, bold, HPos::Left, (left + gutter - overhang, top + TITLE_HEIGHT / 2.0 + 1.0))?;
+    write(
+        canvas,
+        &Face::Regular.shortened(&plot.x.label, TEXT, plot_width),
+        font(TEXT),
+        HPos::Center,
+        (left + gutter + plot_width / 2.0, top + height - 8.0),
+    )?;
+
+    let chart = |y: &Axis, marks: &[Mark], from: f64, to: f64, labelled: bool| {
+        write(
+            canvas,
+            &y.label,
+            font(TEXT).transform(FontTransform::Rotate270),
+            HPos::Center,
+            (left + 8.0, top + (from + to) / 2.0),
+        )?;
+        let area = canvas
+            .clone()
+            .shrink((units(left), units(top + from)), (units(width - RIGHT_MARGIN), units(to - from + X_AXIS_HEIGHT)));
+        let mut builder = ChartBuilder::on(&area);
+        let mut chart = builder
+            .x_label_area_size(units(X_AXIS_HEIGHT))
+            .y_label_area_size(units(gutter))
+            .build_cartesian_2d(plot.x.clone(), y.clone())?;
+        chart
+            .configure_mesh()
+            .disable_x_mesh()
+            .bold_line_style(RGBColor(228, 228, 228).stroke_width(4))
+            .axis_style(BLACK.stroke_width(6))
+            .set_all_tick_mark_size(units(2.5))
+            .label_style(font(TEXT))
+            .x_label_formatter(&|value| if labelled { plot.x.tick_label(*value) } else { String::new() })
+            .y_label_formatter(&|value| y.tick_label(*value))
+            .draw()?;
+        marks.iter().try_for_each(|mark| mark.shape.draw(canvas, &|point| chart.backend_coord(&point)))
+    };
+    let floor = height - X_AXIS_HEIGHT;
+    match &plot.strip {
+        Some((y, marks)) => {
+            chart(&plot.y, &plot.marks, TITLE_HEIGHT, floor - STRIP_HEIGHT, false)?;
+            chart(y, marks, floor - STRIP_HEIGHT + 10.0, floor, true)
+        }
+        None => chart(&plot.y, &plot.marks, TITLE_HEIGHT, floor, true),
+    }
+}
+
+fn entry_width(mark: &Mark) -> f64 {
+    LEGEND_SAMPLE + 4.0 + Face::Regular.width(&mark.label, TEXT) + 12.0
+}
+
+/// Each label once, wrapped into lines.
+fn legend_lines(figure: &Figure) -> Vec<Vec<&Mark>> {
+    let marks =
+        figure.plots.iter().flat_map(|plot| plot.marks.iter().chain(plot.strip.iter().flat_map(|(_, marks)| marks)));
+    let mut lines: Vec<Vec<&Mark>> = Vec::new();
+    for mark in marks.filter(|mark| !mark.label.is_empty()) {
+        if lines.iter().flatten().any(|earlier| earlier.label == mark.label) {
+            continue;
+        }
+        match lines.last_mut() {
+            Some(line) if line.iter().copied().chain([mark]).map(entry_width).sum::<f64>() <= WIDTH - RIGHT_MARGIN => {
+                line.push(mark)
+            }
+            _ => lines.push(vec![mark]),
+        }
+    }
+    lines
+}
+
+fn draw_legend_line(canvas: &Canvas, line: &[&Mark], middle: f64) -> Outcome {
+    let mut left = (WIDTH - line.iter().copied().map(entry_width).sum::<f64>()) / 2.0 + 5.0;
+    for mark in line {
+        let place = |(x, y): (f64, f64)| {
+            (units(left + LEGEND_SAMPLE * x.clamp(0.0, 1.0)), units(middle + TEXT * (0.5 - y.clamp(0.0, 1.0))))
+        };
+        mark.shape.sample().draw(canvas, &place)?;
+        write(canvas, &printable(&mark.label), font(TEXT), HPos::Left, (left + LEGEND_SAMPLE + 4.0, middle))?;
+        left += entry_width(mark);
+    }
+    Ok(())
+}

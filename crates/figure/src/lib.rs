@@ -1,0 +1,97 @@
+//! Figures: described once as plots of marks, drawn as SVG, and converted to PNG and PDF.
+
+mod axis;
+mod classes;
+mod convert;
+mod draw;
+pub mod labels;
+mod marks;
+mod text;
+
+use serde::Serialize;
+
+pub use axis::Axis;
+pub use classes::Classes;
+pub use marks::{Ink, Mark, Point, Shape, rectangle};
+
+/// A failure of one of the drawing libraries, which is a defect.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    fn new(cause: impl std::fmt::Display) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A figure's width, in points: seven inches, a journal's two columns.
+const WIDTH: f64 = 504.0;
+
+#[derive(Clone)]
+pub struct Plot {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub marks: Vec<Mark>,
+    /// A low chart under this one, on the same x axis.
+    pub strip: Option<(Axis, Vec<Mark>)>,
+}
+
+impl Plot {
+    pub fn new(title: impl Into<String>, x: Axis, y: Axis, marks: Vec<Mark>) -> Self {
+        Self { title: title.into(), x, y, marks, strip: None }
+    }
+
+    /// A plot whose y axis is just large enough for its marks.
+    pub fn fitted(title: impl Into<String>, x: Axis, y_label: &str, marks: Vec<Mark>) -> Self {
+        Self::new(title, x, Axis::around(y_label, marks.iter().flat_map(Mark::heights)), marks)
+    }
+}
+
+#[derive(Serialize)]
+pub struct Figure {
+    /// The file name, without its extension.
+    pub name: String,
+    pub caption: String,
+    #[serde(skip)]
+    plots: Vec<Plot>,
+    #[serde(skip)]
+    columns: usize,
+    /// Of each plot, in points.
+    #[serde(skip)]
+    height: f64,
+}
+
+pub struct Drawn {
+    pub svg: String,
+    pub png: Vec<u8>,
+    pub pdf: Vec<u8>,
+}
+
+impl Figure {
+    /// The plots fill rows of at most `columns`.
+    pub fn new(name: impl Into<String>, caption: impl Into<String>, columns: usize, plots: Vec<Plot>) -> Self {
+        let columns = columns.min(plots.len()).max(1);
+        Self {
+            name: name.into(),
+            caption: caption.into(),
+            columns,
+            plots,
+            height: [190.0, 150.0, 115.0][columns.min(3) - 1],
+        }
+    }
+
+    /// With each plot so many points high.
+    pub fn with_height(self, height: f64) -> Self {
+        Self { height, ..self }
+    }
+
+    pub fn render(&self, synthetic: bool) -> Result<Drawn> {
+        let svg = draw::svg(self, synthetic)?;
+        let (png, pdf) = convert::png_and_pdf(&svg)?;
+        Ok(Drawn { svg, png, pdf })
+    }
+}

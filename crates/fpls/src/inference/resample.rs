@@ -1,0 +1,38 @@
+//! Bootstrap weights: how often each cluster is drawn.
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::random::RandomStream;
+
+/// Fewer draws than this cannot place a band.
+pub const LEAST_DRAWS: usize = 20;
+/// Draws that share one matrix product. It is fixed, so results do not depend on the threads.
+const BATCH: usize = 64;
+
+/// Refuses a number of bootstrap draws outside the stated limits.
+pub fn check_draws(draws: usize) -> Result<()> {
+    if (LEAST_DRAWS..=limits::DRAWS).contains(&draws) {
+        return Ok(());
+    }
+    Err(Error::parameter("draws", draws, format!("between {LEAST_DRAWS} and the limit of {}", limits::DRAWS)))
+}
+
+/// How often each of `clusters` clusters comes up in as many draws with replacement.
+pub fn counts(clusters: usize, stream: &mut RandomStream) -> Vec<f64> {
+    let mut counts = vec![0.0; clusters];
+    for _ in 0..clusters {
+        counts[stream.random_range(0..clusters as u32) as usize] += 1.0;
+    }
+    counts
+}
+
+/// Runs `work` on batches of draw numbers in parallel, and joins its results in order.
+pub fn in_batches<T: Send>(draws: usize, work: impl Fn(Range<usize>) -> Vec<T> + Sync) -> Vec<T> {
+    let batch = |index: usize| work(index * BATCH..draws.min((index + 1) * BATCH));
+    (0..draws.div_ceil(BATCH)).into_par_iter().flat_map_iter(batch).collect()
+}

@@ -1,0 +1,207 @@
+//! The fitted model, and what can be asked of it.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
+
+use super::params::FplsParams;
+use crate::error::{Error, Result};
+use crate::estimate::basis::{self, Basis};
+use crate::estimate::cross_validation;
+use crate::estimate::krylov::Objective;
+use crate::estimate::moments::Moments;
+use crate::estimate::path::Step;
+use crate::estimate::principal::PrincipalFit;
+use crate::estimate::reweighted::{Refits, Rows};
+use crate::inference::bands::{Bands, Confidence};
+use crate::inference::clusters::Clusters;
+use crate::inference::confidence_set::ConfidenceSet;
+use crate::inference::resample::{check_draws, counts, in_batches};
+use crate::inference::test::{ScoreVariance, Test, check_curves, check_level};
+use crate::linalg::matmul;
+use crate::random::stream;
+use crate::solution::{Observations, Solution};
+
+/// The data as they were fitted, kept for the bootstrap.
+#[derive(Clone, Debug)]
+pub(super) struct Sample {
+    pub x: Array2<f64>,
+    pub y: Array1<f64>,
+    pub ds: f64,
+    pub centred: bool,
+    /// Orthonormal columns on the grid, where `x` holds coordinates in them and not grid values.
+    pub frame: Option<Array2<f64>>,
+    pub clusters: Clusters,
+    pub seed: u64,
+}
+
+impl Sample {
+    pub fn rows(&self) -> Rows<'_> {
+        Rows { x: self.x.view(), y: self.y.view(), ds: self.ds, centred: self.centred }
+    }
+
+    /// The coordinates of curves that are given on the grid, one per column.
+    fn coordinates<'a>(&self, curves: ArrayView2<'a, f64>) -> CowArray<'a, f64, Ix2> {
+        self.frame.as_ref().map_or(curves.into(), |frame| matmul(frame.t(), curves).into())
+    }
+
+    /// How often each row comes up in one bootstrap draw.
+    fn draw(&self, number: usize) -> Vec<f64> {
+        let drawn = counts(self.clusters.count(), &mut stream(self.seed, "bootstrap", &[number as u64]));
+        match &self.clusters {
+            Clusters::OneWay(partition) => partition.labels.iter().map(|&label| drawn[label as usize]).collect(),
+            _ => drawn,
+        }
+    }
+}
+
+impl Observations for Sample {
+    fn moments(&self) -> Moments {
+        Moments::from_rows(self.x.view(), self.y.view(), self.ds)
+    }
+
+    fn grid_points(&self) -> usize {
+        self.frame.as_ref().map_or(self.x.ncols(), Array2::nrows)
+    }
+
+    fn score_variance(&self, pilot: &PrincipalFit) -> Result<ScoreVariance> {
+        ScoreVariance::estimate(self.rows(), pilot, &self.clusters)
+    }
+
+    fn cross_validate(&self) -> Option<usize> {
+        Some(cross_validation::on_rows(self.rows(), Objective::Moment, &mut stream(self.seed, "folds", &[])))
+    }
+}
+
+/// Functional partial least squares, fitted to the model `y = a + Σ X(s) β(s) ds + ε`.
+///
+/// ```
+/// use cropcurve_fpls::{Components, Fpls};
+/// use cropcurve_fpls::ndarray::array;
+///
+/// // y = 1 + 2 x₀ − x₁, exactly.
+/// let curves = array![[0.0, 1.0], [1.0, 0.0], [2.0, 3.0], [4.0, 1.0]];
+/// let response = array![0.0, 3.0, 2.0, 8.0];
+/// let model = Fpls::params().components(Components::Fixed(5)).fit(curves.view(), response.view())?;
+///
+/// assert!(model.exhausted() && model.components() == 2);
+/// assert!((model.slope()[0] - 2.0).abs() < 1e-12);
+/// assert!((model.predict(array![[10.0, 1.0]].view())?[0] - 20.0).abs() < 1e-10);
+/// # Ok::<(), cropcurve_fpls::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Fpls {
+    pub(super) sample: Sample,
+    /// Its steps are on the grid, and the rest in the sample's coordinates.
+    pub(super) solution: Solution,
+    pub(super) exhausted: bool,
+    pub(super) intercept: f64,
+    pub(super) r_squared: f64,
+}
+
+impl Fpls {
+    /// The default settings: the paper's stopping rule, unit spacing, centring, independent rows.
+    pub fn params() -> FplsParams {
+        FplsParams::default()
+    }
+
+    /// The estimate of β, one value per grid point.
+    pub fn slope(&self) -> ArrayView1<'_, f64> {
+        self.solution.slope().view()
+    }
+
+    /// The intercept; zero for a fit that was not centred.
+    pub fn intercept(&self) -> f64 {
+        self.intercept
+    }
+
+    /// The number of components in [`slope`](Self::slope). A rule that finds no signal picks 0.
+    pub fn components(&self) -> usize {
+        self.solution.stop.components
+    }
+
+    /// Whether more components were asked for than the data hold, so that the slope is the last estimate.
+    pub fn exhausted(&self) -> bool {
+        self.exhausted
+    }
+
+    /// The bound that the moment norm had to reach, under the paper's rule and the calibrated one.
+    pub fn threshold(&self) -> Option<f64> {
+        self.solution.stop.threshold
+    }
+
+    /// The share of the response's variation that the fit explains, in the sample.
+    pub fn r_squared(&self) -> f64 {
+        self.r_squared
+    }
+
+    /// The estimates for m = 0, 1, 2, …, to a few components past the one chosen.
+    pub fn path(&self) -> &[Step] {
+        &self.solution.steps
+    }
+
+    /// The predicted response of each row of `curves`, intercept included.
+    ///
+    /// # Errors
+    ///
+    /// If the curves are on another grid, or not finite.
+    pub fn predict(&self, curves: ArrayView2<f64>) -> Result<Array1<f64>> {
+        check_curves("new curve", curves, self.slope().len())?;
+        Ok(curves.dot(&self.slope()) * self.sample.ds + self.intercept)
+    }
+
+    /// The paper's test of β = `curve`, with the critical value for a confidence `level` such as 0.95.
+    /// It uses every component that the data hold, whatever the stopping rule chose.
+    ///
+    /// # Errors
+    ///
+    /// If the curve is on another grid or not finite, or the level is outside 0.5 to 0.9999.
+    pub fn test(&self, curve: ArrayView1<f64>, level: f64) -> Result<Test> {
+        check_level(level)?;
+        check_curves("tested curve", curve.insert_axis(Axis(0)), self.slope().len())?;
+        let coordinates = self.sample.coordinates(curve.insert_axis(Axis(1)));
+        Ok(self.solution.test(coordinates.column(0), level))
+    }
+
+    /// The curves on the first `terms` functions of `basis` that [`test`](Self::test) does not reject.
+    ///
+    /// # Errors
+    ///
+    /// If `terms` is 0 or exceeds the grid, or the level is outside 0.5 to 0.9999.
+    pub fn confidence_set(&self, basis: Basis, terms: usize, level: f64) -> Result<ConfidenceSet> {
+        check_level(level)?;
+        let points = self.slope().len();
+        if !(1..=points).contains(&terms) {
+            return Err(Error::parameter("terms", terms, format!("between 1 and the {points} grid points")));
+        }
+        let on_grid = basis::on_grid(basis, points, terms);
+        self.solution.confidence_set(self.sample.coordinates(on_grid.view()).view(), on_grid.view(), level)
+    }
+
+    /// Bands from `draws` refits on resampled rows or clusters, with the number of components fixed.
+    ///
+    /// # Errors
+    ///
+    /// If `draws` is outside 20 to 100,000, or the level is outside 0.5 to 0.9999.
+    pub fn bands(&self, level: f64, draws: usize) -> Result<Bands> {
+        check_level(level)?;
+        check_draws(draws)?;
+        let values = in_batches(draws, |batch| {
+            let shape = (batch.len(), self.sample.y.len());
+            let weights = batch.flat_map(|number| self.sample.draw(number)).collect();
+            let weights = Array2::from_shape_vec(shape, weights).expect("one weight per row and draw");
+            let mut refits = Refits::new(self.sample.rows(), weights.view(), Objective::Moment);
+            for _ in 0..self.components() {
+                refits.advance();
+            }
+            let slopes = refits.slopes();
+            self.sample
+                .frame
+                .as_ref()
+                .map(|frame| matmul(slopes.view(), frame.t()))
+                .unwrap_or(slopes)
+                .into_iter()
+                .collect()
+        });
+        let slopes = Array2::from_shape_vec((draws, self.slope().len()), values).expect("one value per draw and point");
+        Ok(Confidence::of_clusters(level, self.sample.clusters.count()).bands(self.slope(), slopes.view()))
+    }
+}

@@ -1,0 +1,161 @@
+//! The settings of a fit, the checks on its data, and the fit itself.
+
+use ndarray::{Array1, ArrayView1, ArrayView2, Axis};
+
+use super::fitted::{Fpls, Sample};
+use crate::error::{Error, Result};
+use crate::estimate::stopping::Components;
+use crate::inference::clusters::{Clusters, Partition};
+use crate::inference::test::check_curves;
+use crate::limits;
+use crate::linalg::{matmul, orthonormal};
+use crate::solution::Solution;
+
+const LEAST_ROWS: usize = 3;
+/// The recursion takes fourth powers of the data, which must stay within a double's range.
+const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
+
+/// The settings of a fit. Start from [`Fpls::params`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct FplsParams {
+    components: Components,
+    spacing: f64,
+    center: bool,
+    clusters: Option<Vec<i64>>,
+    seed: u64,
+}
+
+impl Default for FplsParams {
+    fn default() -> Self {
+        Self { components: Components::Paper, spacing: 1.0, center: true, clusters: None, seed: 1 }
+    }
+}
+
+impl FplsParams {
+    /// How many components to fit. The default is the paper's rule.
+    pub fn components(self, components: Components) -> Self {
+        Self { components, ..self }
+    }
+
+    /// The distance between grid points, `ds`. The default is 1.
+    pub fn spacing(self, spacing: f64) -> Self {
+        Self { spacing, ..self }
+    }
+
+    /// Whether to centre the data, and so fit an intercept. The default is true.
+    pub fn center(self, center: bool) -> Self {
+        Self { center, ..self }
+    }
+
+    /// One label per row; rows with the same label may share their shocks. The test, the bands and
+    /// the calibrated rule then allow for that. By default rows are independent.
+    pub fn clusters(self, labels: impl IntoIterator<Item = i64>) -> Self {
+        Self { clusters: Some(labels.into_iter().collect()), ..self }
+    }
+
+    /// The seed of the cross-validation folds and the bootstrap. The default is 1.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Fits `response` on `curves`, which has one curve per row and one column per grid point.
+    /// There may be more grid points than rows.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, the arrays disagree in size or are not finite, there are fewer
+    /// than three rows or two clusters, or the response or the curves do not vary.
+    pub fn fit(&self, curves: ArrayView2<f64>, response: ArrayView1<f64>) -> Result<Fpls> {
+        self.check_settings(curves.dim(), response.len())?;
+        self.check_values(curves, response)?;
+        let (sample, mean_curve, mean_response) = self.prepare(curves, response)?;
+
+        let mut solution = Solution::new(&sample, self.components)?;
+        let r_squared = 1.0 - solution.moments.mean_squared_error(solution.slope()) / solution.moments.yy;
+        if let Some(frame) = &sample.frame {
+            solution.steps.iter_mut().for_each(|step| step.slope = frame.dot(&step.slope));
+        }
+        let intercept = mean_response - mean_curve.dot(solution.slope()) * self.spacing;
+        let exhausted = matches!(self.components, Components::Fixed(count) if count > solution.stop.components);
+        Ok(Fpls { sample, solution, exhausted, intercept, r_squared })
+    }
+
+    fn check_settings(&self, (rows, points): (usize, usize), responses: usize) -> Result<()> {
+        if !MAGNITUDES.contains(&self.spacing) {
+            return Err(Error::parameter("spacing", self.spacing, "a positive number between 1e-30 and 1e30"));
+        }
+        if self.components == Components::Fixed(0) {
+            return Err(Error::parameter("components", 0, "at least 1"));
+        }
+        if !(1..=limits::GRID_POINTS).contains(&points) {
+            return Err(Error::parameter(
+                "the number of grid points",
+                points,
+                format!("between 1 and the limit of {}", limits::GRID_POINTS),
+            ));
+        }
+        if rows.min(points) > limits::MATRIX_ORDER {
+            let allowed = format!("within the limit of {}; thin the grid", limits::MATRIX_ORDER);
+            return Err(Error::parameter("the smaller of rows and grid points", rows.min(points), allowed));
+        }
+        let labels = self.clusters.as_ref().map_or(rows, Vec::len);
+        for (what, found) in [("responses, one per curve", responses), ("cluster labels, one per curve", labels)] {
+            if found != rows {
+                return Err(Error::Shape { what, expected: rows, found });
+            }
+        }
+        if rows < LEAST_ROWS {
+            return Err(Error::Degenerate(format!("{rows} rows are too few; a fit needs at least {LEAST_ROWS}")));
+        }
+        Ok(())
+    }
+
+    fn check_values(&self, curves: ArrayView2<f64>, response: ArrayView1<f64>) -> Result<()> {
+        for (what, values) in [("response", response.insert_axis(Axis(1))), ("curve", curves)] {
+            check_curves(what, values, values.ncols())?;
+            let size = values.fold(0.0, |largest: f64, value| largest.max(value.abs()));
+            let constant = values.rows().into_iter().all(|row| row == values.row(0));
+            if constant {
+                return Err(Error::Degenerate(format!(
+                    "the {what} is constant: it is the same in every row, so there is nothing to fit"
+                )));
+            }
+            if !MAGNITUDES.contains(&size) {
+                return Err(Error::Degenerate(format!(
+                    "the {what} reaches {size:e}; rescale it to between 1e-30 and 1e30"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Centres the data and, on a grid wider than the sample, turns to the span of the curves.
+    /// That loses nothing, since every estimate lies in it, and keeps the matrices n × n.
+    fn prepare(&self, curves: ArrayView2<f64>, response: ArrayView1<f64>) -> Result<(Sample, Array1<f64>, f64)> {
+        let (rows, points) = curves.dim();
+        let per_row = if self.center { 1.0 / rows as f64 } else { 0.0 };
+        let (mean_curve, mean_response) = (curves.sum_axis(Axis(0)) * per_row, response.sum() * per_row);
+        let mut x = curves.as_standard_layout().into_owned() - &mean_curve;
+        let frame = (points > rows).then(|| orthonormal(x.t())).transpose()?;
+        if let Some(frame) = &frame {
+            x = matmul(x.view(), frame.view());
+        }
+        let clusters = match &self.clusters {
+            Some(labels) => {
+                Clusters::OneWay(Partition::new(labels.iter().copied())).checked("give two labels or more, or none")?
+            }
+            None => Clusters::Independent(rows),
+        };
+        let sample = Sample {
+            x,
+            y: &response - mean_response,
+            ds: self.spacing,
+            centred: self.center,
+            frame,
+            clusters,
+            seed: self.seed,
+        };
+        Ok((sample, mean_curve, mean_response))
+    }
+}

@@ -1,0 +1,30 @@
+//! Seeded random streams. Each draw owns a stream, so no result depends on the number of threads.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+/// The generator: named, so that a seed keeps its meaning on every platform.
+pub type RandomStream = Xoshiro256PlusPlus;
+
+/// The stream that `seed` gives to `purpose` at `indices`.
+pub fn stream(seed: u64, purpose: &str, indices: &[u64]) -> RandomStream {
+    let words = purpose.bytes().map(u64::from).chain(indices.iter().copied());
+    words.fold(RandomStream::seed_from_u64(seed), |mut parent, word| {
+        RandomStream::seed_from_u64(parent.random::<u64>() ^ word)
+    })
+}
+
+/// One standard normal draw.
+#[inline]
+pub fn normal(stream: &mut RandomStream) -> f64 {
+    stream.sample(StandardNormal)
+}
+
+/// Deals `rows` rows at random into `groups` groups whose sizes differ by at most one.
+pub fn assign_groups(rows: usize, groups: usize, stream: &mut RandomStream) -> Vec<u32> {
+    use rand::seq::SliceRandom;
+    let mut labels: Vec<u32> = (0..rows).map(|row| (row % groups) as u32).collect();
+    labels.shuffle(stream);
+    labels
+}

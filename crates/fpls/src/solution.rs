@@ -1,0 +1,90 @@
+//! FPLS from the moments to the chosen estimate, its test and its confidence set.
+//!
+//! [`Fpls`](crate::Fpls) comes this way with its rows, and a panel with its sums by group.
+
+use ndarray::{Array1, ArrayView1, ArrayView2};
+
+use crate::error::{Error, Result};
+use crate::estimate::moments::Moments;
+use crate::estimate::path::{KrylovPath, Step};
+use crate::estimate::principal::{PrincipalFit, pilot};
+use crate::estimate::stopping::{self, Components, Stop};
+use crate::inference::confidence_set::{ConfidenceSet, Quadratic};
+use crate::inference::test::{NullDistribution, ScoreVariance, Test};
+
+/// A sample, however it is held.
+pub trait Observations {
+    fn moments(&self) -> Moments;
+
+    /// The points of the grid, which the moments may be a reduction of.
+    fn grid_points(&self) -> usize;
+
+    /// V, from the residuals of `pilot`.
+    fn score_variance(&self, pilot: &PrincipalFit) -> Result<ScoreVariance>;
+
+    /// The number of components with the least held-out error; `None` if nothing can be held out.
+    fn cross_validate(&self) -> Option<usize>;
+}
+
+/// A sample's path of estimates, and where a rule stopped on it.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub moments: Moments,
+    /// The pilot's mean squared residual, σ².
+    pilot_variance: f64,
+    pub null: NullDistribution,
+    /// For m = 0, 1, 2, …, to a few components past the stop.
+    pub steps: Vec<Step>,
+    pub stop: Stop,
+}
+
+fn stop(
+    path: &mut KrylovPath,
+    rule: Components,
+    sample: &dyn Observations,
+    pilot_variance: f64,
+    null: &NullDistribution,
+) -> Option<Stop> {
+    Some(match rule {
+        Components::Paper => stopping::paper(path, pilot_variance),
+        Components::Calibrated => stopping::calibrated(path, null.trace),
+        Components::CrossValidated => Stop::at(path, sample.cross_validate()?),
+        Components::Fixed(count) => Stop::at(path, count),
+    })
+}
+
+impl Solution {
+    pub fn new(sample: &dyn Observations, rule: Components) -> Result<Self> {
+        let moments = sample.moments();
+        let pilot = pilot(&moments, sample.grid_points())?;
+        let (null, pilot_variance) = (sample.score_variance(&pilot)?.null_distribution()?, pilot.mean_squared_error);
+        let mut path = KrylovPath::new(&moments);
+        let stop = stop(&mut path, rule, sample, pilot_variance, &null).ok_or_else(|| {
+            Error::Degenerate(
+                "all rows fall in one fold, so `cv` has nothing to hold out; set other `components`".into(),
+            )
+        })?;
+        let steps = path.through(stop.shown()).to_vec();
+        Ok(Self { moments, pilot_variance, null, steps, stop })
+    }
+
+    /// Where another `rule` would stop on the same `sample`.
+    pub fn stop_by(&self, sample: &dyn Observations, rule: Components) -> Option<Stop> {
+        stop(&mut KrylovPath::new(&self.moments), rule, sample, self.pilot_variance, &self.null)
+    }
+
+    pub fn slope(&self) -> &Array1<f64> {
+        &self.steps[self.stop.components].slope
+    }
+
+    /// The paper's test of β = `curve`.
+    pub fn test(&self, curve: ArrayView1<f64>, level: f64) -> Test {
+        self.null.test(&self.moments, curve, level)
+    }
+
+    /// The curves on `basis`, in the coordinates of the moments, that the test does not reject. The
+    /// envelope is that of the same combinations of `shown`.
+    pub fn confidence_set(&self, basis: ArrayView2<f64>, shown: ArrayView2<f64>, level: f64) -> Result<ConfidenceSet> {
+        Quadratic::new(&self.moments, basis).confidence_set(shown, self.null.mixture.quantile(level))
+    }
+}

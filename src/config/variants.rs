@@ -1,0 +1,97 @@
+//! Variants: the study again, each with some keys replaced.
+
+use serde::Serialize;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::StudyConfig;
+use super::document::Section;
+use crate::limits;
+use crate::sources::table::excerpt;
+
+/// What the study itself is called among its variants.
+pub const BASELINE: &str = "baseline";
+/// Keys that change no estimate of a variant, and so belong to the study alone.
+const OF_THE_STUDY: [&str; 6] = ["variants", "title", "fetch", "timing", "long_differences", "scenarios"];
+/// A table that gains the first key of a pair loses the second.
+const DISPLACING: [(&str, &str); 3] = [("panel", "yields"), ("panel", "item"), ("yields", "panel")];
+const SYNONYMS: [&str; 2] = ["places", "counties"];
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Variant {
+    pub name: String,
+    /// The whole study that it stands for.
+    pub config: StudyConfig,
+}
+
+/// Replaces the values of `table` that `changes` has, at any depth.
+fn merge<'a>(table: &mut DeTable<'a>, changes: &DeTable<'a>) {
+    for (_, displaced) in DISPLACING.iter().filter(|(key, _)| changes.contains_key(*key)) {
+        table.remove(*displaced);
+    }
+    for (key, change) in changes {
+        let synonym = SYNONYMS.iter().position(|name| name == key.get_ref()).map(|index| SYNONYMS[1 - index]);
+        let inherited = synonym.and_then(|synonym| table.remove(synonym)).or_else(|| table.get(key).cloned());
+        let value = match (inherited.map(Spanned::into_inner), change.get_ref()) {
+            (Some(DeValue::Table(mut inherited)), DeValue::Table(changes)) => {
+                merge(&mut inherited, changes);
+                Spanned::new(key.span(), DeValue::Table(inherited))
+            }
+            _ => change.clone(),
+        };
+        // An inherited key would keep its own line.
+        if !value.get_ref().is_table() {
+            table.remove(key);
+        }
+        table.insert(key.clone(), value);
+    }
+}
+
+/// Expands the variants of `study`, which was read from `root`, into a plain list.
+pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
+    let mut inherited = root.table().clone();
+    for key in OF_THE_STUDY {
+        inherited.remove(key);
+    }
+    let mut all = root.section("variants");
+    let sections = all.sections();
+    if sections.len() > limits::VARIANTS {
+        all.report_problem(format_args!("there are more variants than the limit of {}; remove some", limits::VARIANTS));
+        return Vec::new();
+    }
+    let expand = |(name, own): (String, Section)| {
+        if name.trim().is_empty() || name.contains(char::is_control) || name.eq_ignore_ascii_case(BASELINE) {
+            own.report_problem(format_args!(
+                "a variant's name must be printable text, and not {BASELINE:?}; rename it"
+            ));
+        }
+        let (mut table, mut changes) = (inherited.clone(), own.table().clone());
+        let misplaced: Vec<_> = OF_THE_STUDY.iter().filter_map(|key| changes.remove_entry(*key)).collect();
+        merge(&mut table, &changes);
+        let mut root = own.into_variant(&name, table);
+        for (key, _) in misplaced {
+            root.report(
+                key.span().start,
+                format!("`{}` changes no estimate, and belongs to the study; move it", key.get_ref()),
+            );
+        }
+        let mut config = StudyConfig::read_specification(&mut root);
+        for crop in config.crops.iter().filter(|crop| study.crops.iter().all(|known| known.name != crop.name)) {
+            root.report_problem(format_args!(
+                "the study has no crop {}; correct the name, or add the crop to it",
+                excerpt(&crop.name)
+            ));
+        }
+        if (study.years.1.max(config.years.1) - study.years.0.min(config.years.0)) as usize >= limits::WEATHER_YEARS
+            && config.weather.is_some()
+        {
+            root.report_problem(format_args!(
+                "its years and the study's span more than the limit of {}",
+                limits::WEATHER_YEARS
+            ));
+        }
+        config.crops.sort_by_key(|crop| study.crops.iter().position(|known| known.name == crop.name));
+        Variant { name, config }
+    };
+    sections.into_iter().map(expand).collect()
+}

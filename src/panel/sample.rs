@@ -1,0 +1,54 @@
+//! The rows of a panel that a specification uses.
+
+use super::Panel;
+use crate::config::{StudyConfig, Third, Weights};
+use crate::error::Result;
+use crate::frame;
+use crate::sources::tally::Reason;
+
+/// Places are ranked by their days at or above this, in °C.
+const HOT: usize = 29;
+
+impl Panel {
+    /// The panel less the rows that `config` leaves out or cannot use, each counted.
+    pub fn sample(&self, config: &StudyConfig) -> Result<Self> {
+        let mut panel = self.clone();
+        let is_kept = |year: &Option<i32>| year.is_some_and(|year| !config.sample.without_years.contains(&year));
+        let keep: Vec<_> = frame::integers(&panel.frame, frame::YEAR)?.iter().map(is_kept).collect();
+        panel.retain(Reason::YearLeftOut, &keep)?;
+        if config.controls.weights == Weights::Area {
+            let areas = frame::numbers(&panel.frame, frame::AREA)?;
+            let keep: Vec<_> = areas.iter().map(|area| area.is_some_and(|area| area > 0.0)).collect();
+            panel.retain(Reason::NoArea, &keep)?;
+        }
+        for name in &config.controls.covariates {
+            let keep: Vec<_> = panel.covariate(name)?.iter().map(Option::is_some).collect();
+            panel.retain(Reason::NoCovariate, &keep)?;
+        }
+        if config.sample.third != Third::All {
+            let keep = panel.in_third(config.sample.third as usize)?;
+            panel.retain(Reason::OtherThird, &keep)?;
+        }
+        Ok(panel)
+    }
+
+    /// Whether each row's place is in this third by mean heat, from 0. Ties go by code.
+    fn in_third(&self, third: usize) -> Result<Vec<bool>> {
+        let rows = self.rows()?;
+        let mut ranked: Vec<(f64, u32)> = rows
+            .chunk_by(|a, b| a.unit == b.unit)
+            .map(|rows| {
+                (
+                    rows.iter().map(|row| row.weather.totals.days_from(HOT)).sum::<f64>() / rows.len() as f64,
+                    rows[0].unit,
+                )
+            })
+            .collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut is_inside = vec![false; self.about.places.codes().len()];
+        for (rank, (_, unit)) in ranked.iter().enumerate() {
+            is_inside[*unit as usize] = 3 * rank / ranked.len() == third;
+        }
+        Ok(rows.iter().map(|row| is_inside[row.unit as usize]).collect())
+    }
+}

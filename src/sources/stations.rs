@@ -1,0 +1,141 @@
+//! Weather stations anywhere, as two tables: where each is, and its days. And the step from stations to places.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use cropcurve_exposure::day::SLOTS;
+use cropcurve_exposure::interpolate::{Network, Station, Target, Tenths};
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::Calendar;
+use cropcurve_exposure::weather::Weather;
+use rayon::prelude::*;
+
+use super::daily::{self, Units};
+use super::gazetteer::Gazetteer;
+use super::table::{Field, excerpt, shortlist};
+use super::tally::{SWAPPED, WeatherCounts};
+use super::weather_source::{Opened, Request, WeatherSource};
+use crate::config::inputs::{Input, Role};
+use crate::config::{Crop, Section, StudyConfig};
+use crate::error::{Error, Result};
+use crate::progress;
+
+/// Places that are interpolated in one batch. Adjacent codes tend to lie together, and so to share stations.
+const PLACES_TOGETHER: usize = 48;
+
+/// The keys that both sources of stations have.
+#[derive(Debug, serde::Serialize)]
+pub struct StationFiles {
+    pub stations: PathBuf,
+    pub daily: PathBuf,
+    pub radius_km: f64,
+}
+
+impl StationFiles {
+    /// `examples` are values for `stations` and `daily`.
+    pub fn configure(section: &mut Section, examples: [&str; 2]) -> Self {
+        Self {
+            stations: section.required_path("stations", examples[0]),
+            daily: section.required_path("daily", examples[1]),
+            radius_km: section.number("radius_km", 1.0..=2000.0).unwrap_or(200.0),
+        }
+    }
+
+    pub fn describe(&self, unit: &str) -> String {
+        format!("stations within {} km of each {unit}'s centroid, weighted by inverse squared distance", self.radius_km)
+    }
+}
+
+/// The source that gives each wanted place the weather of the stations around it.
+pub fn interpolating(network: Network, counts: WeatherCounts, calendar: &Calendar) -> Opened<'_> {
+    Opened::new(move |wanted| {
+        let located = wanted.places.iter().filter_map(|(code, target)| Some((code.clone(), target.clone()?)));
+        let (codes, targets): (Vec<Code>, Vec<Target>) = located.unzip();
+        let bar = progress::bar("places", targets.len() as u64);
+        let interpolate = |targets: &[Target]| {
+            let outcome = network.interpolate(targets, wanted.reach_km, calendar);
+            bar.inc(targets.len() as u64);
+            outcome
+        };
+        let (batches, swapped): (Vec<_>, Vec<u64>) =
+            targets.par_chunks(PLACES_TOGETHER).with_max_len(1).map(interpolate).unzip();
+        let places = codes.into_iter().zip(batches.into_iter().flatten()).collect();
+        let counts = [&counts[..], &[(SWAPPED.to_owned(), swapped.iter().sum())]].concat();
+        Ok((Weather { places, ..Weather::new(calendar) }, counts))
+    })
+}
+
+#[derive(Debug, serde::Serialize)]
+struct StationTables {
+    #[serde(flatten)]
+    files: StationFiles,
+    units: Units,
+}
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    let files = StationFiles::configure(section, ["stations.csv", "daily_by_station.csv"]);
+    Arc::new(StationTables { files, units: Units::configure(section) })
+}
+
+impl WeatherSource for StationTables {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+
+    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+        [&self.files.stations, &self.files.daily].map(|path| Input::new(data, path, Role::Own)).into()
+    }
+
+    fn describe(&self, unit: &str) -> String {
+        format!("Weather is from {}.", self.files.describe(unit))
+    }
+
+    fn reach_km(&self) -> Option<f64> {
+        Some(self.files.radius_km)
+    }
+
+    fn sharing_key(&self, _: &StudyConfig, _: &Crop) -> String {
+        format!("{:?}", (&self.files.stations, &self.files.daily, self.units))
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        let [list, daily] = [&self.files.stations, &self.files.daily].map(|path| request.data.join(path));
+        let Gazetteer(listed) = Gazetteer::of(Field::Station, &list, true, request.reading)?;
+        let months = vec![[[f64::MISSING; SLOTS]; 3]; request.calendar.months.len()];
+        let in_reach = listed.iter().filter_map(|(code, listing)| Some((code, listing.location?)));
+        let in_reach: BTreeMap<_, _> = in_reach.filter(|(_, location)| request.is_in_reach(*location)).collect();
+        let find = |code: &Code| in_reach.get_key_value(code).map(|(code, _)| *code);
+        let table = daily::read(&daily, Field::Station, self.units, request, &find)?;
+
+        let unlisted: Vec<_> = table.others.iter().filter(|code| !listed.contains_key(code)).collect();
+        let names = shortlist(unlisted.iter().map(|code| excerpt(&code.to_string())));
+        if table.months.is_empty() {
+            let unlisted = if unlisted.is_empty() { String::new() } else { format!(", which lacks {names}") };
+            let problem =
+                format!("has no usable row; check `years`, `months`, `radius_km` and {}{unlisted}", list.display());
+            return Err(Error::in_file(&daily, problem));
+        }
+        if !unlisted.is_empty() {
+            request
+                .reading
+                .warn(&daily, format_args!("has stations that are not in the list, and are left out: {names}"));
+        }
+        let mut stations = BTreeMap::new();
+        for ((code, month), days) in &table.months {
+            let station =
+                stations.entry(code).or_insert_with(|| Station { location: in_reach[code], months: months.clone() });
+            let tenths =
+                |values: [f64; SLOTS]| values.map(|value| if value.is_nan() { f64::MISSING } else { value * 10.0 });
+            if let Some(slot) = request.calendar.slot(*month) {
+                station.months[slot] = [days.tmin, days.tmax, days.precipitation].map(tenths);
+            }
+        }
+        let counts = vec![
+            ("daily rows used".to_owned(), table.used),
+            ("daily rows outside the seasons and years, or of stations unlisted or too far".to_owned(), table.unneeded),
+            ("stations used".to_owned(), stations.len() as u64),
+        ];
+        Ok(interpolating(Network::Fractional(stations.into_values().collect()), counts, &request.calendar))
+    }
+}

@@ -1,0 +1,132 @@
+//! The columns that readers look for, by their usual names or the user's own.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::layout::key;
+use super::{Table, excerpt, shortlist};
+use crate::error::{Error, Result};
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Field {
+    Unit,
+    Group,
+    Year,
+    Yield,
+    Area,
+    Date,
+    Tmin,
+    Tmax,
+    Prec,
+    Lat,
+    Lon,
+    Station,
+}
+
+/// Each field's key under `[columns]`, and the names that its column goes by otherwise.
+pub const FIELDS: [(Field, &str, &[&str]); 12] = [
+    (Field::Unit, "unit", &["fips", "geoid", "county_fips", "fips_code", OWN_UNIT]),
+    (Field::Group, "group", &["state"]),
+    (Field::Year, "year", &["year"]),
+    (Field::Yield, "yield", &["yield"]),
+    (Field::Area, "area", &["area"]),
+    (Field::Date, "date", &["date"]),
+    (Field::Tmin, "tmin", &["tmin"]),
+    (Field::Tmax, "tmax", &["tmax"]),
+    (Field::Prec, "prec", &["prec", "prcp", "precip", "precipitation"]),
+    (Field::Lat, "lat", &["INTPTLAT", "latitude", "lat"]),
+    (Field::Lon, "lon", &["INTPTLONG", "longitude", "lon"]),
+    (Field::Station, "station", &["station", "station_id", "id"]),
+];
+
+/// The column in which the program itself writes codes that are not FIPS codes.
+pub const OWN_UNIT: &str = "unit";
+
+impl Field {
+    pub fn key(self) -> &'static str {
+        FIELDS[self as usize].1
+    }
+
+    pub fn usual_names(self) -> &'static [&'static str] {
+        FIELDS[self as usize].2
+    }
+}
+
+/// The names that a config gives.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct ColumnNames(pub BTreeMap<Field, String>);
+
+impl ColumnNames {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn own(&self, field: Field) -> Option<&str> {
+        self.0.get(&field).map(String::as_str)
+    }
+
+    /// Every name of `fields`, to know a header by.
+    pub fn of(&self, fields: &[Field]) -> Vec<&str> {
+        let first = fields.iter().map(|&field| self.own(field).unwrap_or(field.usual_names()[0]));
+        first.chain(fields.iter().flat_map(|field| field.usual_names()).copied()).collect()
+    }
+}
+
+impl Table<'_> {
+    /// The column that has the first of `aliases` to appear, in any case and spacing.
+    pub fn optional(&self, aliases: &[&str]) -> Result<Option<usize>> {
+        for alias in aliases {
+            let wanted = key(alias);
+            let mut found = (0..self.names.len()).filter(|&column| key(&self.names[column]) == wanted);
+            match (found.next(), found.next()) {
+                (Some(first), Some(second)) => {
+                    let problem =
+                        format!("columns {} and {} are both `{alias}`; remove or rename one", first + 1, second + 1);
+                    return Err(self.header_error(problem));
+                }
+                (Some(column), None) => return Ok(Some(column)),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn column(&self, aliases: &[&str]) -> Result<usize> {
+        self.optional(aliases)?.ok_or_else(|| self.lacks(aliases[0], "add or rename one"))
+    }
+
+    /// The column that a user has named: by its very spelling, or else in any case and spacing.
+    pub fn named(&self, name: &str) -> Result<Option<usize>> {
+        let mut same = (0..self.names.len()).filter(|&column| self.names[column] == name);
+        match (same.next(), same.next()) {
+            (Some(column), None) => Ok(Some(column)),
+            _ => self.optional(&[name]),
+        }
+    }
+
+    /// The column of `field`. One config serves several files, so a file without the user's own name for
+    /// it may use the usual one.
+    pub fn optional_field(&self, field: Field) -> Result<Option<usize>> {
+        match self.reading.columns.own(field).map(|name| self.named(name)).transpose()?.flatten() {
+            None => self.optional(field.usual_names()),
+            own => Ok(own),
+        }
+    }
+
+    pub fn field(&self, field: Field) -> Result<usize> {
+        self.optional_field(field)?.ok_or_else(|| self.lacks_field(field))
+    }
+
+    pub fn lacks_field(&self, field: Field) -> Error {
+        let name = self.reading.columns.own(field).unwrap_or(field.usual_names()[0]);
+        self.lacks(name, &format!("rename one, or give its name as `{}` under [columns]", field.key()))
+    }
+
+    pub fn lacks(&self, name: &str, cure: &str) -> Error {
+        let found = shortlist(self.names.iter().map(|name| excerpt(name)));
+        self.header_error(format!("has no column `{}` (it has {found}); {cure}", name.escape_debug()))
+    }
+}

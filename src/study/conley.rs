@@ -1,0 +1,92 @@
+//! Conley errors: rows may be correlated within a year up to a distance, and within a place over all years.
+
+use cropcurve_exposure::location::Neighbours;
+use cropcurve_fpls::estimate::least_squares::BasisFit;
+use cropcurve_fpls::linalg::{congruence, gram, matmul};
+use ndarray::{Array2, Axis, s};
+use rayon::prelude::*;
+
+use super::period::Period;
+use super::sample::Sample;
+use crate::error::{Error, Result};
+
+const LANES: usize = 4;
+
+/// By unit.
+pub struct Conley(Neighbours);
+
+impl Conley {
+    /// `None` unless the study asks for them.
+    pub fn new(sample: &Sample) -> Result<Option<Self>> {
+        let (Some(reach_km), about) = (sample.config.inference.conley_km, &sample.panel.about) else { return Ok(None) };
+        if let Some(&unit) = sample.residuals.units.iter().find(|&&unit| about.centroids[unit as usize].is_none()) {
+            return Err(Error::Degenerate(format!(
+                "Conley errors need centroids, and {} {} has none; name a `file` with them under [places], or remove \
+                 `conley_km`",
+                about.places.nouns.unit,
+                about.places.code(unit)
+            )));
+        }
+        // A place without a centroid has no rows, so it can stand anywhere.
+        let anywhere = about.centroids.iter().flatten().next();
+        let points: Vec<_> = about.centroids.iter().filter_map(|centroid| centroid.or(anywhere.copied())).collect();
+        Ok(Some(Self(Neighbours::new(&points, reach_km))))
+    }
+
+    /// `Σ s_i s_j'` over the pairs of one year's rows that are within reach but not the same. `units` are the rows'.
+    fn across_places(&self, scores: ndarray::ArrayView2<f64>, units: &[u32]) -> Array2<f64> {
+        let Neighbours { positions, runs } = &self.0;
+        let mut around = -&scores;
+        for first in (0..scores.ncols()).step_by(LANES) {
+            let mut running = vec![[0.0; LANES]; positions.len() + 1];
+            for (score, &unit) in scores.rows().into_iter().zip(units) {
+                running[positions[unit as usize] + 1] =
+                    std::array::from_fn(|lane| *score.get(first + lane).unwrap_or(&0.0));
+            }
+            for position in 1..running.len() {
+                running[position] = std::array::from_fn(|lane| running[position][lane] + running[position - 1][lane]);
+            }
+            for (mut sums, &unit) in around.rows_mut().into_iter().zip(units) {
+                let total = runs[unit as usize].iter().fold([0.0; LANES], |sum, run| {
+                    let (end, start) = (running[run.end as usize], running[run.start as usize]);
+                    std::array::from_fn(|lane| sum[lane] + (end[lane] - start[lane]))
+                });
+                sums.iter_mut().skip(first).zip(total).for_each(|(sum, total)| *sum += total);
+            }
+        }
+        matmul(scores.t(), around.view())
+    }
+
+    /// The error of each row of `combinations` times the coefficients of `fit`. A uniform kernel can make a
+    /// variance negative, and that has none.
+    pub fn errors(
+        &self,
+        period: &Period,
+        basis: &Array2<f64>,
+        fit: &BasisFit,
+        combinations: &Array2<f64>,
+    ) -> Vec<Option<f64>> {
+        let (rows, residuals) = (period.rows(), &period.sample.residuals);
+        let mut scores = matmul(rows.x, basis.view());
+        scores *= &(&rows.y - scores.dot(&fit.coefficients)).insert_axis(Axis(1));
+        let (units, years) = (&residuals.units[period.span.clone()], &residuals.years[period.span.clone()]);
+
+        let mut by_unit = Array2::zeros((self.0.positions.len(), basis.ncols()));
+        scores
+            .rows()
+            .into_iter()
+            .zip(units)
+            .for_each(|(score, &unit)| by_unit.row_mut(unit as usize).scaled_add(1.0, &score));
+        let by_year: Vec<_> = crate::controls::cells::runs(years)
+            .into_par_iter()
+            .map(|year| self.across_places(scores.slice(s![year.clone(), ..]), &units[year]))
+            .collect();
+        let meat = by_year.iter().fold(gram(by_unit.view()), |sum, year| sum + year);
+        let bread = matmul(fit.inverse.matrix.view(), combinations.t()) / period.moments.n;
+        congruence(meat.view(), bread.view())
+            .diag()
+            .iter()
+            .map(|&variance| (variance >= 0.0).then(|| variance.sqrt()))
+            .collect()
+    }
+}

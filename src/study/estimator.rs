@@ -1,0 +1,148 @@
+//! The estimators. All that sets one apart from the others is in this file.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use cropcurve_exposure::TemperatureGrid;
+use cropcurve_fpls::estimate::basis;
+use cropcurve_fpls::estimate::least_squares::BasisFit;
+use cropcurve_fpls::estimate::moments::Moments;
+use cropcurve_fpls::estimate::path::KrylovPath;
+use cropcurve_fpls::estimate::penalised::Penalty;
+use cropcurve_fpls::linalg::matmul;
+use ndarray::{Array1, Array2};
+
+use crate::config::StudyConfig;
+
+/// The piecewise curve is flat up to here, in °C.
+pub const GROWTH_STARTS: f64 = 10.0;
+/// Where its break is searched for.
+pub const BREAKS: RangeInclusive<usize> = 20..=35;
+const CHEBYSHEV_DEGREE: usize = 8;
+
+/// One of the ways in which a study fits its curve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// Functional partial least squares: the paper's estimate. Its bands are the sampling spread of a
+    /// shrunken curve, and no interval for the true one.
+    Fpls,
+    /// One level for each few degrees.
+    Steps,
+    /// Two straight lines from 10 °C, with a searched break.
+    Piecewise,
+    /// A polynomial of degree 8.
+    Chebyshev,
+    /// A level for every degree, barely smoothed. Its intervals allow for shocks shared within a state and
+    /// within a year, and are the ones to quote.
+    Flexible,
+}
+
+impl fmt::Display for Estimator {
+    /// The name that the output tables use.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// What a crop's estimators are tuned by, in every period and fold.
+#[derive(Clone, Copy)]
+pub struct Tuning<'a> {
+    pub config: &'a StudyConfig,
+    /// All the bins, with the full sample's exposure.
+    pub grid: &'a TemperatureGrid,
+    /// FPLS's, as chosen on all years.
+    pub components: usize,
+}
+
+/// An estimator with its tuning settled, ready to be refitted on any moments.
+#[derive(Clone)]
+pub struct Tuned {
+    pub grid: TemperatureGrid,
+    pub method: Method,
+}
+
+/// How a curve is fitted, which also decides where its errors come from.
+#[derive(Clone)]
+pub enum Method {
+    /// With bands from the bootstrap.
+    Fpls { components: usize },
+    /// With clustered errors, and the bootstrap for warming. The basis has a row for every bin.
+    LeastSquares { basis: Array2<f64> },
+    /// With all errors from the two-way jackknife.
+    Penalised(Penalty),
+}
+
+pub fn piecewise_basis(break_at: usize) -> Array2<f64> {
+    basis::piecewise(TemperatureGrid::BINS, GROWTH_STARTS, break_at as f64)
+}
+
+/// The break with the least squared error.
+pub fn best_break(moments: &Moments) -> usize {
+    let error = |at| moments.mean_squared_error(&BasisFit::new(moments, piecewise_basis(at).view()).slope);
+    BREAKS.map(|at| (error(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(*BREAKS.start(), |(_, at)| at)
+}
+
+/// The moments of the time that a curve on `grid` explains, from those of all the bins.
+pub fn on_grid(moments: &Moments, grid: &TemperatureGrid) -> Moments {
+    moments.pooled(grid.bins(), grid.pooled_end())
+}
+
+impl Estimator {
+    /// Those that a study fits, in the order of its tables.
+    pub(crate) const ALL: &[Self] = &[Self::Fpls, Self::Steps, Self::Piecewise, Self::Chebyshev, Self::Flexible];
+
+    /// Its name for a reader.
+    pub(crate) fn title(self) -> String {
+        if self == Self::Fpls { "FPLS".to_owned() } else { format!("{self:?}") }
+    }
+
+    /// Whether validation tunes it anew in each fold. If not, the tuning of all years holds.
+    pub(crate) fn is_tuned_by_fold(self) -> bool {
+        self == Self::Piecewise
+    }
+
+    /// Settles the tuning on `moments`, which are on all the bins.
+    pub(crate) fn tune(self, tuning: Tuning, moments: &Moments) -> cropcurve_fpls::Result<Tuned> {
+        let Tuning { config, grid, components } = tuning;
+        let on_all_bins = |method| Tuned { grid: grid.clone(), method };
+        Ok(match self {
+            Self::Fpls => Tuned {
+                grid: grid.covering(config.fpls.range(), config.fpls.open_top),
+                method: Method::Fpls { components },
+            },
+            Self::Steps => {
+                let grid = grid.covering(config.steps.bins(), config.steps.open_top);
+                let steps = basis::steps(grid.bins().len(), 0..grid.bins().len(), config.steps.width);
+                Tuned { method: Method::LeastSquares { basis: matmul(grid.pooling().view(), steps.view()) }, grid }
+            }
+            Self::Piecewise => on_all_bins(Method::LeastSquares { basis: piecewise_basis(best_break(moments)) }),
+            Self::Chebyshev => {
+                on_all_bins(Method::LeastSquares { basis: basis::chebyshev(grid.bins().len(), CHEBYSHEV_DEGREE) })
+            }
+            Self::Flexible => {
+                // Five sixths of the bins that are not thin, with halves rounded up.
+                let degrees_of_freedom = (5 * grid.well_observed().count() + 3) / 6;
+                on_all_bins(Method::Penalised(Penalty::with_degrees_of_freedom(moments, degrees_of_freedom as f64)?))
+            }
+        })
+    }
+}
+
+impl Tuned {
+    /// The curve on all the bins, zero where time joins its reference, from moments on all the bins.
+    pub fn fit(&self, moments: &Moments) -> cropcurve_fpls::Result<Array1<f64>> {
+        Ok(match &self.method {
+            Method::Fpls { components } => {
+                self.grid.extended(KrylovPath::new(&on_grid(moments, &self.grid)).at(*components).slope())
+            }
+            Method::LeastSquares { basis } => BasisFit::new(moments, basis.view()).slope,
+            Method::Penalised(penalty) => penalty.fit(moments)?,
+        })
+    }
+
+    /// Whether its warming and bands need bootstrap draws. FPLS with no component is zero in every draw.
+    pub fn is_bootstrapped(&self) -> bool {
+        matches!(self.method, Method::Fpls { components: 1.. } | Method::LeastSquares { .. })
+    }
+}
