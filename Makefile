@@ -6,16 +6,19 @@ DATA ?= data
 OUT ?= output
 REFERENCE ?= $(DATA)/../reference
 SAMPLES ?= $(REFERENCE)/../samples
+WORLD ?= $(REFERENCE)/../world
+CASES ?= $(REFERENCE)/../cases
 MIRROR ?=
 FEATURES ?=
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 PROGRAM ?= $(TARGET)/release/cropcurve
 BUILD := --release --locked $(if $(FEATURES),--features $(FEATURES))
-STUDIES := paper stations wheat
+STUDIES := paper stations wheat robustness france
+DIST ?= $(TARGET)/dist
 VENV := $(TARGET)/bench-venv
 
-.PHONY: all build demo $(STUDIES) simulations test verify bench coverage clean help
+.PHONY: all build demo $(STUDIES) simulations test verify bench coverage dist clean help
 .NOTPARALLEL:
 
 # A study is skipped only if absent inputs are all that is wrong with it; any other problem is an error.
@@ -25,7 +28,7 @@ all: demo ## Build, then run each study whose inputs are present; the demo alway
 	     printf '%s\n' "$$problems" | grep -qv -e 'not found' -e 'problems:$$'; then \
 	    "$(PROGRAM)" run config/$$study.toml --data "$(DATA)" --out "$(OUT)/$$study" || exit 1; \
 	  else \
-	    echo "Skipped $$study: its inputs are not all in $(DATA). \`make $$study\` fetches them and runs it."; \
+	    echo "Skipped $$study: its inputs are not all in $(DATA). \`make $$study\` fetches or names them, and runs it."; \
 	  fi; \
 	done
 
@@ -38,6 +41,8 @@ demo: build ## Run the synthetic demo, which needs no file
 paper: ## Fetch Schlenker's archive if need be, and reproduce the paper's application
 stations: ## The same from NOAA's stations and NASS's yields
 wheat: ## Winter wheat, from the same sources
+robustness: ## The stations study with variants, timing, long differences and Conley errors
+france: ## French maize, from files that docs/countries.md tells how to get
 $(STUDIES): build
 	"$(PROGRAM)" fetch config/$@.toml --data "$(DATA)" $(if $(MIRROR),--mirror "$(MIRROR)")
 	"$(PROGRAM)" run config/$@.toml --data "$(DATA)" --out "$(OUT)/$@"
@@ -48,11 +53,12 @@ simulations: build ## Run the paper's Monte Carlo
 test: ## Run every test that needs no outside data
 	$(CARGO) test $(BUILD)
 
-verify: ## Hold the program to REFERENCE, on the real files in DATA and SAMPLES
-	@for folder in "$(DATA)" "$(REFERENCE)" "$(SAMPLES)"; do \
-	  test -d "$$folder" || { echo "No folder $$folder; set DATA, REFERENCE and SAMPLES." >&2; exit 1; }; \
+verify: ## Hold the program to REFERENCE, on the files in DATA, SAMPLES, WORLD and CASES
+	@for folder in "$(DATA)" "$(REFERENCE)" "$(SAMPLES)" "$(WORLD)" "$(CASES)"; do \
+	  test -d "$$folder" || { echo "No folder $$folder; set DATA, REFERENCE, SAMPLES, WORLD and CASES." >&2; exit 1; }; \
 	done
 	DATA="$$(cd "$(DATA)" && pwd)" REFERENCE="$$(cd "$(REFERENCE)" && pwd)" SAMPLES="$$(cd "$(SAMPLES)" && pwd)" \
+	  WORLD="$$(cd "$(WORLD)" && pwd)" CASES="$$(cd "$(CASES)" && pwd)" \
 	  $(CARGO) test $(BUILD) --lib --test verify -- --ignored
 
 bench: build $(VENV)/ready ## Time the stations study in DATA beside a Python peer, and `fit` (needs Python 3.11)
@@ -63,12 +69,19 @@ $(VENV)/ready: benches/requirements.txt
 	"$(VENV)/bin/pip" install --quiet --requirement benches/requirements.txt
 	touch "$@"
 
-coverage: ## Measure the test's size and the bands' coverage on synthetic panels
-	$(CARGO) bench --profile release --locked --bench coverage
+coverage: ## Measure how often the intervals hold the true curve, on the exposures in DATA and on synthetic panels
+	DATA="$(DATA)" $(CARGO) bench --profile release --locked --bench coverage
+
+dist: build ## Write an archive with the program, the configs and the manual into DIST
+	set -e; name="cropcurve-$$("$(PROGRAM)" --version | cut -d ' ' -f 2)-$$(uname -s | tr A-Z a-z)-$$(uname -m)"; \
+	  rm -rf "$(DIST)/$$name"; mkdir -p "$(DIST)/$$name"; \
+	  cp -R "$(PROGRAM)" config docs README.md LICENSE "$(DIST)/$$name"; \
+	  tar -C "$(DIST)" -czf "$(DIST)/$$name.tar.gz" "$$name"; \
+	  rm -rf "$(DIST)/$$name"; echo "Wrote $(DIST)/$$name.tar.gz"
 
 clean: ## Remove the build; data and outputs stay
 	$(CARGO) clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
-	@echo "Variables: DATA=$(DATA) OUT=$(OUT) MIRROR=URL REFERENCE=DIR SAMPLES=DIR FEATURES=lapack"
+	@echo "Variables: DATA=$(DATA) OUT=$(OUT) MIRROR=URL REFERENCE=DIR DIST=DIR FEATURES=lapack"

@@ -46,6 +46,7 @@ mod limits;
 mod model;
 mod output;
 mod panel;
+mod parallel;
 mod progress;
 mod report;
 mod sources;
@@ -54,6 +55,7 @@ mod study;
 mod testing;
 
 pub use cropcurve_fpls::{Bands, Basis, ConfidenceSet, Envelope, Step, Test};
+
 pub use error::{Error, Result};
 pub use model::{Components, Fpls, FplsParams};
 /// The version of ndarray whose arrays this crate takes and returns.

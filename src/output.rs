@@ -8,10 +8,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 
 use flate2::CrcWriter;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// The program's own folder under OUT.
 const PRIVATE: &str = ".cropcurve";
@@ -127,7 +127,7 @@ fn stage(out: &Path, staging: &Path, kind: Kind, artifacts: Vec<Artifact>) -> Re
         let crc32 = attempt().map_err(|error| unwritable(&out.join(&path), &error))?;
         Ok(Written { path, kind, crc32 })
     };
-    artifacts.into_par_iter().enumerate().with_max_len(1).map(write).collect()
+    parallel::each(artifacts.into_iter().enumerate(), write)
 }
 
 /// Renames the staged files into place. If one rename fails, the earlier ones are undone.

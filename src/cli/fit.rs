@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
+use cropcurve_fpls::estimate::stopping::Components;
+use cropcurve_fpls::inference::resample::LEAST_DRAWS;
+use cropcurve_fpls::inference::test::LEVELS;
+
 use super::shared::{OutArgs, deliver, within};
 use crate::error::Result;
 use crate::panel::fingerprint;
 use crate::sources::table::number::Decimal;
 use crate::study::table_fit::{self, Settings};
 use crate::{limits, report};
-use cropcurve_fpls::estimate::stopping::Components;
-use cropcurve_fpls::inference::resample::LEAST_DRAWS;
-use cropcurve_fpls::inference::test::LEVELS;
 
 #[derive(Debug, clap::Args)]
 pub struct Fit {

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use cropcurve_exposure::season::Month;
+
 use super::{CropSource, StudyConfig};
 use crate::error::{Error, Result};
 use crate::sources::table::Field;
 use crate::sources::{archive, ghcn};
-use cropcurve_exposure::season::Month;
 
 /// More absent nClimGrid files than this are reported together.
 const LISTED_SINGLY: usize = 3;

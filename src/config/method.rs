@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize, Serializer};
-
-use super::document::{OneOrMany, Section};
-use super::is_default;
-use crate::limits;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::place::Nouns;
 use cropcurve_fpls::estimate::basis::Basis;
 use cropcurve_fpls::estimate::stopping::Components;
 use cropcurve_fpls::inference::resample::LEAST_DRAWS;
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::document::{OneOrMany, Section};
+use super::is_default;
+use crate::limits;
 
 const BINS: usize = TemperatureGrid::BINS;
 const MOST_DEGREE: usize = 6;

@@ -1,5 +1,6 @@
 //! A study's config as a whole.
 
+use cropcurve_exposure::season::{Calendar, Monthly, Years};
 use serde::Serialize;
 
 use super::addresses::Addresses;
@@ -13,7 +14,6 @@ use crate::error::Result;
 use crate::limits;
 use crate::sources::table::Reading;
 use crate::sources::table::columns::ColumnNames;
-use cropcurve_exposure::season::{Calendar, Monthly, Years};
 
 /// A study, with its defaults filled in.
 #[derive(Clone, Debug, Serialize)]

@@ -70,10 +70,6 @@ type SharedColumn<'a> = (Vec<f64>, Option<&'a String>);
 
 fn shared_columns<'c>(panel: &Panel, rows: &[Row], config: &'c ControlsConfig) -> Result<Vec<SharedColumn<'c>>> {
     let everything = Partition::new(rows.iter().map(|_| 0));
-    if config.precipitation > 0 && !panel.about.has_precipitation {
-        let cure = "add it, or set `precipitation = 0` under [controls]";
-        return Err(Error::Degenerate(format!("the weather has no precipitation; {cure}")));
-    }
     if config.has_monthly_precipitation() && panel.about.months.is_empty() {
         return Err(Error::Degenerate(
             "a ready panel has no months, so precipitation cannot be taken by month; give it columns such as `prec_6`, \

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 use ndarray::Array2;
-use rayon::prelude::*;
 
 use super::piecewise::Control;
 use super::year_effects::YearEffects;
+use crate::parallel;
 
 const LANES: usize = 8;
 /// A column has no variation where the controls leave less than this share of its length.
@@ -108,9 +108,9 @@ impl Projection {
     /// The weighted residuals of those columns. One that the controls absorb is set to exactly zero.
     pub fn residuals(&self, width: usize, fill: Fill) -> Array2<f64> {
         let (regression, mut data) = (self.regress(width, fill), Array2::zeros((self.roots.len(), width)));
-        let blocks = data.as_slice_mut().expect("a new array is contiguous").par_chunks_mut(BLOCK_ROWS * width);
+        let blocks = data.as_slice_mut().expect("a new array is contiguous").chunks_mut(BLOCK_ROWS * width);
         let squares: Vec<_> =
-            blocks.enumerate().map(|(block, rows)| subtract(&regression, block * BLOCK_ROWS, rows)).collect();
+            parallel::map(blocks.enumerate(), |(block, rows)| subtract(&regression, block * BLOCK_ROWS, rows));
         for column in 0..width {
             let left: f64 = squares.iter().map(|block| block[column]).sum();
             if left > 0.0 && left <= ABSORBED * ABSORBED * regression.squares[column] {

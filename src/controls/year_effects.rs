@@ -8,10 +8,10 @@ use std::sync::Arc;
 use cropcurve_fpls::inference::clusters::Partition;
 use cropcurve_fpls::linalg::{eigen, gram, matmul};
 use ndarray::{Array1, Array2, Axis, s};
-use rayon::prelude::*;
 
 use super::piecewise::Control;
 use crate::error::Result;
+use crate::parallel;
 
 /// A combination of effects is collinear where the other controls leave less than this share of its square.
 const COLLINEAR: f64 = 1e-10;
@@ -56,7 +56,7 @@ impl YearEffects {
             next += block.len();
             next - block.len()..next
         });
-        let invert = |levels: Range<usize>| {
+        let invert = |levels: Range<usize>| -> Result<_> {
             let pieces: Vec<_> = overlaps.iter().flatten().filter(|piece| levels.contains(&piece[0].0)).collect();
             let mut explained = Array2::zeros((pieces.len(), levels.len()));
             for (piece, mut row) in pieces.into_iter().zip(explained.rows_mut()) {
@@ -69,7 +69,7 @@ impl YearEffects {
                 * scales.slice(s![levels.clone()]).insert_axis(Axis(1));
             Ok(((levels, gram(root.t())), rank))
         };
-        let inverted: Vec<_> = ranges.collect::<Vec<_>>().into_par_iter().map(invert).collect::<Result<_>>()?;
+        let inverted: Vec<_> = parallel::each(ranges, invert)?;
         let (blocks, ranks): (_, Vec<usize>) = inverted.into_iter().unzip();
         Ok(Self { levels: Control { groups, values: roots.to_vec() }, overlaps, blocks, rank: ranks.iter().sum() })
     }

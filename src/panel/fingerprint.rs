@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::error::Result;
+use crate::parallel;
 use crate::sources::unpack::{BUFFER_BYTES, unreadable};
 
 #[derive(Clone, Debug, Serialize)]
@@ -36,7 +36,7 @@ pub fn of_files(files: &[PathBuf], data: &Path) -> Result<Vec<Fingerprint>> {
             sha256,
         })
     };
-    files.par_iter().map(fingerprint).collect()
+    parallel::each(files, fingerprint)
 }
 
 fn digest(path: &Path) -> io::Result<(u64, String)> {

@@ -8,11 +8,12 @@ use cropcurve_exposure::season::{Calendar, Season};
 
 use super::join::join;
 use super::select::{Selected, candidates};
-use super::sharing::{self, Demand, Shared, each, grouped, users};
+use super::sharing::{self, Demand, Shared, grouped, users};
 use super::{Panel, Panels};
 use crate::config::{CropSource, StudyConfig};
 use crate::error::{Error, Result};
 use crate::frame;
+use crate::parallel::{self, each};
 use crate::sources::entries::Entries;
 use crate::sources::gazetteer::Gazetteer;
 use crate::sources::harvests::Harvests;
@@ -147,17 +148,17 @@ impl<'a> Loader<'a> {
         });
         let requests: Vec<_> =
             groups.iter().filter_map(|group| Some((source(group[0])?.0, self.request(group)))).collect();
-        let open = || each(requests.iter().collect(), |(source, request)| source.open(request));
-        let (opened, selected) = rayon::join(open, || self.yields());
+        let open = || each(&requests, |(source, request)| source.open(request));
+        let (opened, selected) = parallel::join(open, || self.yields());
         let (mut selected, mut opened) = (selected?, opened?);
         let own = groups
             .iter()
             .zip(&mut opened)
             .flat_map(|(group, opened)| group.iter().zip(std::mem::take(&mut opened.yields)));
-        let own = own.filter_map(|(demand, entries)| Some((demand, entries?))).collect();
+        let own = own.filter_map(|(demand, entries)| Some((demand, entries?)));
         selected.extend(each(own, |(demand, entries)| Ok((demand.number, self.select(demand, entries)?)))?);
 
-        let tasks = groups.into_iter().zip(opened).zip(&requests).collect();
+        let tasks = groups.into_iter().zip(opened).zip(&requests);
         let joined = each(tasks, |((group, mut opened), (_, request))| {
             // Weather that is taken around centroids differs with their file and with the reach.
             let around =
@@ -165,7 +166,7 @@ impl<'a> Loader<'a> {
             let parts = grouped(group, |demand| Some(format!("{:?}", around(demand.config()))));
             parts
                 .into_iter()
-                .map(|part| self.join_all(part, &selected, &mut opened, &request.calendar))
+                .map(|part| self.join_all(part, &selected, &mut opened, request))
                 .collect::<Result<Vec<_>>>()
         })?;
         let (mut panels, mut weather) = (ByDemand::new(), WeatherCounts::new());
@@ -183,7 +184,7 @@ impl<'a> Loader<'a> {
         demands: Vec<&Demand>,
         selected: &ByDemand<Selected>,
         opened: &mut Opened,
-        calendar: &Calendar,
+        request: &Request,
     ) -> Result<(Vec<(usize, Panel)>, WeatherCounts)> {
         let mut wanted = Wanted { reach_km: demands[0].config().reach_km().unwrap_or_default(), ..Wanted::default() };
         let mut crops = Vec::new();
@@ -192,11 +193,11 @@ impl<'a> Loader<'a> {
                 .get(&demand.number)
                 .zip(source(demand))
                 .ok_or_else(|| Error::internal("a crop has no yields"))?;
-            want(&mut wanted, &selected.harvests, season, calendar)?;
+            want(&mut wanted, &selected.harvests, season, &request.calendar)?;
             crops.push((demand, selected, season, source.true_curve(0).is_some()));
         }
         let (weather, counts) = (opened.weather)(&wanted)?;
-        let seasons = weather.into_seasons();
+        let seasons = weather.into_seasons(request.needs_precipitation);
         let panels = each(crops, |(demand, selected, season, synthetic)| {
             let mut panel = join(selected, &seasons, Some(season), self.gazetteers.of(demand))?;
             panel.about.synthetic = synthetic;

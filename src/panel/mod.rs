@@ -20,7 +20,6 @@ use crate::error::{Error, Result};
 use crate::frame;
 use crate::sources::tally::{Reason, Tally, WeatherCounts};
 pub use load::load;
-pub use sharing::each;
 
 /// A crop's usable rows, and where the rest of its input went.
 #[derive(Clone, Debug)]
@@ -119,6 +118,8 @@ impl Panel {
         }
         let cure = if self.about.tally.of(Reason::NoArea) > 0 {
             "add areas, or set `weights = \"none\"` under [controls]"
+        } else if !self.about.has_precipitation && self.about.tally.of(Reason::IncompleteWeather) > 0 {
+            "fill the weather's gaps or, if it has no precipitation, set `precipitation = 0` under [controls]"
         } else {
             "check `years`, `months`, [places], [sample] and the inputs"
         };

@@ -1,10 +1,10 @@
 //! The distinct panels that a study and its variants ask for, and the work that they have in common.
 
 use cropcurve_exposure::season::Monthly;
-use rayon::prelude::*;
 
 use crate::config::{Crop, StudyConfig};
 use crate::error::Result;
+use crate::parallel::each;
 use crate::sources::entries::Extras;
 use crate::sources::ready_panel::WeatherNeeds;
 
@@ -82,11 +82,6 @@ pub fn weather_needs(demands: &[&Demand]) -> WeatherNeeds {
         precipitation: users(demands).any(|config| config.controls.precipitation > 0),
         monthly: users(demands).map(StudyConfig::monthly).max().unwrap_or(Monthly::Nothing),
     }
-}
-
-/// Runs `work` on every item in parallel. Where several fail, the first one's error is returned.
-pub fn each<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> Result<U> + Sync + Send) -> Result<Vec<U>> {
-    items.into_par_iter().with_max_len(1).map(work).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The demands that have the same `key`, in the order of their first. Those with none are left out.

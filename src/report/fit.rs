@@ -1,5 +1,7 @@
 //! The short report of `cropcurve fit`.
 
+use cropcurve_figure::{Axis, Figure, Ink, Plot, Shape};
+use cropcurve_fpls::estimate::stopping::Components;
 use serde::Serialize;
 
 use super::Report;
@@ -12,8 +14,6 @@ use super::words::{self, count, counted, fixed, p_clause, p_value, significant};
 use crate::error::Result;
 use crate::panel::fingerprint::Fingerprint;
 use crate::study::table_fit::{Settings, TableFit};
-use cropcurve_figure::{Axis, Figure, Ink, Plot, Shape};
-use cropcurve_fpls::estimate::stopping::Components;
 
 fn data_tables(fit: &TableFit) -> Vec<DataTable> {
     let model = &fit.model;

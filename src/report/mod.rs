@@ -12,10 +12,9 @@ mod stopping_plot;
 pub mod study;
 mod words;
 
-use rayon::prelude::*;
-
 use crate::error::{Error, Result};
 use crate::output::Artifact;
+use crate::parallel;
 use manifest::Manifest;
 use page::Page;
 
@@ -41,11 +40,7 @@ impl Report {
         let tables: Vec<_> = page.sections.iter_mut().flat_map(|section| std::mem::take(&mut section.tables)).collect();
         page.sections.retain(|section| !section.heading.is_empty());
         let figures: Vec<_> = page.figures().collect();
-        let drawn = figures
-            .par_iter()
-            .with_max_len(1)
-            .map(|figure| figure.render(page.synthetic).map_err(Error::internal))
-            .collect::<Result<Vec<_>>>()?;
+        let drawn = parallel::each(&figures, |figure| figure.render(page.synthetic).map_err(Error::internal))?;
         let html = page.html(drawn.iter().map(|drawn| drawn.svg.as_str()), &manifest)?;
 
         let mut artifacts: Vec<_> = tables.into_iter().map(|table| table.artifact(page.synthetic)).collect();

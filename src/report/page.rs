@@ -1,5 +1,6 @@
 //! The self-contained HTML page.
 
+use cropcurve_figure::Figure;
 use minijinja::value::Serde;
 use minijinja::{Environment, HtmlEscape, Value, context};
 use serde::Serialize;
@@ -9,7 +10,6 @@ use super::exhibit::{Exhibit, entries};
 use super::manifest::Manifest;
 use super::words::{count, printable};
 use crate::error::{Error, Result};
-use cropcurve_figure::Figure;
 
 const TEMPLATE: &str = include_str!("page.html");
 /// The provenance table lists no more inputs than this; the manifest has them all.

@@ -255,12 +255,13 @@ impl WeatherSource for Daily {
 
 #[cfg(test)]
 pub mod tests {
+    use cropcurve_exposure::Totals;
+    use cropcurve_exposure::season::{Season, Years};
+
     use super::*;
     use crate::sources::table::Reading;
     use crate::sources::weather_source::Wanted;
     use crate::testing::{assert_close, assert_refused, file};
-    use cropcurve_exposure::Totals;
-    use cropcurve_exposure::season::{Season, Years};
 
     pub fn july(row: impl Fn(u8) -> String) -> String {
         (1..=31).fold("fips,date,tmin,tmax,prec\n".to_owned(), |text, day| text + &row(day) + "\n")
@@ -275,7 +276,7 @@ pub mod tests {
         let request = Request::of(folder.path(), Years(2012, 2012), Season(7, 7), &reading);
         let source = Daily { daily: "daily.csv".into(), units };
         let (weather, _) = (source.open(&request)?.weather)(&Wanted::counties(&[1001]))?;
-        Ok(weather.into_seasons().totals(Season(7, 7)).into_iter().map(|row| row.2).collect())
+        Ok(weather.into_seasons(true).totals(Season(7, 7)).into_iter().map(|row| row.2).collect())
     }
 
     #[test]

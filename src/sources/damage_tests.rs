@@ -3,6 +3,8 @@
 
 use std::path::Path;
 
+use cropcurve_exposure::Totals;
+use cropcurve_exposure::season::Years;
 use dta::stata::dta::release::Release;
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -13,8 +15,6 @@ use super::table::{Reading, number};
 use super::*;
 use crate::Result;
 use crate::testing::file;
-use cropcurve_exposure::Totals;
-use cropcurve_exposure::season::Years;
 
 /// Bytes that mean something to some parser.
 const TELLING: &[u8] = b"\"\n\r,;\t.-0919eE() #\0\xff\xfe\xe2";

@@ -4,7 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use cropcurve_exposure::Totals;
+use cropcurve_exposure::day::{Days, SLOTS};
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Calendar, Month};
+use cropcurve_exposure::weather::Weather;
 
 use super::fips;
 use super::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
@@ -15,12 +19,8 @@ use super::weather_source::{Opened, Request, Wanted, WeatherSource};
 use crate::config::inputs::{Input, Role};
 use crate::config::{Section, StudyConfig};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::progress;
-use cropcurve_exposure::Totals;
-use cropcurve_exposure::day::{Days, SLOTS};
-use cropcurve_exposure::place::Code;
-use cropcurve_exposure::season::{Calendar, Month};
-use cropcurve_exposure::weather::Weather;
 
 const VARIABLES: [&str; 3] = ["tmin", "tmax", "prcp"];
 const FIRST_YEAR: i32 = 1951;
@@ -100,7 +100,7 @@ fn read(folder: &Path, calendar: &Calendar, wanted: &Wanted, reading: &Reading) 
     let bar = progress::bar("months of weather", months.len() as u64);
     let (mut weather, mut used, mut rows, mut swapped) = (Weather::new(calendar), 0, 0, 0);
     for batch in months.chunks(BATCH) {
-        let loaded: Vec<_> = batch.par_iter().map(|&month| read_month(folder, month, wanted, reading)).collect();
+        let loaded: Vec<_> = parallel::map(batch, |&month| read_month(folder, month, wanted, reading));
         for (&month, loaded) in batch.iter().zip(loaded) {
             let loaded = loaded?;
             loaded.totals.iter().for_each(|(fips, totals)| weather.add(fips, month, totals.as_ref()));
@@ -205,9 +205,10 @@ fn county(table: &Table) -> Result<Code> {
 
 #[cfg(test)]
 pub mod tests {
+    use cropcurve_exposure::season::{Season, Years};
+
     use super::*;
     use crate::testing::{assert_refused, file};
-    use cropcurve_exposure::season::{Season, Years};
 
     pub const FEBRUARY: Month = Month { year: 2021, month: 2 };
 
@@ -231,7 +232,7 @@ pub mod tests {
             read(folder.path(), &calendar, &Wanted::counties(&[11001, 13153, 19153, 46113]), &Reading::default())
                 .unwrap();
         let found: Vec<_> = weather
-            .into_seasons()
+            .into_seasons(true)
             .totals(Season(2, 2))
             .into_iter()
             .map(|(code, _, totals)| (fips::number(code).unwrap(), totals.map(|t| (t.times[23], t.precipitation))))

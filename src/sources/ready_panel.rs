@@ -76,7 +76,7 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, reading: &Reading
     let entries = Entries { rows, files, tally: Tally::default(), coding: columns.coding, renames: false, covariates };
     let months = months.into_iter().map(|(_, month)| month).collect();
     Ok(ReadyPanel {
-        seasons: seasons(&entries, weather),
+        seasons: seasons(&entries, weather, needs),
         entries,
         months,
         records_frost: exposure.records_frost(),
@@ -85,14 +85,15 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, reading: &Reading
 }
 
 /// `weather` is that of each of the `entries`.
-fn seasons(entries: &Entries, weather: Vec<Option<SeasonWeather>>) -> Seasons {
+fn seasons(entries: &Entries, weather: Vec<Option<SeasonWeather>>, needs: WeatherNeeds) -> Seasons {
     let codes: BTreeSet<&Code> = entries.rows.iter().filter_map(|row| row.code.as_ref()).collect();
     let codes: Vec<Code> = codes.into_iter().cloned().collect();
     let has_rain = |season: &SeasonWeather| !season.totals.precipitation.is_nan();
     let has_precipitation = weather.iter().flatten().any(has_rain);
     let index = (0..).zip(&entries.rows).zip(&weather).filter_map(|((row, entry), season)| {
         let place = codes.binary_search(entry.code.as_ref()?).ok()? as u32;
-        let whole = season.as_ref().is_some_and(|season| has_rain(season) || !has_precipitation);
+        let whole =
+            season.as_ref().is_some_and(|season| has_rain(season) || !(has_precipitation || needs.precipitation));
         Some(SeasonKey { place, season: None, year: entry.year, row: whole.then_some(row) })
     });
     let index = index.collect();

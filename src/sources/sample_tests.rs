@@ -4,13 +4,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-use super::table::Reading;
-use super::*;
-use crate::testing::file;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::interpolate::Tenths;
 use cropcurve_exposure::season::Monthly;
 use cropcurve_exposure::season::{Calendar, Month, Season, Years};
+
+use super::table::Reading;
+use super::*;
+use crate::testing::file;
 
 fn sample(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("SAMPLES").expect("set SAMPLES, as `make verify` does")).join(name)

@@ -84,7 +84,12 @@ impl<R: Read> StataFile<R> {
             characteristics.skip_to_end()?;
             characteristics.into_record_reader()
         };
-        Ok(Self { path: path.to_owned(), records: attempt().map_err(broken(path, 0))?, rows: 0 })
+        let records = attempt().map_err(broken(path, 0))?;
+        // Rows of no bytes would never reach the end of the file.
+        if records.schema().variables().is_empty() {
+            return Err(Error::in_file(path, "has no variables; save it again"));
+        }
+        Ok(Self { path: path.to_owned(), records, rows: 0 })
     }
 
     /// The rows that the header promises.

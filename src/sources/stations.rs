@@ -9,7 +9,6 @@ use cropcurve_exposure::interpolate::{Network, Station, Target, Tenths};
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::Calendar;
 use cropcurve_exposure::weather::Weather;
-use rayon::prelude::*;
 
 use super::daily::{self, Units};
 use super::gazetteer::Gazetteer;
@@ -19,6 +18,7 @@ use super::weather_source::{Opened, Request, WeatherSource};
 use crate::config::inputs::{Input, Role};
 use crate::config::{Crop, Section, StudyConfig};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::progress;
 
 /// Places that are interpolated in one batch. Adjacent codes tend to lie together, and so to share stations.
@@ -59,7 +59,7 @@ pub fn interpolating(network: Network, counts: WeatherCounts, calendar: &Calenda
             outcome
         };
         let (batches, swapped): (Vec<_>, Vec<u64>) =
-            targets.par_chunks(PLACES_TOGETHER).with_max_len(1).map(interpolate).unzip();
+            parallel::map(targets.chunks(PLACES_TOGETHER), interpolate).into_iter().unzip();
         let places = codes.into_iter().zip(batches.into_iter().flatten()).collect();
         let counts = [&counts[..], &[(SWAPPED.to_owned(), swapped.iter().sum())]].concat();
         Ok((Weather { places, ..Weather::new(calendar) }, counts))

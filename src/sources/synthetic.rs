@@ -9,7 +9,6 @@ use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::{Calendar, Month, Season};
 use cropcurve_exposure::weather::{PlaceWeather, Weather};
 use cropcurve_fpls::random::{RandomStream, normal, stream};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, Entry};
@@ -21,6 +20,7 @@ use crate::config::inputs::Input;
 use crate::config::{Crop, Section, StudyConfig};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::parallel;
 
 /// The column, and the value in it, that mark a table of synthetic data.
 pub const MARK: (&str, &str) = ("data", "synthetic");
@@ -93,15 +93,17 @@ impl Synthetic {
     /// Daily weather for every county, through the same sums as real weather.
     fn weather(&self, calendar: &Calendar) -> Weather {
         let warmth = self.yearly("warmth", 0, calendar.years.count() + 1);
-        let counties = (1..=self.states).into_par_iter().flat_map_iter(|state| {
+        let counties = parallel::map(1..=self.states, |state| {
             let regional = self.state_days(state, calendar, &warmth[state as usize - 1]);
-            (1..=self.counties_per_state).map(move |county| {
-                let code = fips::county(state, county);
-                let weather = self.county_weather(&code, calendar, &regional);
-                (code, weather)
-            })
+            (1..=self.counties_per_state)
+                .map(move |county| {
+                    let code = fips::county(state, county);
+                    let weather = self.county_weather(&code, calendar, &regional);
+                    (code, weather)
+                })
+                .collect::<Vec<_>>()
         });
-        Weather { places: counties.collect(), ..Weather::new(calendar) }
+        Weather { places: counties.into_iter().flatten().collect(), ..Weather::new(calendar) }
     }
 
     fn state_days(&self, state: u32, calendar: &Calendar, warmth: &[f64]) -> Vec<Days> {
@@ -211,8 +213,7 @@ impl WeatherSource for Synthetic {
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let weather = self.weather(&request.calendar);
-        let yields =
-            request.crops.par_iter().map(|&(_, crop, season)| Some(self.harvests(crop, season, &weather))).collect();
+        let yields = parallel::map(&request.crops, |&(_, crop, season)| Some(self.harvests(crop, season, &weather)));
         let mut weather = Some((weather, Vec::new()));
         let once = move |_: &_| weather.take().ok_or_else(|| Error::internal("synthetic weather was asked for twice"));
         Ok(Opened { yields, ..Opened::new(once) })

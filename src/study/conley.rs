@@ -4,11 +4,12 @@ use cropcurve_exposure::location::Neighbours;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
 use ndarray::{Array2, Axis, s};
-use rayon::prelude::*;
 
 use super::period::Period;
 use super::sample::Sample;
+use crate::controls::cells;
 use crate::error::{Error, Result};
+use crate::parallel;
 
 const LANES: usize = 4;
 
@@ -77,10 +78,9 @@ impl Conley {
             .into_iter()
             .zip(units)
             .for_each(|(score, &unit)| by_unit.row_mut(unit as usize).scaled_add(1.0, &score));
-        let by_year: Vec<_> = crate::controls::cells::runs(years)
-            .into_par_iter()
-            .map(|year| self.across_places(scores.slice(s![year.clone(), ..]), &units[year]))
-            .collect();
+        let by_year: Vec<_> = parallel::map(cells::runs(years), |year| {
+            self.across_places(scores.slice(s![year.clone(), ..]), &units[year])
+        });
         let meat = by_year.iter().fold(gram(by_unit.view()), |sum, year| sum + year);
         let bread = matmul(fit.inverse.matrix.view(), combinations.t()) / period.moments.n;
         congruence(meat.view(), bread.view())

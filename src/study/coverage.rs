@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use cropcurve_fpls::random::{RandomStream, normal, stream};
+use cropcurve_fpls::solution::Solution;
 use ndarray::{Array1, s};
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -20,8 +21,7 @@ use super::sample::Sample;
 use super::warming::{HEADLINE_DEGREES, changes, percent};
 use crate::config::{Document, StudyConfig};
 use crate::controls::Residuals;
-use crate::error::Result;
-use cropcurve_fpls::solution::Solution;
+use crate::error::{Error, Result};
 
 /// The estimators whose fits serve as true curves.
 pub const TRUTHS: [Estimator; 4] = [Estimator::Piecewise, Estimator::Steps, Estimator::Chebyshev, Estimator::Fpls];
@@ -191,4 +191,14 @@ pub fn run(config: &str, data: &Path, draws: usize) -> Result<Vec<Outcome>> {
         }
         Ok(outcome)
     })
+}
+
+/// The change in production at +2 °C under the true curve of the first crop of a synthetic study.
+pub fn true_percent(config: &str) -> Result<f64> {
+    let config = StudyConfig::parse(&Document::new(Path::new("config"), config.to_owned()))?;
+    let panel = super::prepare(&config, Path::new(""), None)?.panels.of(0)[0].sample(&config)?;
+    let sample = Sample::new(&config, &panel)?;
+    let slope = config.true_curve(0).ok_or_else(|| Error::parameter("the study", "real", "synthetic"))?.into();
+    let truth = Fit { slope, ..fit(&Period::new(&sample, config.years)?, Estimator::Piecewise, 0)? };
+    Ok(percent(changes(&sample.controls.rows, &[(&truth, HEADLINE_DEGREES)])[0].log))
 }

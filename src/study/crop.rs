@@ -52,8 +52,7 @@ impl<'a> Fitted<'a> {
         let config = sample.config;
         let spans =
             std::iter::once(config.years).chain(config.periods.iter().copied().filter(|_| scope == Scope::Everything));
-        let periods =
-            each(spans.collect(), |years: Years| Period::new(sample, years).map_err(|error| error.about(years)))?;
+        let periods = each(spans, |years: Years| Period::new(sample, years).map_err(|error| error.about(years)))?;
         let (rows, steps) = (sample.residuals.years.len(), config.steps.bins().len().div_ceil(config.steps.width));
         if rows <= sample.residuals.terms.all + steps {
             return Err(Error::Degenerate(format!(
@@ -124,7 +123,7 @@ impl<'a> Fitted<'a> {
             bootstrap.add_spreads(period, fits.iter_mut().chain(&mut bin_ranges))?;
         }
         let (answers, conley) = (self.answers()?, if everything { Conley::new(sample)? } else { None });
-        let periods = each(self.periods.iter().collect(), |(period, solution, fits)| {
+        let periods = each(&self.periods, |(period, solution, fits)| {
             period_results(period, solution, fits, conley.as_ref()).map_err(|error| error.about(period.years))
         })?;
 

@@ -6,13 +6,14 @@ use cropcurve_fpls::estimate::path::KrylovPath;
 use cropcurve_fpls::inference::bands::{Bands, Confidence};
 use cropcurve_fpls::inference::jackknife;
 use cropcurve_fpls::inference::sandwich::Sandwich;
+use cropcurve_fpls::inference::two_way::TwoWayJackknife;
 use cropcurve_fpls::linalg::{congruence, matmul};
 use ndarray::{Array1, Array2, ArrayView1, s};
 
 use super::conley::Conley;
 use super::estimator::{Estimator, Method, Tuned, on_grid};
 use super::period::Period;
-use super::spread::Spread;
+use super::spread::{Estimate, Spread};
 use crate::config::Correction;
 use crate::error::Result;
 
@@ -52,6 +53,9 @@ pub struct Curve {
     pub size: usize,
     /// λ.
     pub penalty: Option<f64>,
+    /// For a curve whose bands hold the truth: from each bin that is not thin, the mean effect of the days that are
+    /// as hot or hotter. Their intervals hold all at once.
+    pub hot_days: Vec<(i32, Estimate)>,
     pub r2_within: f64,
     /// Of a least-squares curve, as are the two fields after it.
     pub coefficients: Vec<Coefficient>,
@@ -159,6 +163,7 @@ impl Fit {
             points: shown.iter().zip(grid.bins()).map(point).collect(),
             size: 0,
             penalty: None,
+            hot_days: Vec::new(),
             r2_within: if moments.yy > 0.0 { 1.0 - moments.mean_squared_error(&self.slope) / moments.yy } else { 0.0 },
             coefficients: Vec::new(),
             conley_errors: Vec::new(),
@@ -181,12 +186,9 @@ impl Fit {
                 if let Spread::LeftOut(jackknife) = &self.spread {
                     let confidence = Confidence::of_clusters(level, jackknife.clusters());
                     let simultaneous = confidence.simultaneous(grid.well_observed().count());
-                    add_errors(
-                        &mut curve,
-                        &jackknife.combined(showing.view()).std_errors(),
-                        confidence,
-                        Some(simultaneous),
-                    );
+                    let jackknife = jackknife.combined(showing.view());
+                    add_errors(&mut curve, &jackknife.std_errors(), confidence, Some(simultaneous));
+                    curve.hot_days = hot_days(grid, &shown, &jackknife, simultaneous);
                 }
             }
         }
@@ -217,6 +219,26 @@ impl Fit {
             _ => None,
         })
     }
+}
+
+/// `shown` is the curve on all of `grid`'s bins, and `jackknife` is its own.
+fn hot_days(
+    grid: &TemperatureGrid,
+    shown: &Array1<f64>,
+    jackknife: &TwoWayJackknife,
+    confidence: Confidence,
+) -> Vec<(i32, Estimate)> {
+    let starts: Vec<usize> = grid.well_observed().collect();
+    let days = Array2::from_shape_fn((shown.len(), starts.len()), |(bin, start)| {
+        if bin >= starts[start] { grid.mean_days(bin) } else { 0.0 }
+    });
+    let weights = &days / &days.sum_axis(ndarray::Axis(0));
+    let means = shown.dot(&weights).into_iter().zip(jackknife.combined(weights.view()).std_errors());
+    starts
+        .iter()
+        .zip(means)
+        .map(|(&start, (mean, error))| (start as i32, Estimate::new(mean, Some(confidence.interval(mean, error)))))
+        .collect()
 }
 
 /// Gives each point its standard error, and the bands that reach so many of them.

@@ -29,7 +29,8 @@ use crate::controls::Residuals;
 use crate::error::{Error, Result};
 use crate::panel::cache::{self, Miss};
 use crate::panel::fingerprint::{self, Fingerprint};
-use crate::panel::{self, Panels, each};
+use crate::panel::{self, Panels};
+use crate::parallel::each;
 use crate::progress::{say, stage};
 pub use adaptation::Adaptation;
 pub use api::{Estimates, PanelResiduals, Study};
@@ -77,9 +78,7 @@ fn per_crop<T: Send, U: Send>(
     items: Vec<T>,
     work: impl Fn(T) -> Result<U> + Sync + Send,
 ) -> Result<Vec<U>> {
-    each(items.into_iter().zip(&config.crops).collect(), |(item, crop)| {
-        work(item).map_err(|error| error.about(&crop.name))
-    })
+    each(items.into_iter().zip(&config.crops), |(item, crop)| work(item).map_err(|error| error.about(&crop.name)))
 }
 
 /// The study's own results, and the residuals that they were estimated on.

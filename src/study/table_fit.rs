@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use cropcurve_fpls::{Bands, Components, Fpls, Test};
 use ndarray::Array1;
 
 use crate::error::{Error, Result};
@@ -9,7 +10,6 @@ use crate::progress::stage;
 use crate::sources::curves::{self, NewCurves};
 use crate::sources::table::number::Decimal;
 use crate::sources::table::{Reading, excerpt};
-use cropcurve_fpls::{Bands, Components, Fpls, Test};
 
 pub struct Settings {
     pub response: Option<String>,

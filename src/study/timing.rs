@@ -8,7 +8,6 @@ use cropcurve_fpls::estimate::moments::Moments;
 use cropcurve_fpls::estimate::path::KrylovPath;
 use cropcurve_fpls::linalg::matmul;
 use ndarray::{Array1, Array2};
-use rayon::prelude::*;
 
 use super::estimator::piecewise_basis;
 use super::sample::Sample;
@@ -16,6 +15,7 @@ use super::spread::{Estimate, Spread};
 use crate::controls::cells::{self, Cells, FOLDS, fold_of};
 use crate::error::{Error, Result};
 use crate::panel::Row;
+use crate::parallel;
 
 const BINS: usize = TemperatureGrid::BINS;
 
@@ -80,7 +80,8 @@ fn by_month(sample: &Sample, break_at: usize) -> Result<Vec<MonthSlopes>> {
     let columns = |row: &Row| {
         row.weather.monthly_bins.iter().flat_map(degree_days).chain([row.crop_yield.ln()]).collect::<Vec<_>>()
     };
-    let raw: Vec<f64> = rows.par_iter().flat_map_iter(columns).collect();
+    let raw: Vec<f64> =
+        parallel::map(rows.chunks(4096), |rows| rows.iter().flat_map(columns).collect::<Vec<_>>()).concat();
     let data = sample
         .controls
         .projection
@@ -124,7 +125,7 @@ fn surface(sample: &Sample) -> Option<Surface> {
         }
         (count, products)
     };
-    let sums = GroupSums::of_products(&(0..FOLDS).into_par_iter().map(of_fold).collect::<Vec<_>>());
+    let sums = GroupSums::of_products(&parallel::map(0..FOLDS, of_fold));
     let folds = Some(cells::folds(&sums)).filter(|folds| !folds.is_empty())?;
     let moments = sums.total(|_| true)?;
     let step = KrylovPath::new(&moments).at(cross_validation::on_folds(&folds)).clone();
@@ -140,6 +141,6 @@ pub fn estimate(sample: &Sample, break_at: usize) -> Result<Option<Timing>> {
     if sample.controls.rows[0].weather.monthly_bins.is_empty() {
         return Ok(None);
     }
-    let (months, surface) = rayon::join(|| by_month(sample, break_at), || surface(sample));
+    let (months, surface) = parallel::join(|| by_month(sample, break_at), || surface(sample));
     Ok(Some(Timing { break_at, months: months?, surface }))
 }

@@ -14,7 +14,7 @@ pub fn add(study: &StudyConfig, panels: &Panels, crops: &mut [CropResults]) -> R
     let bar = progress::bar("variants", study.variants.len() as u64);
     // One variant at a time, so that only its residuals are in memory.
     for (number, variant) in (1..).zip(&study.variants) {
-        let estimated = each(panels.of(number).into_iter().enumerate().collect(), |(index, panel)| {
+        let estimated = each(panels.of(number).into_iter().enumerate(), |(index, panel)| {
             let panel = panel.sample(&variant.config)?;
             let attempt = || Fitted::new(&Sample::new(&variant.config, &panel)?, Scope::AllYears)?.finish(index);
             let results = match attempt() {

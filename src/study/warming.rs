@@ -4,13 +4,14 @@
 //! it, and a left-out group's from the first-order one, so neither needs a pass over the rows.
 
 use cropcurve_exposure::{ByThreshold, TemperatureGrid};
+use cropcurve_fpls::linalg::vector::exponentiate;
 use cropcurve_fpls::linalg::{gram, matmul};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
-use rayon::prelude::*;
 
 use super::curves::Fit;
 use super::spread::{Estimate, Spread};
 use crate::panel::Row;
+use crate::parallel;
 
 /// The warming, in °C, of the headline and of the comparison between periods.
 pub const HEADLINE_DEGREES: usize = 2;
@@ -46,9 +47,11 @@ pub fn percent(log_change: f64) -> f64 {
     100.0 * log_change.min(LARGEST_CHANGE).exp_m1()
 }
 
-/// A change in log yield as a ratio of yields.
-pub fn ratio(log_change: f64) -> f64 {
-    log_change.clamp(-LARGEST_CHANGE, LARGEST_CHANGE).exp()
+/// Changes in log yield as ratios of yields.
+pub fn ratios(mut log_changes: Array2<f64>) -> Array2<f64> {
+    log_changes.mapv_inplace(|change| change.clamp(-LARGEST_CHANGE, LARGEST_CHANGE));
+    exponentiate(log_changes.as_slice_mut().expect("a product is contiguous"));
+    log_changes
 }
 
 /// Whether production can be yield times area. If not, every row counts as having the same area.
@@ -72,7 +75,7 @@ struct Sums {
 fn sums(rows: &[Row], shifts: ArrayView2<f64>, by_area: bool) -> Sums {
     let mut days = Array2::from(rows.iter().map(|row| row.weather.totals.by_degree()).collect::<Vec<_>>());
     let actual = Array1::from_iter(rows.iter().map(|row| production(row, by_area))).insert_axis(Axis(1));
-    let warmed = matmul(days.view(), shifts.t()).mapv_into(ratio) * &actual;
+    let warmed = ratios(matmul(days.view(), shifts.t())) * &actual;
     let weighted_days = matmul(warmed.t(), days.view());
     days *= &actual.sqrt();
     Sums { production: warmed.sum_axis(Axis(0)), days: weighted_days, products: gram(days.view()) }
@@ -86,7 +89,7 @@ pub fn changes(rows: &[Row], cases: &[(&Fit, usize)]) -> Vec<Change> {
     let shifts = cases.iter().map(|&case| shift(case.0.slope.view(), case));
     let shifts = Array2::from([[0.0; _]].into_iter().chain(shifts).collect::<Vec<_>>());
     let by_area = has_areas(rows);
-    let blocks: Vec<Sums> = rows.par_chunks(BLOCK_ROWS).map(|block| sums(block, shifts.view(), by_area)).collect();
+    let blocks: Vec<Sums> = parallel::map(rows.chunks(BLOCK_ROWS), |block| sums(block, shifts.view(), by_area));
     let add = |a: Sums, b: Sums| Sums {
         production: a.production + b.production,
         days: a.days + b.days,
@@ -113,5 +116,5 @@ pub fn changes(rows: &[Row], cases: &[(&Fit, usize)]) -> Vec<Change> {
         };
         Change { log, spread }
     };
-    cases.par_iter().enumerate().map(change).collect()
+    parallel::map(cases.iter().enumerate(), change)
 }

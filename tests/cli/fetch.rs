@@ -145,3 +145,31 @@ fn nclimgrid_is_fetched_by_month_and_a_bulk_file_put_there_by_hand_is_used() {
     assert_has(&scratch.run("panel grid.toml").ok().stdout, &["6 county-years"]);
     assert!(scratch.path("data/qs.crops.txt.gz").exists());
 }
+
+#[test]
+fn irrigated_series_are_kept_from_the_bulk_file_with_their_counterparts() {
+    let (scratch, world) = (Scratch::new(), World(2001..=2020));
+    let (bulk, series) = (world.bulk_file(), |name: &str, unit: &str| {
+        let rows = world.bulk_file().replace("CORN, GRAIN", &format!("CORN, GRAIN, {name}")).replace("BU / ACRE", unit);
+        rows.lines()
+            .filter(|line| line.contains("CORN") && line.contains("YIELD"))
+            .map(|line| format!("{line}\n"))
+            .collect::<String>()
+    });
+    let more = [
+        series("IRRIGATED", "BU / ACRE"),
+        series("IRRIGATED", "BU / NET PLANTED ACRE"),
+        series("NON-IRRIGATED", "BU / ACRE"),
+    ];
+    scratch.write("data/qs.crops.txt.gz", world::gzip(bulk + &more.concat()));
+    scratch.write("data/daily.csv", world.daily_table());
+    let config = "years = [2001, 2020]\nweather = { source = 'daily', daily = 'daily.csv' }\n\
+                  crops.corn = { yields = 'corn.csv', months = [3, 8] }\nvariants.wet.crops.corn.item = 'corn, grain, irrigated'\n";
+    scratch.write("study.toml", config);
+    scratch.run("fetch study.toml").ok();
+    scratch.study("study", &format!("{config}variants.dry.crops.corn.item = 'corn, grain, non-irrigated'")).ok();
+    assert_eq!(
+        numbers(&scratch.table("study", "variants"), "estimator=flexible degrees=2", "observations"),
+        [120.0; 3]
+    );
+}

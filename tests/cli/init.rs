@@ -6,7 +6,7 @@ fn it_writes_the_shipped_configs_and_keeps_a_file_that_is_there() {
     scratch.write("config/paper.toml", "mine");
     assert_has(&scratch.run("init config").ok().stdout, &["kept"]);
     assert_eq!(scratch.read("config/paper.toml"), "mine");
-    for name in ["demo", "stations", "wheat", "monte_carlo"] {
+    for name in ["demo", "stations", "wheat", "robustness", "france", "monte_carlo"] {
         assert_eq!(scratch.read(&format!("config/{name}.toml")), shipped(name));
     }
 }

@@ -1,13 +1,17 @@
 //! Tests of the real program, one file per command, on small files that the tests write.
 
+mod answers;
 mod check;
 mod fetch;
 mod fit;
 mod init;
+mod known;
 #[cfg(unix)]
 mod make;
 mod outputs;
 mod panel;
+mod places;
+mod referee;
 mod run;
 mod server;
 mod simulate;

@@ -138,3 +138,14 @@ fn users_text_stays_text_and_under_out() {
     assert_has(&scratch.read("output/study/tables/fits.tex"), &[r"a\_b \& c", r"\textless{}b\textgreater{}"]);
     assert_has(&scratch.read("output/study/tables/fits.csv"), &["\n'=1+1,", "\n<b>,"]);
 }
+
+#[test]
+fn panel_leaves_the_accounts_of_a_report_in_the_same_folder_alone() {
+    let scratch = after_one_run();
+    let report = scratch.snapshot("output/study/tables");
+    scratch.write("study.toml", STUDY.replace("1998", "2005"));
+    scratch.run("panel study.toml").ok();
+    let after = scratch.snapshot("output/study/tables");
+    assert!(report.iter().all(|(name, bytes)| after.get(name) == Some(bytes)));
+    assert_has(&scratch.read("output/study/tables/panel_sample.csv"), &["outside the years,24"]);
+}

@@ -122,7 +122,7 @@ fn what_cannot_be_estimated_is_said_and_left_empty() {
     assert!(!report.contains("NaN"));
 
     scratch.study("study", &format!("{SMALL}inference.terms = 1")).ok();
-    assert_has(&scratch.read("output/study/report.html"), &["The confidence set is empty", "Raise `terms`"]);
+    assert_has(&scratch.read("output/study/report.html"), &["The confidence set is empty", "Raise <code>terms"]);
 }
 
 #[test]

@@ -66,7 +66,7 @@ pub fn zip(members: &[(String, Vec<u8>)]) -> Vec<u8> {
 }
 
 /// A Stata file of the text variable `crop`, then doubles.
-fn stata(names: &[String], rows: &[(&str, Vec<f64>)]) -> Vec<u8> {
+pub fn stata(names: &[String], rows: &[(&str, Vec<f64>)]) -> Vec<u8> {
     let crop = Schema::builder().add_variable(Variable::builder(VariableType::FixedString(8), "crop").format("%8s"));
     let schema = names
         .iter()
@@ -79,6 +79,24 @@ fn stata(names: &[String], rows: &[(&str, Vec<f64>)]) -> Vec<u8> {
         records.write_record(&[Value::string(crop)].into_iter().chain(numbers).collect::<Vec<_>>()).unwrap();
     }
     records.into_long_string_writer().unwrap().into_value_label_writer().unwrap().finish().unwrap().into_inner()
+}
+
+/// An Excel workbook with a sheet for each name and its comma-separated text.
+pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    for (name, text) in sheets {
+        let sheet = workbook.add_worksheet().set_name(*name).unwrap();
+        for (row, line) in (0..).zip(text.lines()) {
+            for (column, cell) in (0..).zip(line.split(',')) {
+                match cell.parse() {
+                    Ok::<f64, _>(number) => sheet.write(row, column, number),
+                    Err(_) => sheet.write(row, column, cell),
+                }
+                .unwrap();
+            }
+        }
+    }
+    workbook.save_to_buffer().unwrap()
 }
 
 fn latitude(index: usize) -> f64 {
@@ -224,7 +242,7 @@ impl World {
                 .concat();
         let weather = stata(&columns, &self.months().map(month).collect::<Vec<_>>());
         let members = [
-            ("yieldData", stata(&names("fips year yield area"), &yields)),
+            ("yieldData", stata(&names("fips year yield areaHarv"), &yields)),
             ("weather_corn", weather.clone()),
             ("weather_soybeans", weather),
         ];

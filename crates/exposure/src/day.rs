@@ -117,9 +117,10 @@ fn time_above(tmin: &[f64], tmax: &[f64]) -> ByThreshold {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use cropcurve_fpls::testing::assert_close;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn at(degrees: i32) -> usize {
         (degrees - COLDEST) as usize

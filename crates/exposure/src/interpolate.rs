@@ -124,12 +124,13 @@ fn weighted_means<T: Tenths>(neighbours: &[(f64, &[Readings<T>])], slot: usize) 
 
 #[cfg(test)]
 mod tests {
+    use cropcurve_fpls::testing::assert_close;
+
     use super::*;
     use crate::location::EARTH_RADIUS_KM;
     use crate::place::Code;
     use crate::season::{Season, Years};
     use crate::weather::Weather;
-    use cropcurve_fpls::testing::assert_close;
 
     const ORIGIN: Location = Location { latitude: 0.0, longitude: 0.0 };
 
@@ -153,7 +154,7 @@ mod tests {
             place_weather(&[Target { centroid: ORIGIN, needs: vec![true] }], &stations, 200.0, &calendar);
         let mut weather = Weather::new(&calendar);
         weather.places.extend([Code::number(1, 1)].into_iter().zip(places));
-        let totals = weather.into_seasons().totals(Season(6, 6))[0].2.unwrap();
+        let totals = weather.into_seasons(true).totals(Season(6, 6))[0].2.unwrap();
         assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);
         assert_eq!(swapped, SLOTS as u64);
     }

@@ -90,8 +90,9 @@ impl Weather {
         })
     }
 
-    /// A season is whole if every day has its temperatures and, unless the source has none, its precipitation.
-    pub fn into_seasons(self) -> Seasons {
+    /// A season is whole if every day has its temperatures and its precipitation. The last may be absent from the
+    /// whole source, unless it is `needed`.
+    pub fn into_seasons(self, needed: bool) -> Seasons {
         let (years, seasons) = (self.calendar.years, &self.calendar.seasons);
         let has_precipitation = self.places.values().any(|place| place.has_precipitation);
         let (stride, mut index) = (seasons.len() * years.count(), Vec::new());
@@ -99,7 +100,7 @@ impl Weather {
             for (entry, whole_months) in place.whole_months.iter().enumerate().filter(|entry| entry.1.is_some()) {
                 let season = seasons[entry / years.count()];
                 let whole = *whole_months == Some(season.month_count())
-                    && !(has_precipitation && place.seasons[entry].totals.precipitation.is_nan());
+                    && !((has_precipitation || needed) && place.seasons[entry].totals.precipitation.is_nan());
                 index.push(SeasonKey {
                     place: number as u32,
                     season: Some(season),
@@ -173,10 +174,11 @@ impl Seasons {
 
 #[cfg(test)]
 mod tests {
+    use cropcurve_fpls::testing::assert_close;
+
     use super::*;
     use crate::day::{Days, SLOTS};
     use crate::season::Years;
-    use cropcurve_fpls::testing::assert_close;
 
     const WINTER: Season = Season(12, 2);
 
@@ -189,7 +191,7 @@ mod tests {
             days.precipitation.fill(rain);
             weather.add(&Code::new("2A"), month, days.totals(month.length()).as_ref());
         }
-        weather.into_seasons()
+        weather.into_seasons(false)
     }
 
     #[test]

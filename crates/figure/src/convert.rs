@@ -44,7 +44,8 @@ fn png(tree: &Tree) -> Result<Vec<u8>> {
     let mut pixels = pixmap.take();
     let count = pixels.len() / 4;
     for pixel in 0..count {
-        pixels.copy_within(4 * pixel..4 * pixel + 3, 3 * pixel);
+        let rgba = *pixels[4 * pixel..].first_chunk::<4>().expect("four bytes a pixel");
+        pixels[3 * pixel..][..4].copy_from_slice(&rgba);
     }
 
     let mut bytes = Vec::new();

@@ -15,6 +15,7 @@ pub mod inference;
 pub mod limits;
 pub mod linalg;
 mod model;
+pub mod parallel;
 pub mod random;
 pub mod simulation;
 pub mod solution;

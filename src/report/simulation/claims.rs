@@ -1,11 +1,12 @@
 //! What was measured, set beside what the paper claims.
 
+use cropcurve_fpls::simulation::accuracy::{Accuracy, Method, Summary};
+use cropcurve_fpls::simulation::{LEVEL, Results};
+
 use super::shared::title;
 use crate::config::experiment::ExperimentConfig;
 use crate::report::page::{Card, Finding};
 use crate::report::words::{count, counted, fixed, list, significant};
-use cropcurve_fpls::simulation::accuracy::{Accuracy, Method, Summary};
-use cropcurve_fpls::simulation::{LEVEL, Results};
 
 /// The median m that the paper reports for its rule in models 1, 2 and 3, and the n of that claim.
 const CLAIMED_COMPONENTS: ([f64; 3], usize) = ([2.0, 4.0, 4.0], 1000);

@@ -22,26 +22,19 @@ pub fn reference(grid: &TemperatureGrid) -> &'static str {
     if grid.has_frost() { "one below freezing" } else { "the season's average day" }
 }
 
-fn harm(context: &Context, crop: &CropResults, HeatHarm { fall, clear_from, worst }: HeatHarm) -> Finding {
-    let ([from, to], reference) = (fall.below, reference(&crop.grid));
-    let lead = if fall.recovers {
-        format!(
-            "From {from} to {to} °C a day is worse than {reference}, but hotter ones are not: there is no clear threshold."
-        )
-    } else {
-        let peaks = if fall.has_higher_peak { "has its last peak" } else { "peaks" };
-        format!("Yield {peaks} at about {} °C; from {from} °C a day is worse than {reference}.", fall.peak)
-    };
-    let cost = |effect: f64| fixed(-percent(effect), 1);
-    let band = worst.simultaneous.map(|[lower, upper]| format!(" ({}% to {}%)", cost(upper), cost(lower)));
+fn harm(context: &Context, crop: &CropResults, HeatHarm { fall, clear_from, effect }: HeatHarm) -> Finding {
+    let peaks = if fall.has_higher_peak { "has its last peak" } else { "peaks" };
+    let lead = format!(
+        "Yield {peaks} at about {} °C; from {} °C a day is worse than {}.",
+        fall.peak,
+        fall.below[0],
+        reference(&crop.grid)
+    );
     let detail = format!(
-        "Those temperatures are read off the {} curve, and have no interval. The flexible curve's simultaneous {} band \
-         first shows the harm at {clear_from} °C, and by it a whole day at {} °C costs {}% of the yield{}.",
+        "Those temperatures are read off the {} curve, and have no interval. By the flexible curve, a whole day from \
+         {clear_from} °C up changes the yield by {} on average, allowing for the search of that start.",
         if fall.estimator == Estimator::Fpls { "FPLS" } else { "flexible" },
-        context.level,
-        worst.temperature,
-        cost(worst.estimate),
-        band.unwrap_or_default()
+        context.percent(&effect.map(percent))
     );
     Finding::new(lead, detail)
 }
@@ -54,7 +47,7 @@ pub fn finding(context: &Context, crop: &CropResults) -> Finding {
     let why = if !all.curve(Estimator::Flexible).has_bands() {
         "The flexible curve has no band to judge by."
     } else if all.no_effect.rejects() {
-        "The flexible curve's simultaneous band bears out no fall at the warm end."
+        "The flexible curve's intervals bear out no lasting fall at the warm end."
     } else {
         "The test cannot rule out that temperature has no effect."
     };

@@ -1,5 +1,6 @@
 use std::io::Cursor;
 
+use cropcurve_exposure::season::{Season, Years};
 use dta::stata::dta::{
     byte_order::ByteOrder, dta_writer::DtaWriter, header::Header, release::Release, schema::Schema, value::Value,
     variable::Variable, variable_type::VariableType,
@@ -11,7 +12,6 @@ use super::*;
 use crate::sources::harvests::Harvests;
 use crate::sources::table::Reading;
 use crate::testing::{assert_refused, file};
-use cropcurve_exposure::season::{Season, Years};
 
 const DOT: f32 = f32::NAN;
 const DOT_A: f32 = f32::INFINITY;
@@ -80,7 +80,7 @@ fn weather(months: &[(f32, f32, f32)]) -> Result<Vec<Option<f64>>> {
         &Wanted::counties(&[1001]),
     )?;
     Ok(weather
-        .into_seasons()
+        .into_seasons(true)
         .totals(Season(4, 5))
         .into_iter()
         .map(|row| row.2.map(|totals| totals.precipitation + totals.times[0]))
@@ -115,7 +115,7 @@ fn a_season_needs_each_of_its_months_once() {
 #[test]
 fn a_cut_file_and_a_missing_member_are_refused() {
     let bytes = yield_file(Release::V118);
-    let (folder, _) = file(YIELDS, &bytes[..memchr::memmem::find(&bytes, b"</data>").unwrap() - 20]);
+    let (folder, _) = file(YIELDS, &bytes[..memchr::memmem::find(&bytes, b"</data>").unwrap() - 25]);
     assert_refused(read_yields(folder.path(), "corn"), &[YIELDS, "cut short", "after 2 rows"]);
     assert_refused(file_of(folder.path(), "weather_rye.dta"), &["no dataSTATA/weather_rye.dta"]);
 }

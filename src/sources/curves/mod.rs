@@ -158,9 +158,10 @@ fn read_values(
 
 #[cfg(test)]
 mod tests {
+    use ndarray::array;
+
     use super::*;
     use crate::testing::{assert_refused, file};
-    use ndarray::array;
 
     fn load(text: &str, response: Option<&str>) -> Result<Curves> {
         read(&file("curves.csv", text).1, response, &Reading::default())

@@ -3,16 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use cropcurve_exposure::day::SLOTS;
+use cropcurve_exposure::interpolate::{Station, Tenths};
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::season::{Calendar, Month};
+
 use super::stations::StationId;
 use crate::error::{Error, Result};
 use crate::sources::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use crate::sources::table::{Position, repeated};
 use crate::sources::tally::WeatherCounts;
 use crate::sources::text;
-use cropcurve_exposure::day::SLOTS;
-use cropcurve_exposure::interpolate::{Station, Tenths};
-use cropcurve_exposure::location::Location;
-use cropcurve_exposure::season::{Calendar, Month};
 
 /// In the order of a station's readings.
 const ELEMENTS: [&str; 3] = ["TMIN", "TMAX", "PRCP"];

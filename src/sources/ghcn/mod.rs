@@ -10,6 +10,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
+use cropcurve_exposure::interpolate::{Network, Station};
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::season::Calendar;
+
 use super::stations::{StationFiles, interpolating};
 use super::tally::WeatherCounts;
 use super::text;
@@ -19,9 +23,6 @@ use crate::config::inputs::{Input, Role};
 use crate::config::{Crop, Section, StudyConfig};
 use crate::error::{Error, Result};
 use crate::{limits, progress};
-use cropcurve_exposure::interpolate::{Network, Station};
-use cropcurve_exposure::location::Location;
-use cropcurve_exposure::season::Calendar;
 pub use stations::read as read_stations;
 
 /// Files that the unpacking thread may be ahead of the parser.

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use cropcurve_exposure::location::Location;
+
 use crate::error::{Error, Result};
 use crate::sources::table::{Position, repeated};
 use crate::sources::text;
-use cropcurve_exposure::location::Location;
 
 /// Twenty times NOAA's full list.
 const MOST_BYTES: u64 = 256 << 20;

@@ -1,7 +1,8 @@
-use super::*;
-use crate::testing::{assert_refused, file};
 use cropcurve_exposure::interpolate::Tenths;
 use cropcurve_exposure::season::{Season, Years};
+
+use super::*;
+use crate::testing::{assert_refused, file};
 
 pub const STATIONS: &str =
     "USC00000001  41.0000  -93.0000  250.0 IA ONE\nUSC00000002  10.0000  -93.0000  250.0 IA FAR\n";

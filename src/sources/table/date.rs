@@ -1,8 +1,7 @@
 //! Dates in their usual spellings.
 
-use serde::{Deserialize, Serialize};
-
 use cropcurve_exposure::season::{MONTH_NAMES, Month, Years};
+use serde::{Deserialize, Serialize};
 
 /// Which comes first in a date such as 01/02/2012.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -66,9 +66,10 @@ pub fn chebyshev(points: usize, degree: usize) -> Array2<f64> {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::array;
+
     use super::*;
     use crate::testing::assert_close;
-    use ndarray::array;
 
     #[test]
     fn both_bases_are_orthonormal_on_a_fine_grid() {

@@ -4,10 +4,10 @@
 use std::ops::Range;
 
 use ndarray::{ArcArray2, Array1, Array2, ArrayView1, ArrayView2, Axis, s};
-use rayon::prelude::*;
 
 use super::moments::Moments;
 use crate::linalg::matmul;
+use crate::parallel;
 
 /// One row per group: its count, then the lower triangle of `[X y]'[X y]`. The grid spacing is 1.
 #[derive(Clone)]
@@ -27,7 +27,7 @@ impl GroupSums {
         let width = 1 + columns * (columns + 1) / 2;
         let mut sums = Array2::zeros((groups, width));
         let cells = sums.as_slice_mut().expect("a new array is contiguous");
-        cells.par_chunks_mut(width).zip(members).for_each(|(packed, rows)| {
+        parallel::map(cells.chunks_mut(width).zip(members), |(packed, rows)| {
             let mut block = Array2::zeros((rows.len(), columns));
             for (mut target, &row) in block.rows_mut().into_iter().zip(&rows) {
                 target.assign(&data.row(row));
@@ -81,7 +81,7 @@ impl GroupSums {
     pub fn leaving_each_out<T: Send>(&self, work: impl Fn(&Moments) -> T + Sync) -> Vec<Option<T>> {
         let total = self.regrouped(1, |_| Some(0)).sums;
         let without = |group| self.unpack((&total.row(0) - &self.sums.row(group)).view()).map(|rest| work(&rest));
-        (0..self.sums.nrows()).into_par_iter().with_min_len(16).map(without).collect()
+        parallel::map(0..self.sums.nrows(), without)
     }
 
     /// The sums of the same curves `x` and `labels` with another response `y`.
@@ -142,9 +142,10 @@ fn triangle(order: usize) -> impl Iterator<Item = (usize, usize)> {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::array;
+
     use super::*;
     use crate::testing::{assert_close, gaussian};
-    use ndarray::array;
 
     #[test]
     fn scores_sum_residual_times_curve() {

@@ -68,9 +68,10 @@ impl BasisFit {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::Axis;
+
     use super::*;
     use crate::testing::{assert_close, gaussian, least_squares, regression};
-    use ndarray::Axis;
 
     #[test]
     fn equals_ols_on_the_transformed_rows() {

@@ -90,10 +90,11 @@ impl<'a> KrylovPath<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::testing::{assert_close, gaussian, krylov_basis, least_squares, regression};
     use ndarray::{Array2, s};
     use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{assert_close, gaussian, krylov_basis, least_squares, regression};
 
     fn direct_fpls(moments: &Moments, m: usize) -> Array1<f64> {
         let basis = krylov_basis(&moments.k, &moments.r, m);

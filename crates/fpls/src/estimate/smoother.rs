@@ -106,9 +106,10 @@ impl Smoother {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::s;
+
     use super::*;
     use crate::testing::{assert_close, least_squares, regression};
-    use ndarray::s;
 
     const POINTS: usize = 9;
     const DS: f64 = 1.0 / POINTS as f64;

@@ -89,11 +89,12 @@ impl Quadratic {
 
 #[cfg(test)]
 pub mod tests {
+    use ndarray::array;
+
     use super::*;
     use crate::estimate::basis::Basis;
     use crate::inference::test::statistic;
     use crate::testing::{assert_close, regression};
-    use ndarray::array;
 
     pub fn small_case() -> (Moments, Array2<f64>) {
         let (x, y) = regression(200, 5, 1);

@@ -126,10 +126,11 @@ fn log_product(tilted: &[f64], right: f64, up: f64) -> (f64, f64) {
 
 #[cfg(test)]
 mod tests {
+    use statrs::distribution::{ChiSquared, ContinuousCDF};
+
     use super::*;
     use crate::random::{normal, stream};
     use crate::testing::assert_close;
-    use statrs::distribution::{ChiSquared, ContinuousCDF};
 
     #[test]
     fn equal_weights_give_the_chi_squared_tail_far_out() {

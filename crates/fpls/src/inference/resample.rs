@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::parallel;
 use crate::random::RandomStream;
 
 /// Fewer draws than this cannot place a band.
@@ -34,5 +34,5 @@ pub fn counts(clusters: usize, stream: &mut RandomStream) -> Vec<f64> {
 /// Runs `work` on batches of draw numbers in parallel, and joins its results in order.
 pub fn in_batches<T: Send>(draws: usize, work: impl Fn(Range<usize>) -> Vec<T> + Sync) -> Vec<T> {
     let batch = |index: usize| work(index * BATCH..draws.min((index + 1) * BATCH));
-    (0..draws.div_ceil(BATCH)).into_par_iter().flat_map_iter(batch).collect()
+    parallel::map(0..draws.div_ceil(BATCH), batch).into_iter().flatten().collect()
 }

@@ -9,9 +9,9 @@ mod backend;
 pub mod vector;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::parallel;
 pub use backend::{NAME as BACKEND, matmul};
 
 /// Eigenvalues below this share of the largest are rounding error.
@@ -79,7 +79,7 @@ pub fn gram(x: ArrayView2<f64>) -> Array2<f64> {
         return matmul(x.t(), x);
     }
     let blocks: Vec<_> = x.axis_chunks_iter(Axis(0), BLOCK_ROWS.max(x.nrows().div_ceil(MOST_BLOCKS))).collect();
-    let parts: Vec<_> = blocks.par_iter().map(|block| matmul(block.t(), block.view())).collect();
+    let parts: Vec<_> = parallel::map(blocks, |block| matmul(block.t(), block));
     parts.iter().fold(Array2::zeros((x.ncols(), x.ncols())), |sum, part| sum + part)
 }
 
@@ -90,9 +90,10 @@ pub fn congruence(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array2<f64> {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::array;
+
     use super::*;
     use crate::testing::{assert_close, gaussian};
-    use ndarray::array;
 
     #[test]
     fn products_equal_the_triple_loop_for_any_strides() {

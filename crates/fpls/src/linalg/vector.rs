@@ -46,3 +46,34 @@ pub fn eliminate(target: &mut [f64], probe: std::ops::Range<usize>, dual: &[f64]
         *target -= multiple * other;
     }
 }
+
+/// Replaces each of `values`, which must lie within ±700, by its exponential. The C library's takes one at a time.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub fn exponentiate(values: &mut [f64]) {
+    /// Adding it rounds a number, and leaves the integer in the low bits.
+    const ROUNDING: f64 = (3u64 << 51) as f64;
+    /// ln 2 in two parts, the first of which multiplies exactly.
+    const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
+    for value in values {
+        let rounded = *value * std::f64::consts::LOG2_E + ROUNDING;
+        let power = rounded - ROUNDING;
+        let rest = *value - power * LN_2[0] - power * LN_2[1];
+        let mut series = 1.0;
+        for term in [13.0, 12.0, 11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0] {
+            series = 1.0 + series * (rest * (1.0 / term));
+        }
+        *value = series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn exponentials_equal_the_standard_library_s() {
+        let points: Vec<f64> = (-7000..=7000).map(|step| f64::from(step) * 0.099_99).collect();
+        let mut found = points.clone();
+        super::exponentiate(&mut found);
+        assert!(points.iter().zip(&found).all(|(point, found)| (found / point.exp() - 1.0).abs() < 1e-15));
+        assert_eq!(found[7000], 1.0);
+    }
+}

@@ -4,7 +4,6 @@
 //! that span, factored once, which changes no estimate and halves the order of every matrix.
 
 use ndarray::{Array1, Array2, ArrayView1};
-use rayon::prelude::*;
 
 use super::Progress;
 use crate::error::Result;
@@ -16,6 +15,7 @@ use crate::inference::bands::quantile;
 use crate::inference::clusters::Clusters;
 use crate::inference::test::{NullDistribution, ScoreVariance};
 use crate::linalg::{matmul, orthonormal};
+use crate::parallel;
 use crate::random::{RandomStream, normal, stream};
 
 pub const POINTS: usize = 200;
@@ -143,7 +143,7 @@ impl Runner<'_> {
             count_draw();
             outcome
         };
-        (0..self.draws).into_par_iter().map(draw).collect()
+        parallel::each(0..self.draws, draw)
     }
 }
 

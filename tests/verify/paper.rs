@@ -1,68 +1,7 @@
-//! Holds the program to reference values on the real data. `make verify` runs these, with the
-//! folders `DATA`, `REFERENCE` and `SAMPLES` in the environment.
+//! The paper's study, on the stations and on the stand-in for its archive.
 
-mod support;
-
-use std::path::PathBuf;
-
-use support::{Outcome, Row, Scratch, assert_close, assert_has, correlation, numbers, read_csv, shipped};
-
-const ALL_YEARS: &str = "period=1950-2018";
-
-fn folder(variable: &str) -> PathBuf {
-    std::env::var_os(variable).unwrap_or_else(|| panic!("set {variable}, as `make verify` does")).into()
-}
-
-fn reference(name: &str, wanted: &str) -> Vec<Row> {
-    read_csv(&folder("REFERENCE").join(format!("{name}.csv"))).into_iter().filter(|row| row.is(wanted)).collect()
-}
-
-/// Runs `command` on `config` and the folder `data`, always into `output/study`, so that its cache is reused.
-fn run(scratch: &Scratch, command: &str, config: &str, data: &str) -> Outcome {
-    scratch.write("study.toml", config);
-    Outcome::of(scratch.command(&format!("{command} study.toml --data")).arg(folder(data))).ok()
-}
-
-fn stations(edits: &[(&str, &str)]) -> String {
-    edits.iter().fold(shipped("stations"), |config, (from, to)| {
-        assert!(config.contains(from));
-        config.replace(from, to)
-    })
-}
-
-enum Within {
-    Absolute(f64),
-    Relative(f64),
-}
-use Within::{Absolute, Relative};
-
-/// Every `expected` row must have one row of `found`, among those that are as `wanted`, with the same
-/// `keys`. Each of `columns` is a found column, an expected one and a tolerance.
-#[track_caller]
-fn assert_matches(found: &[Row], wanted: &str, expected: &[Row], keys: &str, columns: &[(&str, &str, Within)]) {
-    assert!(!expected.is_empty());
-    for row in expected {
-        let key: String = keys.split(' ').map(|key| format!(" {key}={}", row.text(key))).collect();
-        for (column, expected_column, within) in columns {
-            let value = row.number(expected_column);
-            let tolerance = match within {
-                Absolute(tolerance) => *tolerance,
-                Relative(share) => share * value.abs(),
-            };
-            assert_close(&numbers(found, &format!("{wanted}{key}"), column), &[value], tolerance);
-        }
-    }
-}
-
-fn assert_curves(found: &[Row], name: &str, tolerance: f64) {
-    assert_matches(
-        found,
-        "",
-        &reference(name, ""),
-        "crop period estimator temperature",
-        &[("estimate", "estimate", Absolute(tolerance))],
-    );
-}
+use crate::support::{Scratch, assert_close, assert_has, correlation, numbers, read_csv, shipped};
+use crate::{ALL_YEARS, Absolute, Relative, assert_curves, assert_matches, folder, reference, run, stations};
 
 #[test]
 #[ignore = "needs the real data"]
@@ -124,7 +63,7 @@ fn each_clustering_gives_the_reference_errors_and_tests() {
         let tests = reference("stations_tests", &format!("cluster={cluster}"));
         assert_matches(
             &table("tests"),
-            ALL_YEARS,
+            &format!("{ALL_YEARS} hypothesis=zero"),
             &tests,
             "crop",
             &[("statistic", "statistic", Relative(1e-4)), ("critical_value", "critical_95", Relative(0.01))],
@@ -198,7 +137,9 @@ fn the_stand_in_archive_gives_the_reference_curves() {
 #[ignore = "needs the real data"]
 fn the_wheat_study_runs_across_the_new_year() {
     let scratch = Scratch::new();
-    assert_has(&run(&scratch, "run", &shipped("wheat"), "DATA").stdout, &["wheat", "September to May"]);
+    let words =
+        ["September to May", "cannot tell where heat starts", "No verdict on +2 °C", "No verdict on adaptation"];
+    assert_has(&run(&scratch, "run", &shipped("wheat"), "DATA").stdout, &words);
     // September to May has 273 days, of which a good few are below freezing.
     let days: f64 = numbers(&scratch.table("study", "exposure"), "", "mean_days").iter().sum();
     assert!((200.0..260.0).contains(&days), "{days}");

@@ -1,0 +1,154 @@
+//! What goes beyond the paper: the flexible curve, the referee's questions, and other countries.
+
+use crate::support::{Row, Scratch, assert_close, assert_has, numbers, shipped};
+use crate::{ALL_YEARS, Absolute, Relative, Within, assert_matches, folder, reference, run, stations};
+
+const BANDS: [&str; 6] = ["estimate", "std_error", "lower", "upper", "simultaneous_lower", "simultaneous_upper"];
+const AT_TWO_DEGREES: &str = "estimator=flexible degrees=2";
+
+fn alike<const N: usize>(
+    columns: [&'static str; N],
+    within: fn() -> Within,
+) -> [(&'static str, &'static str, Within); N] {
+    columns.map(|column| (column, column, within()))
+}
+
+/// Holds `found` to the row of `expected` whose column `key` is `name`, which may have spaces.
+#[track_caller]
+fn assert_warming(found: &Row, observations: f64, expected: &[Row], key: &str, name: &str) {
+    let expected = expected.iter().find(|row| row.text(key) == name).unwrap();
+    assert_eq!(observations, expected.number("observations"), "{name}");
+    let [found, expected] = [found, expected].map(|row| ["percent", "lower", "upper"].map(|column| row.number(column)));
+    assert_close(&found, &expected, 0.01);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_flexible_curve_and_the_tests_of_no_effect_give_the_references_and_the_headline() {
+    let scratch = Scratch::new();
+    let said = run(&scratch, "run", &stations(&[]), "DATA").stdout;
+    assert_has(&said, &["peaks at about 27 °C; from 31 °C", "cuts production by 12.8% (95% interval: 9.2% to 16.2%)"]);
+    assert_eq!(said.matches("The data cannot tell whether there has been adaptation").count(), 2);
+    let (table, flexible) = (|name| scratch.table("study", name), "estimator=flexible");
+    let expected = |name: &str| reference(&format!("stations_flexible{name}"), "");
+    assert_matches(
+        &table("curves"),
+        flexible,
+        &expected(""),
+        "crop period temperature",
+        &alike(BANDS, || Absolute(1e-6)),
+    );
+    assert_close(&numbers(&table("fits"), &format!("{ALL_YEARS} {flexible}"), "penalty"), &[906.4, 714.0], 0.05);
+    let interval = alike(["percent", "lower", "upper"], || Absolute(0.01));
+    assert_matches(&table("warming"), flexible, &expected("_warming"), "crop degrees", &interval);
+    for columns in [&interval[..], &alike(["p_value"], || Absolute(0.001))] {
+        assert_matches(
+            &table("adaptation"),
+            "estimator=flexible period=difference",
+            &expected("_adaptation"),
+            "crop",
+            columns,
+        );
+    }
+    for cluster in ["state", "year"] {
+        let columns = [("statistic", "statistic", Relative(1e-4)), ("critical_value", "critical_95", Relative(0.01))];
+        let expected = reference("stations_null_tests", &format!("cluster={cluster}"));
+        assert_matches(
+            &table("tests"),
+            &format!("{ALL_YEARS} hypothesis=zero-by-{cluster}"),
+            &expected,
+            "crop",
+            &columns,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_robustness_study_gives_the_reference_variants_timing_long_differences_and_conley_errors() {
+    let scratch = Scratch::new();
+    run(&scratch, "run", &shipped("robustness"), "DATA");
+    let table = |name| scratch.table("study", name);
+    let variants: Vec<_> =
+        table("variants").into_iter().filter(|row| row.is(AT_TWO_DEGREES) && !row.is("variant=baseline")).collect();
+    assert_eq!(variants.len(), reference("stations_variants", "").len());
+    for row in &variants {
+        let expected = reference("stations_variants", &format!("crop={}", row.text("crop")));
+        assert_warming(row, row.number("observations"), &expected, "variant", row.text("variant"));
+    }
+    let slopes = alike(["slope_above", "std_error_above"], || Relative(1e-4));
+    assert_matches(&table("timing"), "", &reference("stations_timing", ""), "crop month break", &slopes);
+    let expected = reference("stations_long_differences", "");
+    assert_matches(&table("long_differences"), "", &expected, "crop first last break counties", &slopes);
+
+    let errors = [
+        ("conley_error_below", "std_error_below", Relative(1e-4)),
+        ("conley_error_above", "std_error_above", Relative(1e-4)),
+    ];
+    assert_matches(
+        &table("piecewise"),
+        ALL_YEARS,
+        &reference("stations_conley", "conley_km=500"),
+        "crop break",
+        &errors,
+    );
+    run(&scratch, "run", &stations(&[("draws = 999", "conley_km = 1000")]), "DATA");
+    assert_matches(
+        &table("piecewise"),
+        ALL_YEARS,
+        &reference("stations_conley", "conley_km=1000"),
+        "crop break",
+        &errors,
+    );
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn irrigated_and_non_irrigated_corn_give_the_reference_losses() {
+    let (scratch, yields) = (Scratch::new(), folder("WORLD").join("nass/corn_by_irrigation.csv.gz"));
+    let names = ["irrigated", "non-irrigated"];
+    let variant = |name| {
+        format!("[variants.{name}]\ncrops.corn = {{ yields = '{}', item = 'corn, grain, {name}' }}\n", yields.display())
+    };
+    run(&scratch, "run", &(stations(&[]) + &names.map(variant).concat()), "DATA");
+    for name in names {
+        let rows = scratch.table("study", "variants");
+        let row = rows.iter().find(|row| row.is(&format!("crop=corn variant={name} {AT_TWO_DEGREES}"))).unwrap();
+        assert_warming(
+            row,
+            row.number("observations"),
+            &reference("world_warming", ""),
+            "study",
+            &format!("{name} corn"),
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn france_gives_the_reference_curve_and_loss_and_nearly_the_same_from_its_stations() {
+    let scratch = Scratch::new();
+    assert_has(&run(&scratch, "run", &shipped("france"), "WORLD").stdout, &["2,098 departement-years", "6.7%"]);
+    let table = |name| scratch.table("study", name);
+    assert_matches(
+        &table("curves"),
+        "estimator=flexible",
+        &reference("france_flexible", ""),
+        "temperature",
+        &alike(BANDS, || Absolute(1e-5)),
+    );
+    let loss = || table("warming").into_iter().find(|row| row.is(AT_TWO_DEGREES)).unwrap();
+    assert_warming(
+        &loss(),
+        numbers(&table("sample"), "reason=used", "rows")[0],
+        &reference("world_warming", ""),
+        "study",
+        "france maize",
+    );
+
+    // The daily table was made from all these stations by the same weights, then filled and rounded.
+    let weather = "source = 'stations'\nstations = 'france/stations.csv'\nradius_km = 2000";
+    let config = shipped("france").replace("source = \"daily\"", weather).replace("by_departement", "by_station");
+    run(&scratch, "run", &(config + "[places]\nfile = 'france/centroids.csv'"), "WORLD");
+    assert_close(&[loss().number("percent")], &[-6.7], 1.5);
+}
