@@ -72,7 +72,7 @@ fn adaptation_is_the_difference_of_each_period_s_true_loss_and_gets_its_verdict(
     assert_has(&run(&levelled, BARE).1, &["warming does more harm than it did"]);
     assert_has(
         &run(&Known::usual(), "").1,
-        &["cannot tell whether there has been adaptation", "from 30 °C", "cuts production"],
+        &["cannot tell whether there has been adaptation", "worse than one below freezing", "cuts production"],
     );
 }
 
