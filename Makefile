@@ -14,7 +14,7 @@ FEATURES ?=
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 PROGRAM ?= $(TARGET)/release/cropcurve
 BUILD := --release --locked $(if $(FEATURES),--features $(FEATURES))
-STUDIES := paper stations wheat robustness france
+STUDIES := paper stations wheat robustness france grid
 DIST ?= $(TARGET)/dist
 VENV := $(TARGET)/bench-venv
 
@@ -43,6 +43,7 @@ stations: ## The same from NOAA's stations and NASS's yields
 wheat: ## Winter wheat, from the same sources
 robustness: ## The stations study with variants, timing, long differences and Conley errors
 france: ## French maize, from files that docs/countries.md tells how to get
+grid: ## The paper's study on nClimGrid's grids, a download of about 25 GB
 $(STUDIES): build
 	"$(PROGRAM)" fetch config/$@.toml --data "$(DATA)" $(if $(MIRROR),--mirror "$(MIRROR)")
 	"$(PROGRAM)" run config/$@.toml --data "$(DATA)" --out "$(OUT)/$@"

@@ -43,3 +43,19 @@ pub const COVARIATES: usize = 100;
 pub const SEED: u64 = i64::MAX as u64;
 /// Bytes in one download.
 pub const DOWNLOAD_BYTES: u64 = 32 << 30;
+/// Cells in one step of a grid of weather or warming.
+pub const GRID_CELLS: usize = 200_000_000;
+/// Values along one axis of a grid, time included.
+pub const AXIS_LENGTH: usize = 10_000_000;
+/// Pixels in a cropland raster, which is read a piece at a time.
+pub const RASTER_PIXELS: u64 = 50_000_000_000;
+/// Bytes that one chunk of a NetCDF file, or one tile or strip of a raster, unpacks to.
+pub const CHUNK_BYTES: usize = 1 << 30;
+/// Bytes in a file of shapes, or in a BIL raster.
+pub const SHAPE_BYTES: u64 = 2 << 30;
+/// Vertices in a file of shapes.
+pub const VERTICES: usize = 100_000_000;
+/// Scenarios in one study.
+pub const SCENARIOS: usize = 20;
+/// Models in one scenario.
+pub const MODELS: usize = 1000;

@@ -40,6 +40,7 @@ impl<'a> Artifact<'a> {
 pub enum Kind {
     Report,
     Panel,
+    Exposure,
 }
 
 /// A line of the ledger.
@@ -122,6 +123,10 @@ fn stage(out: &Path, staging: &Path, kind: Kind, artifacts: Vec<Artifact>) -> Re
                 BufWriter::with_capacity(1 << 16, CrcWriter::new(File::create(staging.join(number.to_string()))?));
             content(&mut file)?;
             file.flush()?;
+            // On disk before it replaces anything. A cache has a checksum of its own, and is rebuilt if that fails.
+            if !path.starts_with(PRIVATE) {
+                file.get_ref().get_ref().sync_all()?;
+            }
             Ok(file.get_ref().crc().sum())
         };
         let crc32 = attempt().map_err(|error| unwritable(&out.join(&path), &error))?;

@@ -65,6 +65,6 @@ impl Fit {
         let fit = table_fit::run(&curves, predict.as_deref(), &settings)?;
         let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(predict).collect();
         let inputs = fingerprint::of_files(&files, curves.parent().unwrap_or(&curves))?;
-        deliver(report::fit::report(&fit, &settings, &inputs)?, &out.folder(&curves), None, &files)
+        deliver(report::fit::report(&fit, &settings, &inputs)?, &out.folder(&curves), Vec::new(), &files)
     }
 }

@@ -1,6 +1,7 @@
 //! The command line, one file per command. It is public only so that the binary can call it.
 
 mod check;
+mod exposure;
 mod fetch;
 mod fit;
 mod init;
@@ -33,6 +34,8 @@ enum Command {
     Run(run::Run),
     /// Stop at the panel, and write it as `OUT/panel/CROP.csv` or `.parquet`
     Panel(panel::PanelCommand),
+    /// Turn weather grids into each place's monthly days at each temperature
+    Exposure(exposure::Exposure),
     /// List every problem of a config, and find its inputs
     Check(check::Check),
     /// Download a study's inputs; the only command that uses the network
@@ -58,6 +61,7 @@ impl Cli {
         match self.command {
             Command::Run(command) => command.execute(),
             Command::Panel(command) => command.execute(),
+            Command::Exposure(command) => command.execute(),
             Command::Check(command) => command.execute(),
             Command::Fetch(command) => command.execute(),
             Command::Init(command) => command.execute(),

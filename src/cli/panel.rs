@@ -1,6 +1,6 @@
 //! `cropcurve panel`.
 
-use super::shared::{OutArgs, StudyArgs, cache_file, warn};
+use super::shared::{OutArgs, StudyArgs, cache_files, warn};
 use crate::error::Result;
 use crate::output::{self, Kind};
 use crate::progress::stage;
@@ -23,7 +23,7 @@ impl PanelCommand {
         let (config, prepared) = self.study.prepare(&out)?;
         warn(&prepared.panels.warnings);
         let panels = panel_files::files(&config, &prepared.panels, self.format, out.join("report.html").exists());
-        let files = cache_file(&prepared).into_iter().chain(panels).collect();
+        let files = cache_files(&prepared).into_iter().chain(panels).collect();
         stage("write", "putting the files in place", || output::publish(&out, Kind::Panel, files, &prepared.files))?;
         Ok(format!("{}Written under {}\n", panel_files::summary(&config, &prepared.panels, self.format), out.display()))
     }

@@ -1,6 +1,6 @@
 //! `cropcurve run`.
 
-use super::shared::{OutArgs, StudyArgs, cache_file, deliver};
+use super::shared::{OutArgs, StudyArgs, cache_files, deliver};
 use crate::error::Result;
 use crate::{report, study};
 
@@ -16,7 +16,7 @@ impl Run {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
-        let (crops, ()) = study::estimate(&config, &prepared.panels, drop)?;
-        deliver(report::study::report(&config, &prepared, &crops)?, &out, cache_file(&prepared), &prepared.files)
+        let (crops, ()) = study::estimate(&config, &prepared, drop)?;
+        deliver(report::study::report(&config, &prepared, &crops)?, &out, cache_files(&prepared), &prepared.files)
     }
 }

@@ -33,7 +33,7 @@ impl StudyArgs {
     /// The config and its panels, from the cache under `out` where that is up to date.
     pub fn prepare(&self, out: &Path) -> Result<(StudyConfig, Prepared)> {
         let config = self.config()?;
-        let prepared = study::prepare(&config, &self.data, Some(&out.join(cache::FILE)))?;
+        let prepared = study::prepare(&config, &self.data, Some(out))?;
         Ok((config, prepared))
     }
 }
@@ -70,22 +70,26 @@ where
     }
 }
 
-/// The cache, if the panels were built in this run.
-pub fn cache_file(prepared: &Prepared) -> Option<Artifact<'_>> {
-    prepared.cache_key.as_ref().map(|key| Artifact::new(cache::FILE, |file| cache::write(&prepared.panels, key, file)))
+/// The caches of what was built in this run.
+pub fn cache_files(prepared: &Prepared) -> Vec<Artifact<'_>> {
+    let panels = prepared
+        .cache_key
+        .as_ref()
+        .map(|key| Artifact::new(cache::FILE, |file| cache::write(&prepared.panels, key, file)));
+    panels.into_iter().chain(prepared.weights_cache.artifact()).collect()
 }
 
 pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
-/// Draws and writes `report`, after the `cache` if there is one, and returns its summary.
-pub fn deliver(report: Report, out: &Path, cache: Option<Artifact>, inputs: &[PathBuf]) -> Result<String> {
+/// Draws and writes `report`, after any `caches`, and returns its summary.
+pub fn deliver(report: Report, out: &Path, caches: Vec<Artifact>, inputs: &[PathBuf]) -> Result<String> {
     warn(report.warnings());
     let summary = report.summary();
     let files = stage("report", "drawing the figures", || report.render())?;
     stage("write", "putting the files in place", || {
-        output::publish(out, Kind::Report, cache.into_iter().chain(files).collect(), inputs)
+        output::publish(out, Kind::Report, caches.into_iter().chain(files).collect(), inputs)
     })?;
     Ok(format!("{summary}Report: {}\n", out.join("report.html").display()))
 }

@@ -41,6 +41,6 @@ impl Simulate {
         let mut config = ExperimentConfig::parse(&Document::open(&self.experiment)?)?;
         config.draws = self.draws.unwrap_or(config.draws);
         let results = simulation::run(&config.experiment(), &Terminal)?;
-        deliver(report::simulation::report(&config, &results)?, &self.out.folder(&self.experiment), None, &[])
+        deliver(report::simulation::report(&config, &results)?, &self.out.folder(&self.experiment), Vec::new(), &[])
     }
 }

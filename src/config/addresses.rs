@@ -1,6 +1,9 @@
 //! The `[fetch]` section.
 
 use super::document::Section;
+use super::inputs::COUNTY_SHAPES;
+
+pub const NASS: &str = "https://www.nass.usda.gov/datasets";
 
 /// Where `fetch` downloads from, and how patiently.
 #[derive(Clone, Debug)]
@@ -15,6 +18,10 @@ pub struct Addresses {
     pub nclimgrid: String,
     /// The folder that holds `qs.crops_YYYYMMDD.txt.gz`.
     pub nass: String,
+    /// The folder that holds a folder of grids for each year.
+    pub nclimgrid_grids: String,
+    /// The address of the counties' zipped shapefile.
+    pub shapes: String,
     pub retries: u32,
     pub timeout_seconds: f64,
 }
@@ -35,8 +42,10 @@ impl Addresses {
             ),
             ghcn: address("ghcn", "https://www.ncei.noaa.gov/pub/data/ghcn/daily"),
             nclimgrid: address("nclimgrid", "https://www.ncei.noaa.gov/data/nclimgrid-daily/access/averages"),
-            nass: address("nass", "https://www.nass.usda.gov/datasets"),
-            retries: section.whole("retries", 0..=20).unwrap_or(4),
+            nass: address("nass", NASS),
+            nclimgrid_grids: address("nclimgrid_grids", "https://www.ncei.noaa.gov/data/nclimgrid-daily/access/grids"),
+            shapes: address("shapes", &format!("https://www2.census.gov/geo/tiger/GENZ2018/shp/{COUNTY_SHAPES}")),
+            retries: section.whole("retries", 0..=20).unwrap_or(8),
             timeout_seconds: section.number("timeout_seconds", 0.1..=3600.0).unwrap_or(60.0),
         }
     }
@@ -54,6 +63,8 @@ impl Addresses {
             ghcn: base.to_owned(),
             nclimgrid: base.to_owned(),
             nass: base.to_owned(),
+            nclimgrid_grids: base.to_owned(),
+            shapes: format!("{base}/{COUNTY_SHAPES}"),
             ..*self
         }
     }

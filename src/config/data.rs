@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::document::Section;
 use crate::limits;
+use crate::sources::shapes::ShapesFile;
 use crate::sources::table::Field;
 use crate::sources::table::columns::{ColumnNames, FIELDS};
 use crate::sources::table::date::DateOrder;
@@ -28,6 +29,8 @@ pub struct PlacesConfig {
     pub east_of: Option<f64>,
     /// The groups to keep, which for US states are postal codes; none means all.
     pub states: Vec<String>,
+    #[serde(flatten)]
+    pub shapes: Option<ShapesFile>,
 }
 
 impl PlacesConfig {
@@ -48,7 +51,9 @@ impl PlacesConfig {
         let has_longitudes = source.is_some_and(|source| source.own_yields() == OwnYields::Optional)
             && crops.iter().all(Crop::takes_own_yields);
         let has_longitudes = has_longitudes || names.own(Field::Lon).is_some();
-        if source.is_some_and(|source| source.reach_km().is_some()) || (section.has("east_of") && !has_longitudes) {
+        let needs_list =
+            source.is_some_and(|source| source.reach_km().is_some()) || (section.has("east_of") && !has_longitudes);
+        if needs_list && !section.has("shapes") {
             let own_codes = names.own(Field::Unit).is_some();
             section
                 .require("file", if own_codes { "\"centroids.csv\"" } else { "\"census/Gaz_counties_national.txt\"" });
@@ -65,7 +70,12 @@ impl PlacesConfig {
                 states.iter().map(|state| fips::state_named(state).map(|_| state.trim().to_uppercase())).collect()
             })
         };
+        if section.has("id") || section.has("layer") {
+            section.require("shapes", "\"departements.geojson\"");
+        }
+        let (id, layer) = (section.text("id"), section.text("layer"));
         Self {
+            shapes: section.path("shapes").map(|shapes| ShapesFile { shapes, id, layer }),
             file: section.path("file"),
             east_of: section.number("east_of", -180.0..=180.0),
             states: states.unwrap_or_default(),

@@ -6,9 +6,12 @@ use cropcurve_exposure::season::Month;
 
 use super::{CropSource, StudyConfig};
 use crate::error::{Error, Result};
+use crate::sources::shapes::ShapesFile;
 use crate::sources::table::Field;
-use crate::sources::{archive, ghcn};
+use crate::sources::{archive, bundle, ghcn, grid};
 
+/// The name of the one file of shapes that `fetch` knows.
+pub const COUNTY_SHAPES: &str = "cb_2018_us_county_20m.zip";
 /// More absent nClimGrid files than this are reported together.
 const LISTED_SINGLY: usize = 3;
 
@@ -24,6 +27,16 @@ pub enum Role {
         variable: &'static str,
         month: Month,
     },
+    NclimgridGrid {
+        month: Month,
+    },
+    /// The Census Bureau's outlines of the counties.
+    CountyShapes,
+    /// The files that match a pattern under a folder.
+    Pattern {
+        data: PathBuf,
+        pattern: PathBuf,
+    },
     Yields {
         crop: String,
         item: Option<String>,
@@ -32,6 +45,21 @@ pub enum Role {
     },
     /// A file that only the user can supply.
     Own,
+}
+
+impl Role {
+    /// Whether the name that a config gives the file shows that it is the public one, and not the user's own.
+    fn is_meant_by(&self, path: &Path) -> bool {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase().replace('-', "_");
+        match self {
+            Self::Gazetteer => name.contains("gaz"),
+            Self::Stations => name.contains("ghcn"),
+            Self::StationWeather => name.replace("ghcn", "").contains("hcn") && name.ends_with("gz"),
+            Self::CountyShapes => name == COUNTY_SHAPES,
+            Self::Yields { item, .. } => item.is_some() || path.to_string_lossy().to_lowercase().contains("nass"),
+            _ => true,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,11 +71,19 @@ pub struct Input {
 impl Input {
     /// The file `path` under the folder `data`. An empty path, which a config with problems has, stays empty.
     pub fn new(data: &Path, path: &Path, role: Role) -> Self {
+        let role = if role.is_meant_by(path) { role } else { Role::Own };
         Self { path: if path.as_os_str().is_empty() { PathBuf::new() } else { data.join(path) }, role }
     }
 
+    pub fn pattern(data: &Path, pattern: &Path) -> Self {
+        Self::new(data, pattern, Role::Pattern { data: data.to_owned(), pattern: pattern.to_owned() })
+    }
+
     /// The files on disk behind this input, which may be a folder.
-    fn files(&self) -> Result<Vec<PathBuf>> {
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        if let Role::Pattern { data, pattern } = &self.role {
+            return Ok(grid::matching(data, pattern)?.iter().flat_map(|path| bundle::with_companions(path)).collect());
+        }
         if !self.path.exists() {
             let cure = if self.role == Role::Own { "put it there" } else { "run `cropcurve fetch` on this config" };
             return Err(Error::in_file(&self.path, format!("not found; {cure}, or name its folder with --data")));
@@ -56,7 +92,7 @@ impl Input {
             Role::StationWeather => ghcn::files(&self.path),
             Role::Archive { members } => members.iter().map(|member| archive::file_of(&self.path, member)).collect(),
             _ if self.path.is_dir() => Err(Error::in_file(&self.path, "is a folder; name a file")),
-            _ => Ok(vec![self.path.clone()]),
+            _ => Ok(bundle::with_companions(&self.path)),
         }
     }
 }
@@ -66,6 +102,10 @@ fn of_specification(config: &StudyConfig, data: &Path) -> Vec<Input> {
     let public = |role| if config.columns.own(Field::Unit).is_some() { Role::Own } else { role };
     let mut inputs: Vec<_> =
         config.places.file.iter().map(|file| Input::new(data, file, public(Role::Gazetteer))).collect();
+    if let Some(ShapesFile { shapes, .. }) = &config.places.shapes {
+        inputs.push(Input::new(data, shapes, Role::CountyShapes));
+    }
+    inputs.extend(config.scenarios.iter().map(|scenario| Input::new(data, &scenario.file, Role::Own)));
     for crop in &config.crops {
         match &crop.source {
             CropSource::Panel { panel } => inputs.push(Input::new(data, panel, Role::Own)),

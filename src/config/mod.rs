@@ -13,11 +13,11 @@ mod study;
 mod tests;
 mod variants;
 
-pub use addresses::Addresses;
-pub use data::{Crop, CropSource};
-pub use document::{Document, Section};
+pub use addresses::{Addresses, NASS};
+pub use data::{Crop, CropSource, PlacesConfig};
+pub use document::{Document, Section, has_repeats};
 pub use method::{Cluster, ControlsConfig, Correction, Weights, YearEffects};
-pub use questions::{LongDifferencesConfig, Third};
+pub use questions::{LongDifferencesConfig, ScenarioConfig, Third};
 pub use study::StudyConfig;
 pub use variants::BASELINE;
 

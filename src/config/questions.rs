@@ -1,4 +1,6 @@
-//! The sections that narrow the sample, or ask more of it: sample, timing and long differences.
+//! The sections that narrow the sample, or ask more of it: sample, timing, long differences and scenarios.
+
+use std::path::PathBuf;
 
 use cropcurve_exposure::season::Years;
 use serde::{Deserialize, Serialize};
@@ -76,5 +78,41 @@ impl LongDifferencesConfig {
             section.report_problem("the window `first` must end before `last` begins; change one of the two");
         }
         Some(Self { first, last })
+    }
+}
+
+/// Each place's own warming, by one or more climate models.
+#[derive(Clone, Debug, Serialize)]
+pub struct ScenarioConfig {
+    pub name: String,
+    pub file: PathBuf,
+    /// For a grid.
+    pub variable: Option<String>,
+    /// It multiplies the file's values.
+    pub scale: f64,
+}
+
+impl ScenarioConfig {
+    pub(super) fn read_all(section: &mut Section) -> Vec<Self> {
+        let sections = section.sections();
+        if sections.len() > limits::SCENARIOS {
+            section.report_problem(format_args!(
+                "there are more scenarios than the limit of {}; remove some",
+                limits::SCENARIOS
+            ));
+        }
+        let read = |(name, mut section): (String, Section)| {
+            if name.trim().is_empty() || name.contains(char::is_control) {
+                section.report_problem("a scenario's name must be printable text; rename it");
+            }
+            let (file, variable) = (section.required_path("file", "warming.csv"), section.text("variable"));
+            Self { name, file, variable, scale: section.number("scale", -100.0..=100.0).unwrap_or(1.0) }
+        };
+        sections.into_iter().map(read).collect()
+    }
+
+    /// Whether its settings show it to be a grid, which needs the places' outlines or centroids.
+    pub fn is_grid(&self) -> bool {
+        self.variable.is_some() || self.file.extension().is_some_and(|ending| ending == "nc" || ending == "nc4")
     }
 }

@@ -8,7 +8,7 @@ use super::data::{Crop, Files, PlacesConfig, WeatherConfig, read_columns};
 use super::document::{Document, Section, has_repeats};
 use super::is_default;
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
-use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, years};
+use super::questions::{LongDifferencesConfig, SampleConfig, ScenarioConfig, TimingConfig, years};
 use super::variants::{self, Variant};
 use crate::error::Result;
 use crate::limits;
@@ -42,6 +42,8 @@ pub struct StudyConfig {
     pub long_differences: Option<LongDifferencesConfig>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub variants: Vec<Variant>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<ScenarioConfig>,
     /// Left out of the manifest: it shapes no result, and an address may hold a password.
     #[serde(skip)]
     pub fetch: Addresses,
@@ -113,6 +115,7 @@ impl StudyConfig {
             timing: TimingConfig::read(root),
             long_differences: LongDifferencesConfig::read(root, span),
             variants: Vec::new(),
+            scenarios: ScenarioConfig::read_all(&mut root.section("scenarios")),
             fetch: Addresses::read(&mut root.section("fetch")),
         };
         if let Some(objection) = study.objection_to_weather() {
@@ -151,6 +154,7 @@ impl StudyConfig {
     pub fn monthly(&self) -> Monthly {
         match self.timing {
             Some(_) => Monthly::Everything,
+            None if !self.scenarios.is_empty() => Monthly::Everything,
             None if self.controls.has_monthly_precipitation() => Monthly::Precipitation,
             None => Monthly::Nothing,
         }
@@ -159,6 +163,7 @@ impl StudyConfig {
     /// Whether it needs each place's centroid.
     pub fn needs_centroids(&self) -> bool {
         self.places.east_of.or(self.inference.conley_km).or(self.reach_km()).is_some()
+            || (self.places.shapes.is_none() && self.scenarios.iter().any(ScenarioConfig::is_grid))
     }
 
     pub fn reach_km(&self) -> Option<f64> {

@@ -1,5 +1,6 @@
 //! NASS's bulk file: find the latest, read it once, and keep each crop's rows.
 
+use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -8,9 +9,11 @@ use flate2::write::GzEncoder;
 use jiff::{Timestamp, ToSpan, tz::TimeZone};
 
 use super::download::{Client, Failure, shown};
-use super::{by_hand, install, partial};
+use super::{install, partial, verify};
+use crate::config::NASS;
 use crate::config::inputs::{Input, Role};
 use crate::error::{Error, Result};
+use crate::output::unwritable;
 use crate::progress;
 use crate::sources::nass;
 use crate::sources::table::{Header, Reading, Table};
@@ -19,6 +22,8 @@ use crate::sources::table::{Header, Reading, Table};
 const DAYS_BACK: i64 = 14;
 /// The name under which a bulk file that was downloaded by hand is found.
 const BY_HAND: &str = "qs.crops.txt.gz";
+/// That of a download, until the yield files are made from it.
+const KEPT: &str = "qs.crops.kept.txt.gz";
 
 /// A yield file to be made, and the series that go into it.
 struct Extract<'a> {
@@ -79,20 +84,45 @@ pub fn fetch(client: &Client, address: &str, inputs: &[&Input]) -> Result<()> {
         extract(&local, &mut extracts)?;
         return write(extracts);
     }
-    let today = TimeZone::UTC.to_datetime(Timestamp::now()).date();
+    let kept = local.with_file_name(KEPT);
+    if !kept.exists() {
+        download(client, address, &kept, &format!("put it at {} and fetch again", local.display()))?;
+    }
+    extract(&kept, &mut extracts).and_then(|()| write(extracts)).map_err(|error| {
+        Error::Download(format!(
+            "{error}\n  The download is kept as {} for the next try; delete it to get a newer one",
+            kept.display()
+        ))
+    })?;
+    fs::remove_file(&kept).map_err(|error| unwritable(&kept, &error))
+}
+
+/// Saves the latest bulk file as `kept`. `then` says what to do with one that is downloaded by hand.
+fn download(client: &Client, folder: &str, kept: &Path, then: &str) -> Result<()> {
+    let (today, mut failure) = (TimeZone::UTC.to_datetime(Timestamp::now()).date(), None);
     let dated =
-        |days: i64| format!("{address}/qs.crops_{}.txt.gz", today.saturating_sub(days.days()).strftime("%Y%m%d"));
-    let then = format!("put it at {} and fetch again", local.display());
+        |days: i64| format!("{folder}/qs.crops_{}.txt.gz", today.saturating_sub(days.days()).strftime("%Y%m%d"));
+    let keep = |download: &Path| {
+        verify::whole(download, &Role::Own)?;
+        Table::open(download, &Reading::default(), Header::Naming(&nass::HEADER))?;
+        fs::rename(download, kept).map_err(|error| unwritable(kept, &error))
+    };
     for address in (0..=DAYS_BACK).map(dated) {
         progress::say(format_args!("fetch: {}", shown(&address)));
-        match client.download(&address, &partial(&local), |download| extract(download, &mut extracts)) {
-            Ok(()) => return write(extracts),
-            Err(Failure::NotFound(_)) => {}
-            Err(failure) => return Err(by_hand(&address, &failure, &then)),
+        match client.download(&address, &partial(&kept.with_file_name(BY_HAND)), keep) {
+            Ok(()) => return Ok(()),
+            Err(Failure::NotFound(_)) => continue,
+            Err(other) => failure = Some(other.to_string()),
         }
+        break;
     }
-    let failure = Failure::Final(format!("the server answered 404 Not Found for each of the last {DAYS_BACK} days"));
-    Err(by_hand(&format!("{address}/qs.crops_YYYYMMDD.txt.gz"), &failure, &then))
+    let failure = failure.unwrap_or(format!("the server answered 404 Not Found for each of the last {DAYS_BACK} days"));
+    // The link is to the folder, since a dated name is gone within days.
+    Err(Error::Download(format!(
+        "could not fetch NASS's bulk file from {}: {failure}.\n  Try again, or download the latest \
+         qs.crops_YYYYMMDD.txt.gz (1.1 GB) by hand from {NASS}/ , {then}",
+        shown(folder)
+    )))
 }
 
 /// Copies each extract's county survey rows, with the columns that a study reads.
@@ -104,8 +134,18 @@ fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
     let header = line(kept.iter().map(|&column| table.names()[column].as_str().into()));
     extracts.iter_mut().for_each(|extract| extract.rows.clone_from(&header));
     let bar = progress::counter("rows of the bulk file");
-    let mut rows = 0;
-    while table.advance()? {
+    let crops: Vec<String> = extracts
+        .iter()
+        .flat_map(|extract| &extract.items)
+        .map(|(item, ..)| item.split([',', ' ']).next().unwrap_or_default().to_owned())
+        .collect();
+    let (mut rows, mut ragged) = (0, 0);
+    // A ragged row about some other crop costs this study nothing.
+    let mut is_harmless = |row: &[u8]| {
+        ragged += 1;
+        crops.iter().all(|crop| memchr::memmem::find(row, crop.as_bytes()).is_none())
+    };
+    while table.advance_past(&mut is_harmless)? {
         rows += 1;
         if rows % 4096 == 0 {
             bar.set_position(rows);
@@ -118,6 +158,9 @@ fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
                 }
             }
         }
+    }
+    if ragged > 0 {
+        progress::say(format_args!("  ragged rows about other crops, passed over: {ragged}"));
     }
     Ok(())
 }

@@ -1,16 +1,19 @@
 //! One download: time-outs, bounded retries, and resuming where an earlier try stopped.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
+use jiff::Timestamp;
+use jiff::fmt::rfc2822::DateTimeParser;
 use ureq::http::{Response, StatusCode};
-use ureq::tls::TlsConfig;
 use ureq::{Agent, Body};
 
+use super::network;
 use crate::config::Addresses;
 use crate::error::{Error, Result};
 use crate::sources::text::is_web_page;
@@ -18,7 +21,9 @@ use crate::sources::unpack::BUFFER_BYTES;
 use crate::{limits, progress};
 
 const FIRST_WAIT: Duration = Duration::from_millis(500);
-const LONGEST_WAIT: Duration = Duration::from_secs(60);
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
+const LONGEST_ASKED_WAIT: Duration = Duration::from_secs(600);
+const UNKNOWN_HOST: &str = "the host's name is not known";
 
 #[derive(Debug)]
 pub enum Failure {
@@ -47,53 +52,83 @@ pub fn shown(address: &str) -> String {
     format!("{scheme}://{}", &rest[host_start..])
 }
 
+/// A number of bytes as people say it.
+pub fn size(bytes: u64) -> String {
+    match bytes as f64 {
+        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
+        bytes @ 1e6.. => format!("{:.0} MB", bytes / 1e6),
+        bytes => format!("{:.0} kB", (bytes / 1e3).ceil()),
+    }
+}
+
 pub struct Client {
     agent: Agent,
     retries: u32,
+    /// The hosts that never answered in all the retries. Their other files are tried once each.
+    silent_hosts: RefCell<BTreeSet<String>>,
 }
 
 impl Client {
-    /// The agent takes its proxy from `ALL_PROXY`, `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY`.
     pub fn new(addresses: &Addresses) -> Self {
         let timeout = Some(Duration::from_secs_f64(addresses.timeout_seconds));
-        #[allow(
-            deprecated,
-            reason = "ring lacks only post-quantum key exchange, which public files do not need; aws-lc is a long C \
-                      build"
-        )]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build();
         let config = Agent::config_builder()
-            .tls_config(tls)
+            .tls_config(network::tls())
             .http_status_as_error(false)
             .user_agent(concat!("cropcurve/", env!("CARGO_PKG_VERSION")))
             .timeout_resolve(timeout)
             .timeout_connect(timeout)
             .timeout_per_read(timeout)
             .timeout_per_write(timeout);
-        Self { agent: config.build().new_agent(), retries: addresses.retries }
+        Self { agent: config.build().new_agent(), retries: addresses.retries, silent_hosts: RefCell::default() }
+    }
+
+    fn get(&self, address: &str, headers: &[(&str, String)]) -> Outcome<Response<Body>> {
+        let request = self.agent.get(address).config().proxy(network::proxy(address).map_err(Failure::Final)?).build();
+        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, value));
+        request.call().map_err(|error| match (&error, network::bad_certificate(&error)) {
+            (_, Some(cause)) => {
+                Failure::Final(format!("its certificate is not trusted ({cause}); {}", network::TRUSTING))
+            }
+            // A failed lookup has no kind of its own. It means no network or a wrong name, which no wait mends.
+            (ureq::Error::Io(cause), _) if cause.to_string().contains("lookup address") => {
+                Failure::Passing(format!("{}: {cause}", UNKNOWN_HOST), None)
+            }
+            (
+                ureq::Error::Io(_) | ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed | ureq::Error::Protocol(_),
+                _,
+            ) => Failure::Passing(error.to_string(), None),
+            _ => Failure::Final(error.to_string()),
+        })
+    }
+
+    /// Whether the server has a file, which is not downloaded.
+    pub fn has(&self, address: &str) -> bool {
+        self.get(address, &[]).is_ok_and(|response| response.status().is_success())
     }
 
     /// Downloads `address` to `part`, and hands the whole file to `accept`, which may move it. A
     /// download that was only interrupted stays, for the next run to resume.
     pub fn download(&self, address: &str, part: &Path, accept: impl FnOnce(&Path) -> Result<()>) -> Outcome {
         let partial = Partial { file: part, note: &part.with_added_extension("source"), address: shown(address) };
-        let mut tries = 0;
-        loop {
-            match self.attempt(address, &partial) {
-                Ok(()) => break,
-                Err(Failure::Passing(cause, asked)) if tries < self.retries => {
-                    let wait = asked.unwrap_or(FIRST_WAIT * 2u32.pow(tries)).min(LONGEST_WAIT);
-                    tries += 1;
-                    progress::say(format_args!(
-                        "  {cause}; retry {tries} of {} in {:.1} s",
-                        self.retries,
-                        wait.as_secs_f64()
-                    ));
-                    std::thread::sleep(wait);
-                }
-                Err(failure) => return Err(failure),
+        let host = partial.address.split('/').nth(2).unwrap_or_default();
+        let retries = if self.silent_hosts.borrow().contains(host) { 0 } else { self.retries };
+        let (mut tries, mut most_bytes) = (0, partial.bytes());
+        while let Err(failure) = self.attempt(address, &partial) {
+            let Failure::Passing(cause, asked) = &failure else { return Err(failure) };
+            // A try that got further than any before it starts the count again.
+            if partial.bytes() > most_bytes {
+                (tries, most_bytes) = (0, partial.bytes());
             }
+            let retries = if cause.starts_with(UNKNOWN_HOST) && most_bytes == 0 { retries.min(1) } else { retries };
+            if tries >= retries {
+                self.silent_hosts.borrow_mut().extend((most_bytes == 0).then(|| host.to_owned()));
+                return Err(failure);
+            }
+            let wait =
+                asked.map_or((FIRST_WAIT * 2u32.pow(tries)).min(LONGEST_WAIT), |asked| asked.min(LONGEST_ASKED_WAIT));
+            tries += 1;
+            progress::say(format_args!("  {cause}; retry {tries} of {retries} in {:.1} s", wait.as_secs_f64()));
+            std::thread::sleep(wait);
         }
         let outcome = partial
             .refuse_web_page()
@@ -104,22 +139,16 @@ impl Client {
 
     fn attempt(&self, address: &str, partial: &Partial) -> Outcome {
         let resumable = partial.resumable();
-        let mut request = self.agent.get(address);
-        if let Some((bytes, version)) = &resumable {
-            request = request.header("Range", format!("bytes={bytes}-"));
-            if !version.is_empty() {
-                request = request.header("If-Range", version);
-            }
-        }
-        let mut response = request.call().map_err(|error| match error {
-            ureq::Error::Io(_) | ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed | ureq::Error::Protocol(_) => {
-                Failure::Passing(error.to_string(), None)
-            }
-            _ => Failure::Final(error.to_string()),
-        })?;
+        let range = resumable
+            .iter()
+            .flat_map(|(bytes, version)| [("Range", format!("bytes={bytes}-")), ("If-Range", version.clone())]);
+        let mut response = self.get(address, &range.filter(|(_, value)| !value.is_empty()).collect::<Vec<_>>())?;
         let start = starting_byte(&response, resumable.map(|(bytes, _)| bytes), partial)?;
         let total = header(&response, "content-range").and_then(|range| range.rsplit('/').next()?.parse().ok());
         let total = total.or(response.body().content_length().map(|length| start + length));
+        if start == 0 {
+            progress::say(format_args!("  {}", total.map_or("the server does not give its size".to_owned(), size)));
+        }
         let version =
             header(&response, "etag").filter(|tag| !tag.starts_with("W/")).or(header(&response, "last-modified"));
         let file = partial.open(start, version.unwrap_or_default()).map_err(|error| partial.unwritable(&error))?;
@@ -141,6 +170,15 @@ fn header<'a>(response: &'a Response<Body>, name: &str) -> Option<&'a str> {
     response.headers().get(name)?.to_str().ok()
 }
 
+/// `Retry-After`, in seconds or as a date. A date is measured from the server's own clock, where it tells that.
+fn asked_wait(response: &Response<Body>) -> Option<Duration> {
+    let instant = |name| DateTimeParser::new().parse_timestamp(header(response, name)?).ok().map(Timestamp::as_second);
+    let until = || {
+        Some((instant("retry-after")? - instant("date").unwrap_or(Timestamp::now().as_second())).max(0).cast_unsigned())
+    };
+    header(response, "retry-after")?.trim().parse().ok().or_else(until).map(Duration::from_secs)
+}
+
 /// Where in the file the body begins, given the offset that was `asked` for.
 fn starting_byte(response: &Response<Body>, asked: Option<u64>, partial: &Partial) -> Outcome<u64> {
     let status = response.status();
@@ -155,10 +193,7 @@ fn starting_byte(response: &Response<Body>, asked: Option<u64>, partial: &Partia
             Err(Failure::Passing(format!("{answered}, so the download starts over"), Some(Duration::ZERO)))
         }
         (404 | 410, _) => Err(Failure::NotFound(status)),
-        (408 | 429 | 500..=599, _) => Err(Failure::Passing(
-            answered,
-            header(response, "retry-after").and_then(|seconds| seconds.parse().ok()).map(Duration::from_secs),
-        )),
+        (408 | 429 | 500..=599, _) => Err(Failure::Passing(answered, asked_wait(response))),
         _ => Err(Failure::Final(answered)),
     }
 }
@@ -196,6 +231,10 @@ struct Partial<'a> {
 }
 
 impl Partial<'_> {
+    fn bytes(&self) -> u64 {
+        self.resumable().map_or(0, |(bytes, _)| bytes)
+    }
+
     /// The bytes already there and their version, if they are of this address.
     fn resumable(&self) -> Option<(u64, String)> {
         let note = fs::read_to_string(self.note).ok()?;

@@ -2,6 +2,7 @@
 
 mod bulk;
 mod download;
+mod network;
 mod verify;
 
 use std::collections::BTreeSet;
@@ -14,9 +15,13 @@ use crate::config::{Addresses, StudyConfig};
 use crate::error::{Error, Result};
 use crate::output::unwritable;
 use crate::progress;
+use crate::sources::grid::source::nclimgrid_name;
 use crate::sources::unpack::{Capped, damaged};
 use crate::sources::{archive, nclimgrid};
-use download::Client;
+use download::{Client, Failure};
+
+const OWN: &str = "not found, and by its name it is a file of your own, which cannot be fetched; put it there. \
+                   Public files are fetched under their publishers' names, and NASS's yields into a folder `nass`";
 
 /// How many inputs were downloaded, and how many were there already.
 pub struct Fetched {
@@ -27,14 +32,28 @@ pub struct Fetched {
 /// Downloads into `data` each input of the study that is not there. One source that fails does not
 /// stop the others, and the error says what to do by hand about each.
 pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result<Fetched> {
-    let (present, absent): (Vec<_>, Vec<_>) =
-        inputs::list(config, data).into_iter().partition(|input| input.path.exists());
+    let mut wanted = inputs::list(config, data);
+    let downloads = config
+        .specifications()
+        .flat_map(|study| study.weather.iter().flat_map(|weather| weather.source.downloads(study, data)));
+    for download in downloads.collect::<Vec<_>>() {
+        // A pattern that the downloads will fill is no input of its own.
+        wanted.retain(|input| {
+            input.path != download.path
+                && !(matches!(input.role, Role::Pattern { .. }) && input.path.parent() == download.path.parent())
+        });
+        wanted.push(download);
+    }
+    let is_present =
+        |input: &Input| input.path.exists() || (matches!(input.role, Role::Pattern { .. }) && input.files().is_ok());
+    let (present, absent): (Vec<_>, Vec<_>) = wanted.into_iter().partition(is_present);
+    announce(&absent);
     let (yields, files): (Vec<_>, Vec<_>) = absent.iter().partition(|input| matches!(input.role, Role::Yields { .. }));
     let client = Client::new(addresses);
     let (mut failures, mut months_failed) = (Vec::new(), false);
     for input in files {
         // After one of nClimGrid's many files fails, the rest would only repeat the wait.
-        let is_month = matches!(input.role, Role::Nclimgrid { .. });
+        let is_month = matches!(input.role, Role::Nclimgrid { .. } | Role::NclimgridGrid { .. });
         if !(is_month && months_failed)
             && !input.path.exists()
             && let Err(failure) = fetch_file(&client, addresses, input)
@@ -53,6 +72,25 @@ pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result
     Ok(Fetched { downloaded: files(&absent), kept: files(&present) })
 }
 
+/// Says how much is to come, from each file's usual size.
+fn announce(absent: &[Input]) {
+    const MEGABYTE: u64 = 1_000_000;
+    let usual = |input: &Input| match input.role {
+        Role::Gazetteer | Role::CountyShapes | Role::Nclimgrid { .. } => MEGABYTE,
+        Role::Stations => 11 * MEGABYTE,
+        Role::StationWeather => 300 * MEGABYTE,
+        Role::NclimgridGrid { .. } => 60 * MEGABYTE,
+        Role::Archive { .. } | Role::Yields { .. } | Role::Pattern { .. } | Role::Own => 0,
+    };
+    let has = |test: fn(&Role) -> bool| absent.iter().any(|input| test(&input.role));
+    let bulk = if has(|role| matches!(role, Role::Yields { .. })) { 1100 * MEGABYTE } else { 0 };
+    let total = absent.iter().map(usual).sum::<u64>() + bulk;
+    if total > 0 {
+        let besides = if has(|role| matches!(role, Role::Archive { .. })) { ", besides the archive" } else { "" };
+        progress::say(format_args!("fetch: about {} to download{besides}", download::size(total)));
+    }
+}
+
 fn fetch_file(client: &Client, addresses: &Addresses, Input { path, role }: &Input) -> Result<()> {
     let address = match role {
         Role::Gazetteer => addresses.gazetteer.clone(),
@@ -62,9 +100,11 @@ fn fetch_file(client: &Client, addresses: &Addresses, Input { path, role }: &Inp
         Role::Nclimgrid { variable, month } => {
             format!("{}/{}/{}", addresses.nclimgrid, month.year, nclimgrid::file_name(variable, *month))
         }
-        Role::Yields { .. } | Role::Own => {
-            return Err(Error::in_file(path, "not found, and it is not public data that can be fetched; put it there"));
+        Role::NclimgridGrid { month } => {
+            format!("{}/{}/{}", addresses.nclimgrid_grids, month.year, nclimgrid_name(*month))
         }
+        Role::CountyShapes => addresses.shapes.clone(),
+        Role::Yields { .. } | Role::Pattern { .. } | Role::Own => return Err(Error::in_file(path, OWN)),
     };
     progress::say(format_args!("fetch: {}", download::shown(&address)));
     let is_gazetteer = *role == Role::Gazetteer;
@@ -75,6 +115,14 @@ fn fetch_file(client: &Client, addresses: &Addresses, Input { path, role }: &Inp
         verify::whole(download, role)?;
         fs::rename(download, path).map_err(|error| unwritable(path, &error))
     });
+    if let (Err(Failure::NotFound(_)), Role::Nclimgrid { month, .. } | Role::NclimgridGrid { month }) = (&outcome, role)
+        && address.rsplit_once("-scaled").is_some_and(|(start, ending)| client.has(&format!("{start}-prelim{ending}")))
+    {
+        return Err(Error::Download(format!(
+            "NOAA has published {month} only as `prelim`, whose values it will still revise, and not yet as `scaled`; \
+             end `years` earlier, or fetch again when the month is final"
+        )));
+    }
     let step = if is_gazetteer { "unzip it, and put the text file" } else { "and put it" };
     outcome.map_err(|failure| by_hand(&address, &failure, &format!("{step} at {}", path.display())))
 }
@@ -84,7 +132,7 @@ fn partial(path: &Path) -> PathBuf {
     path.with_added_extension("part")
 }
 
-fn by_hand(address: &str, failure: &download::Failure, then: &str) -> Error {
+fn by_hand(address: &str, failure: &Failure, then: &str) -> Error {
     let address = download::shown(address);
     Error::Download(format!(
         "could not fetch {address}: {failure}.\n  Try again, or download {address} by hand, {then}"

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use crate::config::inputs::Role;
 use crate::error::Result;
+use crate::sources::grid::{Catalogue, GridSettings};
+use crate::sources::shapes::ShapesFile;
 use crate::sources::table::Reading;
 use crate::sources::unpack::{self, Capped, damaged, unreadable};
 use crate::sources::{archive, gazetteer, ghcn, nclimgrid};
@@ -36,7 +38,11 @@ pub fn whole(path: &Path, role: &Role) -> Result<()> {
             }
             archive::file_of(path, archive::YIELDS).map(drop)
         }
-        Role::Yields { .. } | Role::Own => drain(path, unpack::open(path)?),
+        Role::NclimgridGrid { .. } => Catalogue::open(&[path.to_owned()], &GridSettings::default(), &reading).map(drop),
+        Role::CountyShapes => {
+            ShapesFile { shapes: path.to_owned(), id: None, layer: None }.read(Path::new(""), &reading).map(drop)
+        }
+        Role::Yields { .. } | Role::Pattern { .. } | Role::Own => drain(path, unpack::open(path)?),
     }
 }
 

@@ -165,11 +165,11 @@ fn read_panels(mut reader: CrcReader<BufReader<File>>, size: u64) -> Option<Pane
     (rest == checksum.to_le_bytes()).then_some(panels)
 }
 
-fn encode(SeasonWeather { totals, monthly_precipitation, monthly_bins }: &SeasonWeather, bytes: &mut Vec<u8>) {
-    bytes.extend([monthly_precipitation.len() as u8, monthly_bins.len() as u8]);
+fn encode(SeasonWeather { totals, monthly_precipitation, monthly_degrees }: &SeasonWeather, bytes: &mut Vec<u8>) {
+    bytes.extend([monthly_precipitation.len() as u8, monthly_degrees.len() as u8]);
     bytes.extend_from_slice(totals.times.map(f64::to_le_bytes).as_flattened());
     [totals.precipitation].iter().chain(monthly_precipitation).for_each(|value| bytes.extend(value.to_le_bytes()));
-    monthly_bins.iter().for_each(|bins| bytes.extend_from_slice(bins.map(f32::to_le_bytes).as_flattened()));
+    monthly_degrees.iter().for_each(|bins| bytes.extend_from_slice(bins.map(f32::to_le_bytes).as_flattened()));
 }
 
 /// The next `count` values of `N` bytes each.
@@ -181,11 +181,11 @@ fn decode(bytes: &mut &[u8]) -> Option<SeasonWeather> {
     let [with_rain, with_bins] = take(bytes, 1)?[0].map(usize::from);
     let times = take(bytes, TemperatureGrid::THRESHOLDS)?.first_chunk()?.map(f64::from_le_bytes);
     let (precipitation, monthly) = take(bytes, 1 + with_rain)?.split_first()?;
-    let bins = take(bytes, with_bins * TemperatureGrid::BINS)?.as_chunks().0;
+    let bins = take(bytes, with_bins * TemperatureGrid::THRESHOLDS)?.as_chunks().0;
     Some(SeasonWeather {
         totals: Totals { times, precipitation: f64::from_le_bytes(*precipitation) },
         monthly_precipitation: monthly.iter().copied().map(f64::from_le_bytes).collect(),
-        monthly_bins: bins.iter().map(|bins| bins.map(f32::from_le_bytes)).collect(),
+        monthly_degrees: bins.iter().map(|bins| bins.map(f32::from_le_bytes)).collect(),
     })
 }
 
@@ -216,7 +216,8 @@ mod tests {
         let text = "years = [2001, 2002]\nweather = { source = 'synthetic', states = 1, counties_per_state = 1 }\n\
                     crops.corn.months = [6, 7]\ntiming = {}\nvariants.none.places.states = ['IA']";
         let config = StudyConfig::parse(&Document::new(Path::new("study.toml"), text.to_owned())).unwrap();
-        let (panels, mut bytes) = (crate::panel::load(&config, Path::new("")).unwrap(), Vec::new());
+        let (panels, mut bytes) =
+            (crate::panel::load(&config, Path::new(""), &Default::default()).unwrap(), Vec::new());
         write(&panels, "abc", &mut bytes).unwrap();
         let shown = |panels: &Panels| {
             [0, 1].map(|number| format!("{:?}", (panels.of(number)[0].rows(), &panels.of(number)[0].about)))

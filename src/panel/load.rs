@@ -10,12 +10,13 @@ use super::join::join;
 use super::select::{Selected, candidates};
 use super::sharing::{self, Demand, Shared, grouped, users};
 use super::{Panel, Panels};
-use crate::config::{CropSource, StudyConfig};
+use crate::config::{CropSource, PlacesConfig, StudyConfig};
 use crate::error::{Error, Result};
 use crate::frame;
 use crate::parallel::{self, each};
 use crate::sources::entries::Entries;
 use crate::sources::gazetteer::Gazetteer;
+use crate::sources::grid::weights::WeightsCache;
 use crate::sources::harvests::Harvests;
 use crate::sources::table::Reading;
 use crate::sources::tally::WeatherCounts;
@@ -25,6 +26,7 @@ use crate::sources::{nass, ready_panel};
 
 struct Loader<'a> {
     data: &'a Path,
+    weights_cache: &'a WeightsCache,
     demands: &'a [Demand<'a>],
     readings: &'a Shared<Reading>,
     gazetteers: Shared<Gazetteer>,
@@ -33,18 +35,29 @@ struct Loader<'a> {
 /// Something for each of some demands, by their numbers.
 type ByDemand<T> = BTreeMap<usize, T>;
 
-pub fn load(study: &StudyConfig, data: &Path) -> Result<Panels> {
+pub fn load(study: &StudyConfig, data: &Path, weights_cache: &WeightsCache) -> Result<Panels> {
     let (demands, of_specification) = sharing::demands(study);
     let readings = Shared::new(&demands, |demand| Some(demand.reading_key()), |group| Ok(group[0].config().reading()))?;
     let gazetteers = Shared::new(
         &demands,
-        |demand| Some(format!("{:?}", (demand.config().places.file.as_ref()?, demand.reading_key()))),
-        |group| {
-            let path = data.join(group[0].config().places.file.clone().unwrap_or_default());
-            Gazetteer::read(&path, users(group).any(StudyConfig::needs_centroids), reading(&readings, group[0]))
+        |demand| {
+            let PlacesConfig { file, shapes, .. } = &demand.config().places;
+            let shapes =
+                shapes.as_ref().filter(|_| file.is_none() && users(&[demand]).any(StudyConfig::needs_centroids));
+            (file.is_some() || shapes.is_some()).then(|| format!("{:?}", (file, shapes, demand.reading_key())))
+        },
+        |group| match (&group[0].config().places, reading(&readings, group[0])) {
+            (PlacesConfig { file: None, shapes: Some(shapes), .. }, reading) => {
+                Ok(Gazetteer::of_shapes(&shapes.read(data, reading)?))
+            }
+            (PlacesConfig { file, .. }, reading) => Gazetteer::read(
+                &data.join(file.clone().unwrap_or_default()),
+                users(group).any(StudyConfig::needs_centroids),
+                reading,
+            ),
         },
     )?;
-    let loader = Loader { data, demands: &demands, readings: &readings, gazetteers };
+    let loader = Loader { data, weights_cache, demands: &demands, readings: &readings, gazetteers };
     let (mut panels, weather) = loader.with_weather(study)?;
     panels.extend(loader.ready()?);
 
@@ -134,6 +147,8 @@ impl<'a> Loader<'a> {
             calendar: Calendar::joining(&seasons, needs.monthly),
             reading: reading(self.readings, group[0]),
             needs_precipitation: needs.precipitation,
+            shapes: group[0].config().places.shapes.as_ref(),
+            weights_cache: self.weights_cache,
             centroids,
             crops,
         }
@@ -161,8 +176,9 @@ impl<'a> Loader<'a> {
         let tasks = groups.into_iter().zip(opened).zip(&requests);
         let joined = each(tasks, |((group, mut opened), (_, request))| {
             // Weather that is taken around centroids differs with their file and with the reach.
-            let around =
-                |config: &StudyConfig| config.reach_km().map(|reach_km| (reach_km, config.places.file.clone()));
+            let around = |config: &StudyConfig| {
+                config.reach_km().map(|reach_km| (reach_km, config.places.file.clone(), config.places.shapes.clone()))
+            };
             let parts = grouped(group, |demand| Some(format!("{:?}", around(demand.config()))));
             parts
                 .into_iter()

@@ -87,31 +87,59 @@ impl DataTable {
     }
 }
 
-/// Writes a CSV file. A table of synthetic data gets a last column that says so.
-pub fn write<'a>(
-    file: &mut dyn Write,
-    columns: impl Iterator<Item = &'a str>,
-    rows: impl Iterator<Item = Vec<Cell>>,
+/// A CSV file being written. A table of synthetic data gets a last column that says so.
+pub struct Writer<'a> {
+    writer: csv::Writer<&'a mut dyn Write>,
     synthetic: bool,
-) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(file);
-    writer.write_record(columns.chain(synthetic.then_some(MARK.0)))?;
-    let mut field = String::new();
-    for row in rows {
-        for cell in row {
-            field.clear();
+    field: String,
+}
+
+/// Whether a spreadsheet would run the text. A plain number is no formula.
+fn is_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        file: &'a mut dyn Write,
+        columns: impl Iterator<Item = impl AsRef<str>>,
+        synthetic: bool,
+    ) -> io::Result<Self> {
+        let mut writer = Self { writer: csv::Writer::from_writer(file), synthetic: false, field: String::new() };
+        writer.row(columns.map(|name| name.as_ref().into()).chain(synthetic.then(|| MARK.0.into())))?;
+        Ok(Self { synthetic, ..writer })
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) -> io::Result<()> {
+        for cell in cells {
+            self.field.clear();
             match cell {
                 // The apostrophe keeps a spreadsheet from running the text as a formula.
-                Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => write!(field, "'{text}"),
-                Cell::Text(text) => write!(field, "{text}"),
-                Cell::Whole(value) => write!(field, "{value}"),
-                Cell::Real(value) => write!(field, "{value:?}"),
+                Cell::Text(text) if is_formula(&text) => write!(self.field, "'{text}"),
+                Cell::Text(text) => self.field.write_str(&text),
+                Cell::Whole(value) => write!(self.field, "{value}"),
+                Cell::Real(value) => write!(self.field, "{value:?}"),
                 Cell::Empty => Ok(()),
             }
             .map_err(io::Error::other)?;
-            writer.write_field(&field)?;
+            self.writer.write_field(&self.field)?;
         }
-        writer.write_record(synthetic.then_some(MARK.1))?;
+        Ok(self.writer.write_record(self.synthetic.then_some(MARK.1))?)
     }
-    writer.flush()
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+/// Writes a whole CSV file.
+pub fn write<'a>(
+    file: &mut dyn Write,
+    columns: impl Iterator<Item = &'a str>,
+    mut rows: impl Iterator<Item = Vec<Cell>>,
+    synthetic: bool,
+) -> io::Result<()> {
+    let mut writer = Writer::new(file, columns, synthetic)?;
+    rows.try_for_each(|row| writer.row(row))?;
+    writer.finish()
 }

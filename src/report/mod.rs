@@ -2,6 +2,7 @@
 
 mod data_table;
 mod exhibit;
+pub mod exposure_files;
 pub mod fit;
 pub mod manifest;
 mod page;

@@ -7,6 +7,7 @@ use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
 
 use super::fips;
+use super::shapes::Shapes;
 use super::table::{Field, Header, Position, Reading, Table, excerpt, repeated};
 use crate::error::Result;
 
@@ -56,6 +57,18 @@ impl Gazetteer {
             return Err(table.empty());
         }
         Ok(Self(listings))
+    }
+
+    /// The places that have an outline, each at its centroid.
+    pub fn of_shapes(shapes: &Shapes) -> Self {
+        let listing = |location| Listing { group: None, location: Some(location), position: Position::Names };
+        Self(
+            shapes
+                .outlines
+                .iter()
+                .filter_map(|(code, outline)| Some((code.clone(), listing(outline.centroid()?))))
+                .collect(),
+        )
     }
 
     /// A US county is found under either of its codes.

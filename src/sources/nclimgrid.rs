@@ -23,7 +23,7 @@ use crate::parallel;
 use crate::progress;
 
 const VARIABLES: [&str; 3] = ["tmin", "tmax", "prcp"];
-const FIRST_YEAR: i32 = 1951;
+pub const FIRST_YEAR: i32 = 1951;
 const CODE: usize = 1;
 const NAME: usize = 2;
 const YEAR: usize = 3;

@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::unpack::{self, BUFFER_BYTES, Capped, Stream, refusal, unreadable};
+use super::unpack::{self, BUFFER_BYTES, Stream, refusal, unreadable};
 use crate::error::Result;
 use crate::limits;
 
@@ -55,11 +55,14 @@ pub fn from_stream(path: &Path, stream: Stream) -> Result<Text<Stream>> {
     transcode(stream).map(Text::new).map_err(|error| unreadable(path, &error))
 }
 
+/// A text file that need not have lines, in an encoding that ASCII is a part of.
+pub fn transcoded(path: &Path) -> Result<Stream> {
+    transcode(unpack::open(path)?).map_err(|error| unreadable(path, &error))
+}
+
 /// The whole of a text file of at most `limit` bytes.
 pub fn read_all(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    Capped::new(open(path)?, limit).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
-    Ok(bytes)
+    unpack::hold(path, open(path)?, limit)
 }
 
 /// The lines of `text` that are not blank, each with its number and without its line end.

@@ -59,6 +59,18 @@ pub fn from_bytes(bytes: Vec<u8>) -> Stream {
     if packed { Box::new(Capped::unpacking(MultiGzDecoder::new(reader), size)) } else { Box::new(reader) }
 }
 
+/// All that `stream` gives of `path`, up to `limit` bytes.
+pub fn hold(path: &Path, stream: impl Read, limit: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    Capped::new(stream, limit).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    Ok(bytes)
+}
+
+/// The first bytes of `path`, as they are on disk.
+pub fn head(path: &Path) -> Result<Vec<u8>> {
+    hold(path, File::open(path).map_err(|error| unreadable(path, &error))?.take(256), 256)
+}
+
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
 }

@@ -14,6 +14,8 @@ use cropcurve_exposure::weather::Weather;
 
 use super::entries::Entries;
 use super::fips;
+use super::grid::weights::WeightsCache;
+use super::shapes::ShapesFile;
 use super::table::Reading;
 use super::tally::WeatherCounts;
 use crate::config::inputs::Input;
@@ -39,6 +41,11 @@ pub trait WeatherSource: Debug + Send + Sync + RefUnwindSafe {
 
     /// The files that `study` needs of it, under the folder `data`.
     fn inputs(&self, study: &StudyConfig, data: &Path) -> Vec<Input>;
+
+    /// The files that `fetch` should get for it, beyond its inputs.
+    fn downloads(&self, _study: &StudyConfig, _data: &Path) -> Vec<Input> {
+        Vec::new()
+    }
 
     /// A sentence or two for the report, in which a place is called a `unit`.
     fn describe(&self, unit: &str) -> String;
@@ -77,6 +84,8 @@ pub struct Request<'a> {
     pub calendar: Calendar,
     pub reading: &'a Reading,
     pub needs_precipitation: bool,
+    pub shapes: Option<&'a ShapesFile>,
+    pub weights_cache: &'a WeightsCache,
     /// The centroids that may be wanted, each with the reach around it.
     pub centroids: Vec<(Location, f64)>,
     /// Each crop that it serves, with its number among its study's crops that have a season.
@@ -133,7 +142,8 @@ pub mod tests {
     impl<'a> Request<'a> {
         pub fn of(data: &'a Path, years: Years, season: Season, reading: &'a Reading) -> Self {
             let calendar = Calendar::new(years, [season]);
-            Self { data, calendar, reading, needs_precipitation: true, centroids: Vec::new(), crops: Vec::new() }
+            let (weights_cache, centroids, crops) = (Box::leak(Box::default()), Vec::new(), Vec::new());
+            Self { data, calendar, reading, needs_precipitation: true, shapes: None, weights_cache, centroids, crops }
         }
     }
 

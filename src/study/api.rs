@@ -69,15 +69,15 @@ impl Study {
     ///
     /// If an input is missing or bad, or the data are too thin for some crop or period.
     pub fn estimate(&self, data: impl AsRef<Path>) -> Result<Estimates> {
-        let panels = super::prepare(&self.0, data.as_ref(), None)?.panels;
-        let (crops, mut residuals) = super::estimate(&self.0, &panels, |residuals| residuals)?;
+        let prepared = super::prepare(&self.0, data.as_ref(), None)?;
+        let (crops, mut residuals) = super::estimate(&self.0, &prepared, |residuals| residuals)?;
         for (crop, residuals) in crops.iter().zip(&mut residuals).filter(|(crop, _)| crop.about.is_fips) {
             residuals
                 .units
                 .iter_mut()
                 .for_each(|unit| *unit = fips::number(crop.about.places.code(*unit)).unwrap_or_default());
         }
-        let warnings = panels.warnings.into_iter().chain(crops.iter().flat_map(warnings::all)).collect();
+        let warnings = prepared.panels.warnings.into_iter().chain(crops.iter().flat_map(warnings::all)).collect();
         Ok(Estimates { level: self.0.inference.level, crops, residuals, warnings })
     }
 }

@@ -15,12 +15,13 @@ use super::bootstrap::Bootstrap;
 use super::conley::Conley;
 use super::curves::{Fit, showing};
 use super::estimator::{Estimator, Method, Tuned, Tuning, best_break};
+use super::geography::Geography;
 use super::no_effect::NoEffect;
 use super::period::{OnGrid, Period};
 use super::results::{Answers, CropResults, PeriodResults};
 use super::sample::Sample;
 use super::warming::{self, DEGREES, HEADLINE_DEGREES, Warming};
-use super::{adaptation, each, long_differences, timing, validation, warnings};
+use super::{adaptation, each, long_differences, places, scenarios, timing, validation, warnings};
 use crate::error::{Error, Result};
 
 /// The bins of the authors' application, and all the bins.
@@ -114,7 +115,7 @@ impl<'a> Fitted<'a> {
     }
 
     /// Adds the bands and all that follows from the curves, for the study's crop number `index`.
-    pub fn finish(mut self, index: usize) -> Result<CropResults> {
+    pub fn finish(mut self, index: usize, geography: &Geography) -> Result<CropResults> {
         let (sample, config, everything) =
             (self.periods[0].0.sample, self.tuning.config, self.scope == Scope::Everything);
         let (bootstrap, mut bin_ranges) = (Bootstrap::new(sample), self.bin_ranges.iter_mut());
@@ -127,8 +128,12 @@ impl<'a> Fitted<'a> {
             period_results(period, solution, fits, conley.as_ref()).map_err(|error| error.about(period.years))
         })?;
 
-        let ((all_years, solution, _), break_at) = (&self.periods[0], periods[0].break_at);
+        let ((all_years, solution, fits), break_at) = (&self.periods[0], periods[0].break_at);
         let view = fpls_view(all_years, config.fpls.range());
+        let rows = if everything { sample.panel.rows()? } else { Vec::new() };
+        let scenarios = config.scenarios.iter().zip(&geography.scenarios).map(|(scenario, models)| {
+            scenarios::estimate(scenario, models, &rows, &sample.panel.about, fits, sample.level())
+        });
         let windows = config.long_differences.filter(|_| everything);
         let mut results = CropResults {
             name: config.crops[index].name.clone(),
@@ -145,11 +150,14 @@ impl<'a> Fitted<'a> {
                 .transpose()?,
             truth: config.true_curve(index),
             variants: Vec::new(),
+            places: places::estimate(&rows, fits),
+            scenarios: scenarios.collect::<Result<_>>()?,
             warnings: Vec::new(),
             periods,
             answers,
         };
         results.warnings = warnings::about(sample, &results);
+        results.warnings.extend(results.scenarios.iter().flat_map(|scenario| scenario.warnings.clone()));
         Ok(results)
     }
 }

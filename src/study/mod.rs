@@ -8,11 +8,14 @@ pub mod coverage;
 mod crop;
 pub mod curves;
 pub mod estimator;
+pub mod geography;
 pub mod long_differences;
 pub mod no_effect;
 mod period;
+pub mod places;
 pub mod results;
 mod sample;
+pub mod scenarios;
 mod spread;
 pub mod table_fit;
 pub mod timing;
@@ -32,9 +35,11 @@ use crate::panel::fingerprint::{self, Fingerprint};
 use crate::panel::{self, Panels};
 use crate::parallel::each;
 use crate::progress::{say, stage};
+use crate::sources::grid::weights::WeightsCache;
 pub use adaptation::Adaptation;
 pub use api::{Estimates, PanelResiduals, Study};
 use crop::{Fitted, Scope};
+use geography::Geography;
 use results::CropResults;
 use sample::Sample;
 pub use spread::Estimate;
@@ -47,29 +52,41 @@ pub struct Prepared {
     pub panels: Panels,
     /// The key to cache the panels under; `None` if they came from the cache.
     pub cache_key: Option<String>,
+    pub weights_cache: WeightsCache,
+    pub geography: Geography,
 }
 
-/// Finds the inputs and builds the panels, or takes them from the file `cache` if it is up to date.
-pub fn prepare(config: &StudyConfig, data: &Path, cache: Option<&Path>) -> Result<Prepared> {
+/// Finds the inputs and builds the panels, or takes them from the cache under `out` if it is up to date.
+pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<Prepared> {
     let (files, problems) = inputs::find(config, data);
     if !problems.is_empty() {
         return Err(Error::Config(problems));
     }
     let inputs = stage("inputs", "taking checksums", || fingerprint::of_files(&files, data))?;
-    let key = cache::key(config, &inputs);
-    let cached = cache
+    // No panel depends on a scenario's file.
+    let is_scenario = |file: &PathBuf| config.scenarios.iter().any(|scenario| data.join(&scenario.file) == *file);
+    let shaping: Vec<_> =
+        files.iter().zip(&inputs).filter(|(file, _)| !is_scenario(file)).map(|(_, input)| input.clone()).collect();
+    let (key, weights_cache) = (cache::key(config, &shaping), out.map(WeightsCache::under).unwrap_or_default());
+    let cached = out
+        .map(|out| out.join(cache::FILE))
         .filter(|file| file.exists())
-        .map_or(Err(Miss::Absent), |file| stage("cache", "checking the stored panel", || cache::read(file, &key)));
-    let doing = match cached {
+        .map_or(Err(Miss::Absent), |file| stage("cache", "checking the stored panel", || cache::read(&file, &key)));
+    let (panels, cache_key) = match cached {
         Ok(panels) => {
             say("panel: reused from the cache, with the reading, weather and exposure stages behind it");
-            return Ok(Prepared { files, inputs, panels, cache_key: None });
+            (panels, None)
         }
-        Err(Miss::Absent) => "building it from the inputs",
-        Err(Miss::Stale) => "the cache is stale; rebuilding from the inputs",
-        Err(Miss::Damaged) => "the cache is damaged; rebuilding from the inputs",
+        Err(miss) => {
+            let doing = match miss {
+                Miss::Absent => "building it from the inputs",
+                Miss::Stale => "the cache is stale; rebuilding from the inputs",
+                Miss::Damaged => "the cache is damaged; rebuilding from the inputs",
+            };
+            (stage("panel", doing, || panel::load(config, data, &weights_cache))?, Some(key))
+        }
     };
-    Ok(Prepared { files, inputs, panels: stage("panel", doing, || panel::load(config, data))?, cache_key: Some(key) })
+    Ok(Prepared { files, inputs, geography: Geography::read(config, data, &panels)?, panels, cache_key, weights_cache })
 }
 
 /// Runs `work` on each crop's item in parallel, and names the crop in the first error.
@@ -82,8 +99,8 @@ fn per_crop<T: Send, U: Send>(
 }
 
 /// The study's own results, and the residuals that they were estimated on.
-fn estimate_baseline(config: &StudyConfig, panels: &Panels) -> Result<(Vec<CropResults>, Vec<Residuals>)> {
-    let panels = per_crop(config, panels.of(0), |panel| panel.sample(config))?;
+fn estimate_baseline(config: &StudyConfig, prepared: &Prepared) -> Result<(Vec<CropResults>, Vec<Residuals>)> {
+    let panels = per_crop(config, prepared.panels.of(0), |panel| panel.sample(config))?;
     let samples = stage("controls", "removing fixed effects, trends and precipitation", || {
         per_crop(config, panels.iter().collect(), |panel| Sample::new(config, panel))
     })?;
@@ -92,7 +109,9 @@ fn estimate_baseline(config: &StudyConfig, panels: &Panels) -> Result<(Vec<CropR
     })?;
     let results =
         stage("bootstrap", &format!("{} draws; bands, tests, warming and adaptation", config.inference.draws), || {
-            per_crop(config, fitted.into_iter().enumerate().collect(), |(index, fitted)| fitted.finish(index))
+            per_crop(config, fitted.into_iter().enumerate().collect(), |(index, fitted)| {
+                fitted.finish(index, &prepared.geography)
+            })
         })?;
     Ok((results, samples.into_iter().map(|sample| sample.residuals).collect()))
 }
@@ -100,13 +119,13 @@ fn estimate_baseline(config: &StudyConfig, panels: &Panels) -> Result<(Vec<CropR
 /// Everything that is estimated from the panels. `keep` takes what it wants of the study's residuals.
 pub fn estimate<T>(
     config: &StudyConfig,
-    panels: &Panels,
+    prepared: &Prepared,
     keep: impl FnOnce(Vec<Residuals>) -> T,
 ) -> Result<(Vec<CropResults>, T)> {
-    let (mut crops, residuals) = estimate_baseline(config, panels)?;
+    let (mut crops, residuals) = estimate_baseline(config, prepared)?;
     let kept = keep(residuals);
     if !config.variants.is_empty() {
-        stage("variants", "each as a study of its own", || variants::add(config, panels, &mut crops))?;
+        stage("variants", "each as a study of its own", || variants::add(config, &prepared.panels, &mut crops))?;
     }
     Ok((crops, kept))
 }

@@ -11,6 +11,8 @@ use super::curves::Curve;
 use super::estimator::Estimator;
 use super::long_differences::LongDifferences;
 use super::no_effect::NoEffect;
+use super::places::PlaceResults;
+use super::scenarios::ScenarioResults;
 use super::spread::Estimate;
 use super::timing::Timing;
 use super::validation::Validation;
@@ -85,6 +87,8 @@ pub struct CropResults {
     pub timing: Option<Timing>,
     pub long_differences: Option<LongDifferences>,
     pub variants: Vec<VariantResults>,
+    pub places: Vec<PlaceResults>,
+    pub scenarios: Vec<ScenarioResults>,
     /// The curve that made a synthetic panel.
     pub truth: Option<Vec<f64>>,
     pub warnings: Vec<String>,

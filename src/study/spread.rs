@@ -4,7 +4,8 @@ use cropcurve_exposure::season::Years;
 use cropcurve_fpls::estimate::moments::Moments;
 use cropcurve_fpls::inference::bands::{Confidence, Interval};
 use cropcurve_fpls::inference::two_way::TwoWayJackknife;
-use ndarray::{Array1, Array2};
+use cropcurve_fpls::linalg::matmul;
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use crate::controls::cells::Cells;
 use crate::error::Result;
@@ -64,11 +65,24 @@ impl Spread {
         Ok(if jackknife.clusters() < 2 { Self::Unknown } else { Self::LeftOut(jackknife) })
     }
 
+    /// The draws of the `log` of a weighted mean of exponentials, to second order. Each row of `errors` is a draw's
+    /// coefficients less the estimate's, and `means` and `covariance` are of what those multiply.
+    pub fn expanded(
+        log: f64,
+        errors: Array2<f64>,
+        means: ArrayView1<f64>,
+        covariance: &Array2<f64>,
+        clusters: usize,
+    ) -> Self {
+        let second_order = (matmul(errors.view(), covariance.view()) * &errors).sum_axis(Axis(1)) / 2.0;
+        Self::Draws((errors.dot(&means) + second_order + log).insert_axis(Axis(1)), clusters)
+    }
+
     /// Each value's standard error, and the confidence that they are used at.
     pub fn std_errors(&self, level: f64) -> Option<(Array1<f64>, Confidence)> {
         let (errors, clusters) = match self {
             Self::Unknown => return None,
-            Self::Draws(draws, clusters) => (draws.std_axis(ndarray::Axis(0), 1.0), *clusters),
+            Self::Draws(draws, clusters) => (draws.std_axis(Axis(0), 1.0), *clusters),
             Self::LeftOut(jackknife) => (jackknife.std_errors(), jackknife.clusters()),
         };
         Some((errors, Confidence::of_clusters(level, clusters)))

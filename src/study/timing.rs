@@ -77,9 +77,8 @@ fn by_month(sample: &Sample, break_at: usize) -> Result<Vec<MonthSlopes>> {
         bins.iter().zip(&basis).fold([0.0; 2], add)
     };
     let width = 2 * months.len() + 1;
-    let columns = |row: &Row| {
-        row.weather.monthly_bins.iter().flat_map(degree_days).chain([row.crop_yield.ln()]).collect::<Vec<_>>()
-    };
+    let columns =
+        |row: &Row| row.weather.monthly_bins().flat_map(degree_days).chain([row.crop_yield.ln()]).collect::<Vec<_>>();
     let raw: Vec<f64> =
         parallel::map(rows.chunks(4096), |rows| rows.iter().flat_map(columns).collect::<Vec<_>>()).concat();
     let data = sample
@@ -102,15 +101,12 @@ fn surface(sample: &Sample) -> Option<Surface> {
     let (rows, months) = (&sample.controls.rows, sample.panel.about.months.len());
     let mut mean_days = vec![0.0; months * BINS];
     for row in rows {
-        mean_days
-            .iter_mut()
-            .zip(row.weather.monthly_bins.as_flattened())
-            .for_each(|(sum, &days)| *sum += f64::from(days));
+        mean_days.iter_mut().zip(row.weather.monthly_bins().flatten()).for_each(|(sum, &days)| *sum += f64::from(days));
     }
     let fill = |row: usize, values: &mut [f64]| {
         values
             .iter_mut()
-            .zip(rows[row].weather.monthly_bins.as_flattened())
+            .zip(rows[row].weather.monthly_bins().flatten())
             .for_each(|(value, &days)| *value = days.into());
         values[months * BINS] = rows[row].crop_yield.ln();
     };
@@ -138,7 +134,7 @@ fn surface(sample: &Sample) -> Option<Surface> {
 
 /// `None` where the source has no months.
 pub fn estimate(sample: &Sample, break_at: usize) -> Result<Option<Timing>> {
-    if sample.controls.rows[0].weather.monthly_bins.is_empty() {
+    if sample.controls.rows[0].weather.monthly_degrees.is_empty() {
         return Ok(None);
     }
     let (months, surface) = parallel::join(|| by_month(sample, break_at), || surface(sample));

@@ -2,6 +2,7 @@
 
 use super::crop::{Fitted, Scope};
 use super::each;
+use super::geography::Geography;
 use super::results::{CropResults, VariantResults};
 use super::sample::Sample;
 use crate::config::StudyConfig;
@@ -16,7 +17,10 @@ pub fn add(study: &StudyConfig, panels: &Panels, crops: &mut [CropResults]) -> R
     for (number, variant) in (1..).zip(&study.variants) {
         let estimated = each(panels.of(number).into_iter().enumerate(), |(index, panel)| {
             let panel = panel.sample(&variant.config)?;
-            let attempt = || Fitted::new(&Sample::new(&variant.config, &panel)?, Scope::AllYears)?.finish(index);
+            let attempt = || {
+                Fitted::new(&Sample::new(&variant.config, &panel)?, Scope::AllYears)?
+                    .finish(index, &Geography::default())
+            };
             let results = match attempt() {
                 Err(Error::Degenerate(problem)) => Err(problem),
                 outcome => Ok(outcome?),

@@ -105,9 +105,7 @@ pub fn changes(rows: &[Row], cases: &[(&Fit, usize)]) -> Vec<Change> {
             Spread::Unknown => Spread::Unknown,
             Spread::Draws(curves, clusters) => {
                 let drawn: Vec<_> = curves.rows().into_iter().map(|curve| shift(curve, case)).collect();
-                let errors = Array2::from(drawn) - shifts.row(index + 1);
-                let second_order = (matmul(errors.view(), covariance.view()) * &errors).sum_axis(Axis(1)) / 2.0;
-                Spread::Draws((errors.dot(&days) + second_order + log).insert_axis(Axis(1)), *clusters)
+                Spread::expanded(log, Array2::from(drawn) - shifts.row(index + 1), days, &covariance, *clusters)
             }
             Spread::LeftOut(jackknife) => {
                 let gradient = TemperatureGrid::warmed_days(days, fit.last_bin(), degrees);

@@ -11,7 +11,7 @@ const THRESHOLDS: usize = TemperatureGrid::THRESHOLDS;
 /// Room for a month's days, rounded up to whole vectors.
 pub const SLOTS: usize = 32;
 /// Days that are worked on side by side.
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 
 /// One month of daily weather, in °C and mm. NaN marks a missing value.
 #[derive(Clone, Debug)]
@@ -80,39 +80,63 @@ fn acos_over_pi(x: f64, fused: bool) -> f64 {
     if x < 0.0 { 1.0 - share } else { share }
 }
 
-/// Days at or above each threshold. Only the thresholds inside a run of days' range cost an `acos`.
+/// A weighted sum of days' time at or above each threshold.
+pub struct TimeAbove {
+    shares: [[f64; LANES]; THRESHOLDS],
+    /// Days that lie wholly above all the thresholds before each index.
+    whole_days: [f64; THRESHOLDS + 1],
+}
+
+impl TimeAbove {
+    pub const ZERO: Self = Self { shares: [[0.0; _]; _], whole_days: [0.0; _] };
+
+    /// Adds some days, none of them missing, with each minimum at most its maximum.
+    pub fn add(&mut self, tmin: &[f64], tmax: &[f64], weight: f64) {
+        add_days(self, tmin, tmax, weight);
+    }
+
+    pub fn total(&self) -> ByThreshold {
+        let (mut times, mut whole) = ([0.0; THRESHOLDS], 0.0);
+        for index in (0..THRESHOLDS).rev() {
+            whole += self.whole_days[index + 1];
+            let [a, b, c, d]: [f64; 4] =
+                std::array::from_fn(|lane| self.shares[index][lane] + self.shares[index][lane + 4]);
+            times[index] = whole + ((a + c) + (b + d));
+        }
+        times
+    }
+}
+
+/// Only the thresholds inside a run of days' range cost an `acos`.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+fma", "x86_64+avx2+fma"))]
-fn time_above(tmin: &[f64], tmax: &[f64]) -> ByThreshold {
+fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weight: f64) {
     let fused = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
-    let mut shares = [[0.0; LANES]; THRESHOLDS];
-    let mut whole_days = [0.0; THRESHOLDS + 1];
     for (lows, highs) in tmin.chunks(LANES).zip(tmax.chunks(LANES)) {
         // Unused lanes hold a day too cold to reach any threshold.
-        let (mut low, mut high) = ([-1000.0; LANES], [-999.0; LANES]);
-        low[..lows.len()].copy_from_slice(lows);
-        high[..highs.len()].copy_from_slice(highs);
+        let low: [f64; LANES] = std::array::from_fn(|lane| lows.get(lane).copied().unwrap_or(-1000.0));
+        let high: [f64; LANES] = std::array::from_fn(|lane| highs.get(lane).copied().unwrap_or(-999.0));
         let per_degree: [f64; LANES] = std::array::from_fn(|lane| 1.0 / (high[lane] - low[lane]));
         let thresholds_up_to = |t: f64| ((t.floor() - f64::from(COLDEST) + 1.0) as usize).min(THRESHOLDS);
-        let first = thresholds_up_to(lows.iter().copied().fold(f64::INFINITY, f64::min));
-        let end = thresholds_up_to(highs.iter().copied().fold(f64::NEG_INFINITY, f64::max));
-        whole_days[first] += lows.len() as f64;
+        let first = thresholds_up_to(lows.iter().fold(f64::INFINITY, |least, &t| if t < least { t } else { least }));
+        let end = thresholds_up_to(high.iter().fold(f64::NEG_INFINITY, |most, &t| if t > most { t } else { most }));
+        sums.whole_days[first] += weight * lows.len() as f64;
         let mut t = first as f64 + f64::from(COLDEST);
-        for sums in &mut shares[first..end.max(first)] {
+        for sums in &mut sums.shares[first..end.max(first)] {
             for lane in 0..LANES {
                 let inside = acos_over_pi((2.0 * t - high[lane] - low[lane]) * per_degree[lane], fused);
                 let above_low = if t >= high[lane] { 0.0 } else { inside };
-                sums[lane] += if t <= low[lane] { 1.0 } else { above_low };
+                sums[lane] += weight * if t <= low[lane] { 1.0 } else { above_low };
             }
             t += 1.0;
         }
     }
-    let (mut times, mut whole) = ([0.0; THRESHOLDS], 0.0);
-    for index in (0..THRESHOLDS).rev() {
-        whole += whole_days[index + 1];
-        let [a, b, c, d]: [f64; 4] = std::array::from_fn(|lane| shares[index][lane] + shares[index][lane + 4]);
-        times[index] = whole + ((a + c) + (b + d));
-    }
-    times
+}
+
+/// Days at or above each threshold.
+fn time_above(tmin: &[f64], tmax: &[f64]) -> ByThreshold {
+    let mut sums = TimeAbove::ZERO;
+    sums.add(tmin, tmax, 1.0);
+    sums.total()
 }
 
 #[cfg(test)]

@@ -12,13 +12,20 @@ use crate::{TemperatureGrid, Totals};
 pub struct SeasonWeather {
     pub totals: Totals,
     pub monthly_precipitation: Vec<f64>,
-    /// In single precision, since they are most of a study's memory.
-    pub monthly_bins: Vec<[f32; TemperatureGrid::BINS]>,
+    /// Days in each degree from the coldest; in single precision, since they are most of a study's memory.
+    pub monthly_degrees: Vec<[f32; TemperatureGrid::THRESHOLDS]>,
+}
+
+impl SeasonWeather {
+    /// Each month's days in each bin, from 0 °C up.
+    pub fn monthly_bins(&self) -> impl Iterator<Item = &[f32; TemperatureGrid::BINS]> {
+        self.monthly_degrees.iter().filter_map(|days| days.last_chunk())
+    }
 }
 
 impl From<Totals> for SeasonWeather {
     fn from(totals: Totals) -> Self {
-        Self { totals, monthly_precipitation: Vec::new(), monthly_bins: Vec::new() }
+        Self { totals, monthly_precipitation: Vec::new(), monthly_degrees: Vec::new() }
     }
 }
 
@@ -53,8 +60,8 @@ impl PlaceWeather {
                 weather.monthly_precipitation[position] = totals.precipitation;
             }
             if calendar.monthly == Monthly::Everything {
-                weather.monthly_bins.resize(length, [0.0; _]);
-                weather.monthly_bins[position] = totals.bins().map(|days| days as f32);
+                weather.monthly_degrees.resize(length, [0.0; _]);
+                weather.monthly_degrees[position] = totals.by_degree().map(|days| days as f32);
             }
         }
     }
@@ -201,7 +208,7 @@ mod tests {
         assert_close(&days, &[90.0, 91.0], 1e-12);
         let leap = seasons.store.get(1);
         assert_eq!((leap.totals.precipitation, &leap.monthly_precipitation[..]), (182.0, &[62.0, 62.0, 58.0][..]));
-        assert!((leap.monthly_bins[2].iter().sum::<f32>() - 28.0).abs() < 1e-4);
+        assert!((leap.monthly_degrees[2].iter().sum::<f32>() - 28.0).abs() < 1e-4);
     }
 
     #[test]

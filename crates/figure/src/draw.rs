@@ -36,6 +36,10 @@ fn font(size: f64) -> TextStyle<'static> {
     (FontFamily::Name(FONTS), size * UNITS * 1.24).into_font().color(&BLACK)
 }
 
+fn bold() -> TextStyle<'static> {
+    font(TITLE).font.style(FontStyle::Bold).color(&BLACK)
+}
+
 fn write(canvas: &Canvas, text: &str, style: TextStyle, anchor: HPos, (x, y): (f64, f64)) -> Outcome {
     canvas.draw(&Text::new(text.to_owned(), (units(x), units(y)), style.pos(Pos::new(anchor, VPos::Center))))
 }
@@ -45,7 +49,8 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
     let strip = if figure.plots.iter().any(|plot| plot.strip.is_some()) { STRIP_HEIGHT } else { 0.0 };
     let row_height = TITLE_HEIGHT + figure.height + strip + X_AXIS_HEIGHT;
     let top = if synthetic { BANNER_HEIGHT } else { 0.0 };
-    let bottom = top + row_height * figure.plots.len().div_ceil(figure.columns) as f64;
+    let map_height = figure.map.as_ref().map_or(0.0, |map| TITLE_HEIGHT + map.height + 6.0);
+    let bottom = top + map_height + row_height * figure.plots.len().div_ceil(figure.columns) as f64;
     let height = bottom + LEGEND_LINE * legend.len() as f64 + 6.0;
 
     let mut drawing = String::new();
@@ -61,6 +66,15 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
                 font(TEXT),
                 HPos::Right,
                 (WIDTH - RIGHT_MARGIN, BANNER_HEIGHT / 2.0 + 2.0),
+            )?;
+        }
+        if let Some(map) = &figure.map {
+            write(
+                &canvas,
+                &Face::Bold.shortened(&map.title, TITLE, WIDTH),
+                bold(),
+                HPos::Center,
+                (WIDTH / 2.0, top + TITLE_HEIGHT / 2.0),
             )?;
         }
         let width = WIDTH / figure.columns as f64;
@@ -79,7 +93,9 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
     let caption = printable(&figure.caption);
     let values = context!(width => WIDTH, height, view => format!("0 0 {} {}", size.0, size.1), caption);
     let opening = Environment::new().render_named_str("opening.xml", OPENING, values).map_err(Error::new)?;
-    Ok(opening + drawing.split_once('>').map_or("", |(_, body)| body))
+    let body = drawing.split_once('>').map_or("", |(_, body)| body.trim_end().trim_end_matches("</svg>"));
+    let map = figure.map.as_ref().map(|map| map.svg(&figure.name, units(top + TITLE_HEIGHT))).unwrap_or_default();
+    Ok(format!("{opening}{body}{map}</svg>\n"))
 }
 
 fn draw_plot(canvas: &Canvas, plot: &Plot, (left, top): (f64, f64), (width, height): (f64, f64)) -> Outcome {
@@ -88,8 +104,7 @@ fn draw_plot(canvas: &Canvas, plot: &Plot, (left, top): (f64, f64), (width, heig
     let plot_width = width - gutter - RIGHT_MARGIN;
     let title = Face::Bold.shortened(&plot.title, TITLE, width - RIGHT_MARGIN);
     let overhang = (Face::Bold.width(&title, TITLE) - plot_width).max(0.0);
-    let bold = (FontFamily::Name(FONTS), TITLE * UNITS * 1.24, FontStyle::Bold).into_font().color(&BLACK);
-    write(canvas, &title, bold, HPos::Left, (left + gutter - overhang, top + TITLE_HEIGHT / 2.0 + 1.0))?;
+    write(canvas, &title, bold(), HPos::Left, (left + gutter - overhang, top + TITLE_HEIGHT / 2.0 + 1.0))?;
     write(
         canvas,
         &Face::Regular.shortened(&plot.x.label, TEXT, plot_width),
@@ -145,7 +160,7 @@ fn legend_lines(figure: &Figure) -> Vec<Vec<&Mark>> {
     let marks =
         figure.plots.iter().flat_map(|plot| plot.marks.iter().chain(plot.strip.iter().flat_map(|(_, marks)| marks)));
     let mut lines: Vec<Vec<&Mark>> = Vec::new();
-    for mark in marks.filter(|mark| !mark.label.is_empty()) {
+    for mark in marks.chain(figure.map.iter().flat_map(|map| &map.legend)).filter(|mark| !mark.label.is_empty()) {
         if lines.iter().flatten().any(|earlier| earlier.label == mark.label) {
             continue;
         }

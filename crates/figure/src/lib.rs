@@ -5,6 +5,7 @@ mod classes;
 mod convert;
 mod draw;
 pub mod labels;
+mod map;
 mod marks;
 mod text;
 
@@ -12,6 +13,7 @@ use serde::Serialize;
 
 pub use axis::Axis;
 pub use classes::Classes;
+pub use map::{ColouredMap, Map};
 pub use marks::{Ink, Mark, Point, Shape, rectangle};
 
 /// A failure of one of the drawing libraries, which is a defect.
@@ -60,6 +62,8 @@ pub struct Figure {
     plots: Vec<Plot>,
     #[serde(skip)]
     columns: usize,
+    #[serde(skip)]
+    map: Option<ColouredMap>,
     /// Of each plot, in points.
     #[serde(skip)]
     height: f64,
@@ -80,8 +84,13 @@ impl Figure {
             caption: caption.into(),
             columns,
             plots,
+            map: None,
             height: [190.0, 150.0, 115.0][columns.min(3) - 1],
         }
+    }
+
+    pub fn map(name: impl Into<String>, caption: impl Into<String>, map: ColouredMap) -> Self {
+        Self { map: Some(map), ..Self::new(name, caption, 1, Vec::new()) }
     }
 
     /// With each plot so many points high.

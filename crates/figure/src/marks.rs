@@ -81,6 +81,8 @@ pub enum Shape {
     Spans(Ink, Vec<(Point, Option<[f64; 2]>)>),
     /// Areas in one colour, each given by its outline.
     Areas(Colour, Vec<Vec<Point>>),
+    /// The legend's sample of a map's hatching.
+    Hatching,
     /// A thin line up the plot at this x.
     Upright(f64),
     /// Grey stretches of x.
@@ -124,6 +126,7 @@ impl Shape {
             Self::Boxes(ink, _) => Self::Boxes(*ink, vec![(0.5, [0.0, 0.25, 0.5, 0.75, 1.0])]),
             Self::Spans(ink, _) => Self::Spans(*ink, vec![((0.5, 0.5), Some([0.0, 1.0]))]),
             Self::Areas(colour, _) => Self::Areas(*colour, vec![rectangle([0.4, 1.0], [0.0, 1.0])]),
+            Self::Hatching => Self::Hatching,
             Self::Upright(_) => Self::Upright(0.5),
             Self::Shade(_) => Self::Shade(vec![[0.0, 1.0]]),
             Self::Rule(_) => Self::Rule(0.5),
@@ -196,6 +199,13 @@ impl Shape {
                 canvas.draw(&Polygon::new(path(outline), colour))?;
                 stroke(outline, colour, 2)
             }),
+            Self::Hatching => {
+                let strokes = [0.4, 0.6, 0.8].map(|x| vec![(x, 0.0), (x + 0.2, 1.0)]);
+                strokes
+                    .iter()
+                    .chain([&rectangle([0.4, 1.0], [0.0, 1.0])])
+                    .try_for_each(|line| stroke(line, RGBColor(150, 150, 150), 4))
+            }
             Self::Upright(x) => stroke(&[(*x, f64::MIN), (*x, f64::MAX)], RGBColor(80, 80, 80), 5),
             Self::Shade(stretches) => stretches
                 .iter()
@@ -218,7 +228,7 @@ impl Mark {
             Shape::Boxes(_, boxes) => boxes.iter().map(|entry| entry.0).collect(),
             Shape::Spans(_, points) => points.iter().map(|((_, y), _)| *y).collect(),
             Shape::Areas(_, outlines) => outlines.iter().flatten().map(|point| point.1).collect(),
-            Shape::Shade(_) | Shape::Upright(_) => Vec::new(),
+            Shape::Shade(_) | Shape::Upright(_) | Shape::Hatching => Vec::new(),
             Shape::Rule(y) => vec![*y],
         }
     }

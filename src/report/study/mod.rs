@@ -9,7 +9,9 @@ mod headline;
 mod long_differences;
 mod no_effect;
 mod periods;
+mod places;
 pub mod sample;
+mod scenarios;
 mod timing;
 mod validation;
 mod variants;
@@ -36,6 +38,8 @@ pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) 
     let sections = vec![
         curves::section(&context),
         warming::section(&context),
+        places::section(&context, prepared.geography.shapes.as_ref()),
+        scenarios::section(&context),
         validation::section(&context),
         periods::section(&context),
         adaptation::section(&context),
@@ -52,7 +56,13 @@ pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) 
         synthetic: panels.synthetic(),
         cards: context.stems().map(|(crop, stem)| headline::card(&context, crop, &stem)).collect(),
         caveat: headline::caveat(&context),
-        warnings: panels.warnings.iter().cloned().chain(crops.iter().flat_map(warnings::all)).collect(),
+        warnings: panels
+            .warnings
+            .iter()
+            .chain(&prepared.geography.warnings)
+            .cloned()
+            .chain(crops.iter().flat_map(warnings::all))
+            .collect(),
         sections,
     };
     Ok(Report { page, manifest })

@@ -12,7 +12,7 @@ use super::{Reading, Records, excel, excerpt, parquet, shortlist, stata};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::sources::text;
-use crate::sources::unpack::{self, Capped, Stream, damaged, unreadable};
+use crate::sources::unpack::{self, Capped, Stream, damaged};
 
 const TABLE_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "tab", "dat", "dta", "parquet", "xlsx", "xls", "gz"];
 /// How the names of a zip's notes begin.
@@ -25,9 +25,7 @@ pub fn open(path: &Path, reading: &Reading, header: Header) -> Result<Opened> {
 }
 
 fn hold(path: &Path, stream: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    Capped::new(stream, limits::HELD_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
-    Ok(bytes)
+    unpack::hold(path, stream, limits::HELD_BYTES)
 }
 
 fn open_stream(path: &Path, mut stream: Stream, reading: &Reading, header: Header, zipped: bool) -> Result<Opened> {

@@ -43,7 +43,12 @@ pub struct Reading {
 impl Reading {
     pub fn warn(&self, path: &Path, warning: impl Display) {
         let name = path.file_name().unwrap_or_default().display();
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(format!("{name} {warning}"));
+        self.note(format_args!("{name} {warning}"));
+    }
+
+    /// A warning that is about no one file.
+    pub fn note(&self, warning: impl Display) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.to_string());
     }
 
     pub fn into_warnings(self) -> Vec<String> {
@@ -167,6 +172,11 @@ impl<'a> Table<'a> {
 
     /// Moves to the next row of data, past empty rows, comments and repeats of the header.
     pub fn advance(&mut self) -> Result<bool> {
+        self.advance_past(&mut |_| false)
+    }
+
+    /// The same, and past each ragged row whose bytes are found to be `harmless`.
+    pub fn advance_past(&mut self, harmless: &mut dyn FnMut(&[u8]) -> bool) -> Result<bool> {
         if std::mem::take(&mut self.pending) {
             return Ok(true);
         }
@@ -178,6 +188,9 @@ impl<'a> Table<'a> {
             }
             let (found, expected) = (self.row.len(), self.names.len());
             if found < expected || (found > expected && !self.row.iter().skip(expected).all(blank)) {
+                if harmless(self.row.as_slice()) {
+                    continue;
+                }
                 return Err(self.error(format!(
                     "has {found} cells where {} has {expected}; the file may be cut short, or the row ragged: \
                      mend or remove it",

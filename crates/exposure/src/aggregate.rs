@@ -1,0 +1,180 @@
+//! From the days of cells to the months of places. Time in each bin is taken in each cell, before any mean.
+//!
+//! Days pass through a few at a time. A cell that lacks one of them is left out of that mean, and what it lacked is
+//! noted: at the year's end a mean stands only if the cells that it left out had no value all year, as the sea has not.
+
+use crate::day::{LANES, TimeAbove};
+use crate::weights::{Part, Weights};
+use crate::{ByThreshold, TemperatureGrid};
+
+/// The most days in a [`Block`].
+pub const BLOCK_DAYS: usize = LANES;
+
+/// What is averaged over a place's cells, as one bit each.
+pub mod measure {
+    pub const TMIN: u8 = 1;
+    pub const TMAX: u8 = 2;
+    pub const PRECIPITATION: u8 = 4;
+    pub const TIMES: u8 = 8;
+    pub const ALL: [u8; 4] = [TMIN, TMAX, PRECIPITATION, TIMES];
+}
+
+/// For each cell, the measures that it has had on some day, and those that it has had on every day.
+#[derive(Clone)]
+pub struct Presence {
+    pub some: Vec<u8>,
+    pub every: Vec<u8>,
+}
+
+impl Presence {
+    /// Of no days.
+    pub fn new(cells: usize) -> Self {
+        Self { some: vec![0; cells], every: vec![u8::MAX; cells] }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.some.iter_mut().zip(&other.some).for_each(|(own, other)| *own |= other);
+        self.every.iter_mut().zip(&other.every).for_each(|(own, other)| *own &= other);
+    }
+}
+
+/// Some days of the minimum, the maximum and precipitation, by day and cell. A variable has all the days or none.
+pub struct Block {
+    values: [Vec<Vec<f64>>; 3],
+    pub presence: Presence,
+    /// The cells' days whose minimum was above their maximum, and was swapped with it.
+    pub swapped: u64,
+}
+
+/// A place's means over its cells, summed over some days.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sums {
+    /// Of the minimum, the maximum and precipitation.
+    pub values: [f64; 3],
+    pub times: ByThreshold,
+}
+
+impl Sums {
+    pub const ZERO: Self = Self { values: [0.0; 3], times: [0.0; TemperatureGrid::THRESHOLDS] };
+
+    pub fn add(&mut self, other: &Self) {
+        let sums = self.values.iter_mut().chain(&mut self.times);
+        sums.zip(other.values.iter().chain(&other.times)).for_each(|(sum, value)| *sum += value);
+    }
+}
+
+impl Block {
+    /// NaN marks a missing value.
+    pub fn new(mut values: [Vec<Vec<f64>>; 3], cells: usize) -> Self {
+        let (mut presence, mut swapped) = (Presence { some: vec![0; cells], every: vec![0; cells] }, 0);
+        let [tmin, tmax, _] = &mut values;
+        for (low, high) in tmin.iter_mut().zip(tmax).flat_map(|(lows, highs)| lows.iter_mut().zip(highs)) {
+            if *low > *high {
+                std::mem::swap(low, high);
+                swapped += 1;
+            }
+        }
+        for (days, bit) in values.iter().zip(measure::ALL).filter(|(days, _)| !days.is_empty()) {
+            let mut counts = vec![0u8; cells];
+            for day in days {
+                counts.iter_mut().zip(day).for_each(|(count, value)| *count += u8::from(!value.is_nan()));
+            }
+            for ((some, every), count) in presence.some.iter_mut().zip(&mut presence.every).zip(counts) {
+                *some |= bit * u8::from(count > 0);
+                *every |= bit * u8::from(usize::from(count) == days.len());
+            }
+        }
+        const BOTH: u8 = measure::TMIN | measure::TMAX;
+        for bits in presence.some.iter_mut().chain(&mut presence.every) {
+            *bits |= measure::TIMES * u8::from(*bits & BOTH == BOTH);
+        }
+        Self { values, presence, swapped }
+    }
+
+    /// The weight of each of the `parts` that has `measure` on all the days, such that they sum to one.
+    fn weighted<'a>(
+        &'a self,
+        weights: &'a Weights,
+        parts: &'a [Part],
+        measure: u8,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let has = move |part: &Part| self.presence.every[part.cell as usize] & measure != 0;
+        let by_cropland = weights.has_cropland(parts, has);
+        let raw = parts
+            .iter()
+            .filter(move |part| has(part))
+            .map(move |part| (part.cell as usize, weights.weight(part, by_cropland)));
+        let scale = 1.0 / raw.clone().map(|(_, weight)| weight).sum::<f64>();
+        raw.filter(|(_, weight)| *weight > 0.0).map(move |(cell, weight)| (cell, weight * scale))
+    }
+
+    /// The sums of the place that has these `parts`.
+    pub fn sums(&self, weights: &Weights, parts: &[Part]) -> Sums {
+        let mean = |variable: usize| {
+            let of_cell = |cell: usize| self.values[variable].iter().map(|day| day[cell]).sum::<f64>();
+            self.weighted(weights, parts, measure::ALL[variable]).map(|(cell, weight)| weight * of_cell(cell)).sum()
+        };
+        let ([tmin, tmax, _], mut times) = (&self.values, TimeAbove::ZERO);
+        let (mut lows, mut highs) = ([0.0; BLOCK_DAYS], [0.0; BLOCK_DAYS]);
+        for (cell, weight) in self.weighted(weights, parts, measure::TIMES) {
+            for (day, (low, high)) in tmin.iter().zip(tmax).enumerate() {
+                (lows[day], highs[day]) = (low[cell], high[cell]);
+            }
+            times.add(&lows[..tmin.len()], &highs[..tmin.len()], weight);
+        }
+        Sums { values: [0, 1, 2].map(mean), times: times.total() }
+    }
+}
+
+/// The measures whose means stand for the place with these `parts`, in a `month` of a `year`.
+pub fn standing(weights: &Weights, parts: &[Part], year: &Presence, month: &Presence) -> u8 {
+    let stands = |&measure: &u8| {
+        let is_land = |part: &Part| year.some[part.cell as usize] & measure != 0;
+        let by_cropland = weights.has_cropland(parts, is_land);
+        let mut counted =
+            parts.iter().filter(|part| is_land(part) && weights.weight(part, by_cropland) > 0.0).peekable();
+        counted.peek().is_some() && counted.all(|part| month.every[part.cell as usize] & measure != 0)
+    };
+    measure::ALL.into_iter().filter(stands).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use cropcurve_fpls::testing::assert_close;
+
+    use super::*;
+    use crate::cells::{CellAxis, CellGrid};
+    use crate::place::Code;
+
+    const NONE: f64 = f64::NAN;
+
+    /// A place's mean maximum and its days from 30 °C, from two days of three cells; and whether they stand.
+    fn outcome(days: [[f64; 3]; 2], cropland: &[f64]) -> ([f64; 2], bool) {
+        let grid = CellGrid { longitudes: CellAxis::even(0.0, 1.0, 3), latitudes: CellAxis::even(0.0, 1.0, 1) };
+        let shares = vec![(Code::new("a"), vec![([0, 0], 1.0), ([0, 1], 0.5), ([0, 2], 0.5)])];
+        let weights = Weights { cropland: cropland.to_vec(), ..Weights::new(&grid, shares) };
+        let days = days.map(Vec::from).to_vec();
+        let block = Block::new([days.clone(), days, Vec::new()], 3);
+        let (sums, standing) = (
+            block.sums(&weights, &weights.parts),
+            standing(&weights, &weights.parts, &block.presence, &block.presence),
+        );
+        ([sums.values[1] / 2.0, sums.times[35]], standing == measure::TMIN | measure::TMAX | measure::TIMES)
+    }
+
+    #[test]
+    fn the_hot_cell_keeps_its_heat_the_sea_has_no_weight_and_a_gap_is_never_zero() {
+        for (days, cropland, expected) in [
+            ([[20.0, 20.0, 40.0]; 2], &[][..], [25.0, 0.5]),
+            ([[NONE, 20.0, 40.0]; 2], &[], [30.0, 1.0]),
+            ([[20.0, 20.0, 40.0], [NONE, 20.0, 40.0]], &[0.0, 1.0, 3.0], [35.0, 1.5]),
+            ([[NONE, 20.0, 40.0]; 2], &[9.0, 0.0, 0.0], [30.0, 1.0]),
+        ] {
+            let (found, stands) = outcome(days, cropland);
+            assert_close(&found, &expected, 1e-12);
+            assert!(stands);
+        }
+        assert!(!outcome([[20.0, 20.0, 40.0], [NONE, 20.0, 40.0]], &[]).1);
+        assert!(!outcome([[NONE; 3]; 2], &[]).1);
+    }
+}

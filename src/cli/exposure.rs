@@ -1,0 +1,109 @@
+//! `cropcurve exposure`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use cropcurve_exposure::season::Years;
+
+use super::shared::{warn, within};
+use crate::error::Result;
+use crate::output::{self, Artifact, Kind};
+use crate::progress::stage;
+use crate::report::exposure_files;
+use crate::sources::grid::months::Stream;
+use crate::sources::grid::weights::{self, WeightsCache};
+use crate::sources::grid::{Catalogue, GridSettings, Rain, UTC_OFFSETS, VariableNames, all_matching};
+use crate::sources::shapes::ShapesFile;
+use crate::sources::table::Reading;
+
+#[derive(Debug, clap::Args)]
+pub struct Exposure {
+    /// NetCDF or PRISM files, in any order; or folders or patterns of them
+    #[arg(value_name = "GRID", required = true)]
+    grids: Vec<PathBuf>,
+    /// The places' outlines: a shapefile (.shp or zipped), GeoJSON or TopoJSON
+    #[arg(long, value_name = "FILE")]
+    shapes: PathBuf,
+    /// The shapes' field that holds each place's code
+    #[arg(long, value_name = "FIELD")]
+    id: Option<String>,
+    /// One of a zip's shapefiles, or of a topology's objects
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+    /// A GeoTIFF of cropland, to weight the cells by
+    #[arg(long, value_name = "TIF")]
+    weights: Option<PathBuf>,
+    /// Also write each cell's weight in each place, as OUT/weights.csv
+    #[arg(long)]
+    save_weights: bool,
+    /// For hourly data: the hours by which the places' clocks are ahead of UTC
+    #[arg(long, value_name = "H", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(UTC_OFFSETS))]
+    utc_offset: f64,
+    /// Only this year, or these, as in 1990-1999
+    #[arg(long, value_name = "YEARS", value_parser = years)]
+    years: Option<Years>,
+    /// The variable of the minimum temperature, where its name does not tell
+    #[arg(long, value_name = "NAME")]
+    tmin: Option<String>,
+    /// That of the maximum
+    #[arg(long, value_name = "NAME")]
+    tmax: Option<String>,
+    /// That of precipitation
+    #[arg(long, value_name = "NAME")]
+    prec: Option<String>,
+    /// How hourly precipitation is given; by default its numbers tell
+    #[arg(long, value_name = "KIND")]
+    rain: Option<Rain>,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "output/exposure")]
+    out: PathBuf,
+}
+
+fn years(text: &str) -> std::result::Result<Years, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let years = first.parse().ok().zip(last.parse().ok()).filter(|(first, last)| first <= last);
+    years.map(|(first, last)| Years(first, last)).ok_or("must be a year, or two as in 1990-1999")
+}
+
+impl Exposure {
+    pub fn execute(self) -> Result<String> {
+        let Self { grids, shapes, id, layer, weights, save_weights, utc_offset, years, tmin, tmax, prec, rain, out } =
+            self;
+        let settings =
+            GridSettings { cropland: weights, utc_offset, variables: VariableNames { tmin, tmax, prec }, rain };
+        let (reading, cache, mut files) =
+            (Reading::default(), WeightsCache::under(&out), all_matching(Path::new(""), &grids)?);
+        let catalogue = stage("grids", "reading the headers", || Catalogue::open(&files, &settings, &reading))?;
+        files.extend(std::iter::once(&shapes).chain(&settings.cropland).cloned());
+        let (weights, left_out) = stage("weights", "finding each cell's share in each place", || -> Result<_> {
+            let shapes = ShapesFile { shapes, id, layer }.read(Path::new(""), &reading)?;
+            let places: Vec<_> = shapes.outlines.iter().collect();
+            let (mut weights, left_out) = weights::by_area(&catalogue.grid, &shapes, &places, &reading)?;
+            weights::add_cropland(&mut weights, &catalogue.grid, settings.cropland.as_deref(), &cache)?;
+            Ok((weights, left_out))
+        })?;
+
+        // The table is written as it is made, so that memory does not grow with the years.
+        let (stream, streamed) = (
+            Stream { catalogue: &catalogue, weights: &weights, settings: &settings, reading: &reading },
+            OnceLock::new(),
+        );
+        let table = Artifact::new("exposure.csv", |file| {
+            let outcome = exposure_files::write_months(file, &stream, years)?;
+            if streamed.get_or_init(|| outcome).is_ok() { Ok(()) } else { Err(io::ErrorKind::Other.into()) }
+        });
+        let saved = save_weights.then(|| {
+            Artifact::new("weights.csv", |file| exposure_files::write_weights(file, &catalogue.grid, &weights))
+        });
+        let artifacts = [Some(table), saved, cache.artifact()].into_iter().flatten().collect();
+        let written = stage("exposure", "from each cell's days to each place's months", || {
+            output::publish(&out, Kind::Exposure, artifacts, &files)
+        });
+        let counts = streamed.into_inner().transpose()?.unwrap_or_default();
+        written?;
+        warn(&reading.into_warnings());
+        let lines: String = counts.iter().chain(&left_out).map(|(what, count)| format!("{what}: {count}\n")).collect();
+        Ok(format!("{lines}Written: {}\n", out.join("exposure.csv").display()))
+    }
+}

@@ -1,0 +1,145 @@
+//! The source `grid`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use cropcurve_exposure::Totals;
+use cropcurve_exposure::season::Month;
+use cropcurve_exposure::weather::Weather;
+use serde::Serialize;
+
+use super::months::{PlaceMonth, Stream};
+use super::{Catalogue, GridSettings, UTC_OFFSETS, VariableNames, all_matching, weights};
+use crate::config::inputs::{Input, Role};
+use crate::config::{Crop, Section, StudyConfig};
+use crate::error::{Error, Result};
+use crate::sources::nclimgrid::FIRST_YEAR;
+use crate::sources::weather_source::{Opened, Request, WeatherSource};
+
+#[derive(Debug, Serialize)]
+struct Grids {
+    files: Vec<PathBuf>,
+    #[serde(flatten)]
+    settings: GridSettings,
+    /// The publisher whose files `fetch` downloads.
+    download: Option<String>,
+}
+
+pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
+    let files = section.require("files", "[\"era5/*.nc\"]").paths("files", usize::MAX).unwrap_or_default();
+    let [tmin, tmax, prec] = {
+        let mut names = section.section("variables");
+        ["tmin", "tmax", "prec"].map(|key| names.text(key))
+    };
+    let settings = GridSettings {
+        cropland: section.path("cropland"),
+        utc_offset: section.number("utc_offset", UTC_OFFSETS).unwrap_or(0.0),
+        variables: VariableNames { tmin, tmax, prec },
+        rain: section.word("rain", &["per-step", "since-midnight"]),
+    };
+    Arc::new(Grids { files, settings, download: section.word("download", &["nclimgrid"]) })
+}
+
+/// The name of a month of nClimGrid's grids.
+pub fn nclimgrid_name(Month { year, month }: Month) -> String {
+    format!("ncdd-{year}{month:02}-grd-scaled.nc")
+}
+
+impl PlaceMonth<'_> {
+    /// `None` unless every day of the month has its temperatures.
+    fn totals(&self) -> Option<Totals> {
+        let times = self.times.filter(|_| self.days == self.month_days)?;
+        Some(Totals { times, precipitation: self.values[2].unwrap_or(f64::NAN) })
+    }
+}
+
+impl WeatherSource for Grids {
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+
+    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+        let patterns = self.files.iter().map(|pattern| Input::pattern(data, pattern));
+        patterns.chain(self.settings.cropland.iter().map(|raster| Input::new(data, raster, Role::Own))).collect()
+    }
+
+    fn downloads(&self, study: &StudyConfig, data: &Path) -> Vec<Input> {
+        let folder = self.download.as_ref().and(self.files.first()).and_then(|pattern| pattern.parent());
+        let months = study.calendar().months.into_iter().filter(|month| month.year >= FIRST_YEAR);
+        months
+            .filter_map(|month| {
+                Some(Input::new(data, &folder?.join(nclimgrid_name(month)), Role::NclimgridGrid { month }))
+            })
+            .collect()
+    }
+
+    fn describe(&self, unit: &str) -> String {
+        let weights = if self.settings.cropland.is_some() { "cropland" } else { "area" };
+        format!(
+            "Weather is from grids. Time at each temperature is taken in each cell, and then averaged over each {unit} by {weights}."
+        )
+    }
+
+    fn sharing_key(&self, study: &StudyConfig, _: &Crop) -> String {
+        format!("{:?}", (self, &study.places.shapes))
+    }
+
+    fn objection(&self, study: &StudyConfig) -> Option<String> {
+        let is_folder = |pattern: &PathBuf| {
+            pattern.parent().is_some_and(|folder| !folder.to_string_lossy().contains(['*', '?', '[']))
+        };
+        let is_open = |pattern: &PathBuf| {
+            glob::Pattern::new(&pattern.file_name().unwrap_or_default().to_string_lossy())
+                .is_ok_and(|pattern| pattern.matches(&nclimgrid_name(Month { year: FIRST_YEAR, month: 1 })))
+        };
+        if study.places.shapes.is_none() {
+            Some("grids need the places' outlines; add `shapes` and `id` under [places]".to_owned())
+        } else if self.download.is_some()
+            && !self.files.first().is_none_or(|pattern| is_folder(pattern) && is_open(pattern))
+        {
+            Some(
+                "with `download`, the first of `files` says where the files go; write it as \"grids/ncdd-*.nc\""
+                    .to_owned(),
+            )
+        } else {
+            None
+        }
+    }
+
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
+        let (files, reading) = (all_matching(request.data, &self.files)?, request.reading);
+        let catalogue = Catalogue::open(&files, &self.settings, reading)?;
+        let needed = [true, true, request.needs_precipitation];
+        if let Some(variable) = (0..3).find(|&variable| needed[variable] && catalogue.timelines[variable].is_none()) {
+            let (what, or) = [
+                ("the minimum temperature", ""),
+                ("the maximum temperature", ""),
+                ("precipitation", ", or set `precipitation = 0` under [controls]"),
+            ][variable];
+            let problem = format!(
+                "does not give {what}, nor does any other of `files`; add its files, name it in `variables`{or}"
+            );
+            return Err(Error::in_file(&files[0], problem));
+        }
+        let shapes =
+            request.shapes.ok_or_else(|| Error::internal("a grid has no shapes"))?.read(request.data, reading)?;
+        Ok(Opened::new(move |wanted| {
+            let mut weather = Weather::new(&request.calendar);
+            weather.others = shapes.outlines.keys().filter(|code| wanted.find(code).is_none()).cloned().collect();
+            let places: Vec<_> =
+                wanted.places.keys().filter_map(|code| Some((code, shapes.find(code, wanted.is_fips)?))).collect();
+            if places.is_empty() {
+                return Ok((weather, Vec::new()));
+            }
+            let (mut weights, left_out) = weights::by_area(&catalogue.grid, &shapes, &places, reading)?;
+            let raster = self.settings.cropland.as_ref().map(|raster| request.data.join(raster));
+            weights::add_cropland(&mut weights, &catalogue.grid, raster.as_deref(), request.weights_cache)?;
+            let stream = Stream { catalogue: &catalogue, weights: &weights, settings: &self.settings, reading };
+            let counts = stream.run(&|month| request.calendar.slot(month).is_some(), &mut |row| {
+                weather.add(row.code, row.month, row.totals().as_ref());
+                Ok(())
+            })?;
+            Ok((weather, [counts, left_out].concat()))
+        }))
+    }
+}

@@ -1,0 +1,112 @@
+//! Makes the weights of a grid's cells in some places, or takes them from the last run.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use cropcurve_exposure::cells::CellGrid;
+use cropcurve_exposure::coverage;
+use cropcurve_exposure::outline::{Outline, bounds};
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::weights::Weights;
+
+use super::cropland;
+use crate::error::{Error, Result};
+use crate::output::Artifact;
+use crate::panel::fingerprint;
+use crate::parallel;
+use crate::progress::say;
+use crate::sources::shapes::Shapes;
+use crate::sources::table::{Reading, shortlist};
+use crate::sources::tally::WeatherCounts;
+
+/// Where the cache is, under OUT.
+const FILE: &str = ".cropcurve/cropland.bin";
+/// A place with more than this share of its area off the grid is named.
+const OFF_THE_GRID: f64 = 0.05;
+
+/// The cropland of the cells that some place touches, kept under OUT. It is the part of the weights that can be slow
+/// to make: the cells' shares take less time to compute than to read back.
+#[derive(Default)]
+pub struct WeightsCache {
+    file: Option<PathBuf>,
+    /// What this run has made: a key, the values, and a digest of both.
+    fresh: Mutex<Option<Vec<u8>>>,
+}
+
+impl WeightsCache {
+    pub fn under(out: &Path) -> Self {
+        Self { file: Some(out.join(FILE)), ..Self::default() }
+    }
+
+    pub fn artifact(&self) -> Option<Artifact<'static>> {
+        self.fresh.lock().unwrap_or_else(PoisonError::into_inner).take().map(|bytes| Artifact::bytes(FILE, bytes))
+    }
+
+    fn cropland(&self, path: &Path, grid: &CellGrid, weights: &Weights) -> Result<Vec<f64>> {
+        let raster = fingerprint::of_files(&[path.to_owned()], Path::new(""))?.remove(0).sha256;
+        let mut key = format!("{} {raster} {grid:?}", env!("CARGO_PKG_VERSION")).into_bytes();
+        key.extend(weights.cells.as_flattened().iter().flat_map(|index| index.to_le_bytes()));
+        let key = fingerprint::of_bytes(&key).into_bytes();
+        let stored = self.file.as_ref().and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
+        if let Some((content, digest)) = stored.split_at_checked(key.len() + 8 * weights.cells.len())
+            && let Some(values) = content.strip_prefix(&key[..])
+            && digest == fingerprint::of_bytes(content).as_bytes()
+        {
+            say("weights: cropland reused from the cache");
+            return Ok(values.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect());
+        }
+        let (values, mut bytes) = (cropland::read(path, grid, &weights.cells)?, key);
+        bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        bytes.extend(fingerprint::of_bytes(&bytes).into_bytes());
+        *self.fresh.lock().unwrap_or_else(PoisonError::into_inner) = Some(bytes);
+        Ok(values)
+    }
+}
+
+/// The weights of those `places` of the `shapes` that touch the grid, and a count of the others.
+pub fn by_area(
+    grid: &CellGrid,
+    shapes: &Shapes,
+    places: &[(&Code, &Outline)],
+    reading: &Reading,
+) -> Result<(Weights, WeatherCounts)> {
+    let shares = parallel::map(places, |(code, outline)| ((*code).clone(), coverage::shares(outline, grid)));
+    let (mut untouched, mut overhanging) = (Vec::new(), Vec::new());
+    for ((code, outline), (_, shares)) in places.iter().zip(&shares) {
+        let area = |&([row, column], share): &([u32; 2], f64)| {
+            share * grid.latitudes.width(row as usize) * grid.longitudes.width(column as usize)
+        };
+        if shares.is_empty() {
+            untouched.push(*code);
+        } else if shares.iter().map(area).sum::<f64>() < (1.0 - OFF_THE_GRID) * outline.area() {
+            overhanging.push(*code);
+        }
+    }
+    if untouched.len() == places.len() {
+        let [[west, south], [east, north]] =
+            bounds(places.iter().filter_map(|place| place.1.bounds()).flatten()).unwrap_or_default();
+        let problem = format!(
+            "misses the grid: its places lie at longitudes {west:.2} to {east:.2} and latitudes {south:.2} to {north:.2}, and the grid has \
+             {grid}; check that both are of one region, and that longitude comes first"
+        );
+        return Err(Error::in_file(&shapes.path, problem));
+    }
+    let mut counts = WeatherCounts::new();
+    for (what, codes) in
+        [("places that no cell touches, left out", untouched), ("places that lie partly off the grid", overhanging)]
+    {
+        if !codes.is_empty() {
+            reading.warn(&shapes.path, format_args!("has {what} ({}): {}", codes.len(), shortlist(codes.iter())));
+            counts.push((what.to_owned(), codes.len() as u64));
+        }
+    }
+    Ok((Weights::new(grid, shares.into_iter().filter(|(_, shares)| !shares.is_empty()).collect()), counts))
+}
+
+/// Multiplies the `weights` by the cropland in a raster, if there is one.
+pub fn add_cropland(weights: &mut Weights, grid: &CellGrid, raster: Option<&Path>, cache: &WeightsCache) -> Result<()> {
+    if let Some(path) = raster {
+        weights.cropland = cache.cropland(path, grid, weights)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! Each place's warming under each of a scenario's models, from a table or a grid.
+
+mod grid;
+mod table;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cropcurve_exposure::outline::Outline;
+use cropcurve_exposure::place::Code;
+
+use super::grid::netcdf::is_netcdf;
+use super::table::Reading;
+use super::{fips, unpack};
+use crate::config::ScenarioConfig;
+use crate::error::Result;
+
+/// In °C. More than this is a temperature, and no change in one.
+const MOST_WARMING: f64 = 20.0;
+const TOO_MUCH: &str = "cannot be a change in temperature; give each place's warming in °C, and check `scale`";
+
+/// In °C, from January; NaN for a month that is not given.
+pub type MonthlyWarming = [f64; 12];
+
+pub struct Model {
+    pub name: String,
+    warming: BTreeMap<Code, MonthlyWarming>,
+}
+
+impl Model {
+    /// A US county is found under either of its codes.
+    pub fn find(&self, code: &Code, is_fips: bool) -> Option<&MonthlyWarming> {
+        self.warming.get(code).or_else(|| self.warming.get(&fips::alias(code).filter(|_| is_fips)?))
+    }
+}
+
+/// The models, in the file's order. A grid is averaged over the outlines of the `places`.
+pub fn read(
+    config: &ScenarioConfig,
+    data: &Path,
+    places: &BTreeMap<Code, Outline>,
+    reading: &Reading,
+) -> Result<Vec<Model>> {
+    let path = data.join(&config.file);
+    if is_netcdf(&unpack::head(&path)?) {
+        grid::read(&path, config, places)
+    } else {
+        table::read(&path, config.scale, reading)
+    }
+}
+
+/// What the one model of a file without names is called.
+fn unnamed(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().display().to_string()
+}

@@ -1,0 +1,54 @@
+//! What a study knows of its places beyond their panels: their outlines, and their warming in each scenario.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cropcurve_exposure::outline::Outline;
+use cropcurve_exposure::place::Code;
+
+use crate::config::StudyConfig;
+use crate::error::Result;
+use crate::panel::Panels;
+use crate::parallel::each;
+use crate::sources::scenario::{self, Model};
+use crate::sources::shapes::Shapes;
+
+/// In degrees: a place that is known by its centroid alone is a square this wide around it.
+const SPECK: f64 = 1e-3;
+
+#[derive(Default)]
+pub struct Geography {
+    pub shapes: Option<Shapes>,
+    /// The models of each of the config's scenarios.
+    pub scenarios: Vec<Vec<Model>>,
+    pub warnings: Vec<String>,
+}
+
+fn outlines(panels: &Panels, shapes: Option<&Shapes>) -> BTreeMap<Code, Outline> {
+    let mut outlines = BTreeMap::new();
+    for about in panels.of(0).into_iter().map(|panel| &panel.about) {
+        for (code, centroid) in about.places.codes().iter().zip(&about.centroids) {
+            let speck = centroid.map(|at| {
+                Outline::rectangle(
+                    [at.longitude - SPECK / 2.0, at.latitude - SPECK / 2.0],
+                    [at.longitude + SPECK / 2.0, at.latitude + SPECK / 2.0],
+                )
+            });
+            let outline = shapes.and_then(|shapes| shapes.find(code, about.is_fips)).cloned().or(speck);
+            outlines.extend(outline.map(|outline| (code.clone(), outline)));
+        }
+    }
+    outlines
+}
+
+impl Geography {
+    pub fn read(config: &StudyConfig, data: &Path, panels: &Panels) -> Result<Self> {
+        let reading = config.reading();
+        let shapes = config.places.shapes.as_ref().map(|file| file.read(data, &reading)).transpose()?;
+        let places = if config.scenarios.is_empty() { BTreeMap::new() } else { outlines(panels, shapes.as_ref()) };
+        let scenarios = each(&config.scenarios, |scenario| scenario::read(scenario, data, &places, &reading))?;
+        let warnings =
+            reading.into_warnings().into_iter().filter(|warning| !panels.warnings.contains(warning)).collect();
+        Ok(Self { shapes, scenarios, warnings })
+    }
+}
