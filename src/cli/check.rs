@@ -1,14 +1,21 @@
 //! `cropcurve check`.
 
-use super::shared::StudyArgs;
+use super::shared::{StudyArgs, warn};
 use crate::config::experiment::ExperimentConfig;
 use crate::config::{Document, StudyConfig, inputs};
 use crate::error::{Error, Result};
+use crate::progress::say;
+use crate::report::understood;
+use crate::sources::table::account::Accounts;
+use crate::{panel, study};
 
 #[derive(Debug, clap::Args)]
 pub struct Check {
     #[command(flatten)]
     study: StudyArgs,
+    /// Read the data too, and show how each file was understood
+    #[arg(long)]
+    deep: bool,
 }
 
 impl Check {
@@ -24,6 +31,17 @@ impl Check {
         if !problems.is_empty() {
             return Err(Error::Config(problems));
         }
-        Ok(format!("{name} is valid; input files found: {}\n", files.len()))
+        let verdict = format!("{name} is valid; input files found: {}\n", files.len());
+        if !self.deep {
+            return Ok(verdict);
+        }
+        let (accounts, data) = (Accounts::default(), &self.study.data);
+        let panels = panel::load(&config, data, &Default::default(), Some(&accounts));
+        let panels =
+            panels.and_then(|panels| study::geography::Geography::read(&config, data, &panels).map(|_| panels));
+        let by_file = understood::files(&accounts.take(), &files, data);
+        let panels = panels.inspect_err(|_| say(by_file.trim_end()))?;
+        warn(&panels.warnings);
+        Ok(by_file + &understood::panels(&config, &panels)? + &verdict)
     }
 }

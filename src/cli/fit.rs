@@ -9,6 +9,7 @@ use cropcurve_fpls::inference::test::LEVELS;
 use super::shared::{OutArgs, deliver, within};
 use crate::error::Result;
 use crate::panel::fingerprint;
+use crate::sources::curves::Choices;
 use crate::sources::table::number::Decimal;
 use crate::study::table_fit::{self, Settings};
 use crate::{limits, report};
@@ -18,9 +19,24 @@ pub struct Fit {
     /// A table with the response in one column, and a curve in the others
     #[arg(value_name = "CURVES.csv")]
     curves: PathBuf,
-    /// The response's column; by default the first
+    /// The response's column: a name, a position from 1, or `last`; by default the first
     #[arg(long, value_name = "NAME")]
     response: Option<String>,
+    /// A table with the responses, where the curves' own has none
+    #[arg(long, value_name = "FILE")]
+    responses: Option<PathBuf>,
+    /// The curve's columns, by name or position, such as 850:1050 or jan,feb,mar; by default those named alike
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    columns: Option<String>,
+    /// Each curve is a column, and the first column has the grid
+    #[arg(long)]
+    in_columns: bool,
+    /// The first row is a header, though it looks like data
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// The first row is data, though it looks like a header
+    #[arg(long)]
+    no_header: bool,
     /// paper, calibrated, cv, or a number of components
     #[arg(long, value_name = "RULE", default_value_t = Components::Paper)]
     components: Components,
@@ -58,12 +74,14 @@ fn positive(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl Fit {
     pub fn execute(self) -> Result<String> {
-        let Self { curves, response, components, spacing, no_center, predict, level, draws, seed, decimal, sheet, out } =
-            self;
+        let Self { curves, response, responses, columns, in_columns, predict, out, .. } = self;
+        let Self { components, spacing, level, draws, seed, decimal, sheet, .. } = self;
+        let header = (self.header || self.no_header).then_some(self.header);
+        let choices = Choices { response, responses: responses.clone(), columns, in_columns, header };
         let settings =
-            Settings { response, components, spacing, center: !no_center, level, draws, seed, decimal, sheet };
+            Settings { choices, components, spacing, center: !self.no_center, level, draws, seed, decimal, sheet };
         let fit = table_fit::run(&curves, predict.as_deref(), &settings)?;
-        let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(predict).collect();
+        let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(responses).chain(predict).collect();
         let inputs = fingerprint::of_files(&files, curves.parent().unwrap_or(&curves))?;
         deliver(report::fit::report(&fit, &settings, &inputs)?, &out.folder(&curves), Vec::new(), &files)
     }

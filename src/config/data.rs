@@ -211,7 +211,7 @@ impl Files {
     pub(super) fn read(section: &mut Section) -> Self {
         Self {
             decimal: section.word("decimal", &["point", "comma"]),
-            dates: section.word("dates", &["month-first", "day-first"]),
+            dates: section.word("dates", &["month-first", "day-first", "spreadsheet", "stata"]),
             sheet: section.text("sheet"),
         }
     }

@@ -224,7 +224,7 @@ impl<'a> Section<'a> {
         self.checked(key, &expected, |value: f64| range.contains(&value).then_some(value))
     }
 
-    /// One path or a list of them, with Windows's backslashes turned.
+    /// One path or a list of them.
     pub fn paths(&mut self, key: &'static str, most: usize) -> Option<Vec<PathBuf>> {
         let expected = format!(
             "a path in quotes{}; {BACKSLASH_HINT}",
@@ -232,10 +232,7 @@ impl<'a> Section<'a> {
         );
         self.checked(key, &expected, |paths: OneOrMany<String>| {
             let paths = paths.distinct().filter(|paths| paths.len() <= most)?;
-            let usable = |path: &String| {
-                (!path.is_empty() && !path.contains(char::is_control)).then(|| path.replace('\\', "/").into())
-            };
-            paths.iter().map(usable).collect()
+            paths.iter().map(|path| written_path(path)).collect()
         })
     }
 
@@ -282,6 +279,11 @@ impl Drop for Section<'_> {
             unknown.map(|key| ((key.span().start, self.variant.clone()), self.name.clone(), key.get_ref().to_string()));
         self.document.findings.borrow_mut().unknown.extend(unknown);
     }
+}
+
+/// The path that `text` stands for, with Windows's backslashes turned.
+pub fn written_path(text: &str) -> Option<PathBuf> {
+    (!text.is_empty() && !text.contains(char::is_control)).then(|| text.replace('\\', "/").into())
 }
 
 /// A value that may be written alone or as a list.

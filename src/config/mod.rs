@@ -15,7 +15,7 @@ mod variants;
 
 pub use addresses::{Addresses, NASS};
 pub use data::{Crop, CropSource, PlacesConfig};
-pub use document::{Document, Section, has_repeats};
+pub use document::{Document, OneOrMany, Section, has_repeats, written_path};
 pub use method::{Cluster, ControlsConfig, Correction, Weights, YearEffects};
 pub use questions::{LongDifferencesConfig, ScenarioConfig, Third};
 pub use study::StudyConfig;

@@ -37,7 +37,10 @@ fn panel(first_year: i32, settings: &str, constant_yield: bool) -> Result<(Panel
     let (folder, _) = file("panel.csv", text);
     let config = format!("years = [0, 99999]\ncrops.corn.panel = 'panel.csv'\n{settings}");
     let config = StudyConfig::parse(&Document::new(Path::new("study.toml"), config))?;
-    Ok((crate::panel::load(&config, folder.path(), &Default::default())?.of(0)[0].sample(&config)?, config.controls))
+    Ok((
+        crate::panel::load(&config, folder.path(), &Default::default(), None)?.of(0)[0].sample(&config)?,
+        config.controls,
+    ))
 }
 
 /// One row of the design with every dummy written out, collinear or not.

@@ -217,7 +217,7 @@ mod tests {
                     crops.corn.months = [6, 7]\ntiming = {}\nvariants.none.places.states = ['IA']";
         let config = StudyConfig::parse(&Document::new(Path::new("study.toml"), text.to_owned())).unwrap();
         let (panels, mut bytes) =
-            (crate::panel::load(&config, Path::new(""), &Default::default()).unwrap(), Vec::new());
+            (crate::panel::load(&config, Path::new(""), &Default::default(), None).unwrap(), Vec::new());
         write(&panels, "abc", &mut bytes).unwrap();
         let shown = |panels: &Panels| {
             [0, 1].map(|number| format!("{:?}", (panels.of(number)[0].rows(), &panels.of(number)[0].about)))

@@ -19,6 +19,7 @@ use crate::sources::gazetteer::Gazetteer;
 use crate::sources::grid::weights::WeightsCache;
 use crate::sources::harvests::Harvests;
 use crate::sources::table::Reading;
+use crate::sources::table::account::Accounts;
 use crate::sources::tally::WeatherCounts;
 use crate::sources::weather_source::{Opened, Request, Wanted, WeatherSource};
 use crate::sources::yields::YieldFiles;
@@ -35,9 +36,19 @@ struct Loader<'a> {
 /// Something for each of some demands, by their numbers.
 type ByDemand<T> = BTreeMap<usize, T>;
 
-pub fn load(study: &StudyConfig, data: &Path, weights_cache: &WeightsCache) -> Result<Panels> {
+/// With `accounts`, the readers say there how they understood each file.
+pub fn load(
+    study: &StudyConfig,
+    data: &Path,
+    weights_cache: &WeightsCache,
+    accounts: Option<&Accounts>,
+) -> Result<Panels> {
     let (demands, of_specification) = sharing::demands(study);
-    let readings = Shared::new(&demands, |demand| Some(demand.reading_key()), |group| Ok(group[0].config().reading()))?;
+    let readings = Shared::new(
+        &demands,
+        |demand| Some(demand.reading_key()),
+        |group| Ok(Reading { accounts: accounts.cloned(), ..group[0].config().reading() }),
+    )?;
     let gazetteers = Shared::new(
         &demands,
         |demand| {

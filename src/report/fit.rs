@@ -13,7 +13,10 @@ use super::stopping_plot::stopping_plot;
 use super::words::{self, count, counted, fixed, p_clause, p_value, significant};
 use crate::error::Result;
 use crate::panel::fingerprint::Fingerprint;
-use crate::study::table_fit::{Settings, TableFit};
+use crate::sources::curves::Choices;
+use crate::sources::table::excerpt;
+use crate::sources::table::number::Decimal;
+use crate::study::table_fit::{Settings, TableFit, Underfit};
 
 fn data_tables(fit: &TableFit) -> Vec<DataTable> {
     let model = &fit.model;
@@ -116,6 +119,18 @@ fn findings(fit: &TableFit, settings: &Settings) -> Vec<Finding> {
     findings
 }
 
+fn underfit(Underfit { errors, best_components }: &Underfit, fit: &TableFit, settings: &Settings) -> String {
+    format!(
+        "the `{}` rule stops at {}, with a held-out RMS error of {}; cross-validation reaches {} with {}, so to \
+         predict, pass `--components cv`",
+        settings.components,
+        counted(fit.model.components(), "component"),
+        significant(errors[0], 3),
+        significant(errors[1], 3),
+        best_components
+    )
+}
+
 #[derive(Serialize)]
 struct Recorded<'a> {
     response: &'a str,
@@ -125,7 +140,10 @@ struct Recorded<'a> {
     level: f64,
     draws: usize,
     seed: u64,
-    decimal: Option<crate::sources::table::number::Decimal>,
+    decimal: Option<Decimal>,
+    sheet: Option<&'a str>,
+    #[serde(flatten)]
+    choices: &'a Choices,
 }
 
 pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Result<Report> {
@@ -139,6 +157,8 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
         draws,
         seed,
         decimal,
+        sheet: settings.sheet.as_deref(),
+        choices: &settings.choices,
     };
     let manifest = Manifest::new("fit", &recorded, inputs, false)?;
     let (model, level) = (&fit.model, words::level(level));
@@ -181,9 +201,12 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
         ..Section::default()
     };
     let about = format!(
-        "{} of {}, spaced by {}; {}",
+        "{} of {}, from {} to {}, {} {}; {}",
         counted(fit.rows, "curve"),
         counted(fit.positions.len(), "point"),
+        excerpt(&fit.columns[0]),
+        excerpt(&fit.columns[fit.columns.len() - 1]),
+        if fit.is_even { "spaced by" } else { "each weighted by its gaps on an uneven grid whose mean gap is" },
         significant(fit.spacing, 3),
         if center { "centred" } else { "not centred" }
     );
@@ -208,7 +231,12 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
                 "With no component the slope is zero, and has no bands.".to_owned()
             }
         ),
-        warnings: fit.warnings.clone(),
+        warnings: fit
+            .warnings
+            .iter()
+            .cloned()
+            .chain(fit.underfit.as_ref().map(|found| underfit(found, fit, settings)))
+            .collect(),
         sections: vec![section, Section::provenance(&manifest, [])],
     };
     Ok(Report { page, manifest })

@@ -11,6 +11,7 @@ mod parquet;
 pub mod simulation;
 mod stopping_plot;
 pub mod study;
+pub mod understood;
 mod words;
 
 use crate::error::{Error, Result};

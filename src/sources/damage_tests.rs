@@ -112,11 +112,11 @@ proptest! {
     fn tables_of_curves(damage in damage()) {
         for clean in ["y,x1,x2,x3\n1,2.5,3,4\n5,6,7,8\n", "1,2,3\n4,5,6\n7,8,9\n"] {
             damage.check("curves.csv", clean, |path, reading| {
-                Ok(curves::read(path, None, reading)?.values.into_iter().collect())
+                Ok(curves::read(path, &Default::default(), reading)?.values.into_iter().collect())
             });
-            let fitted = curves::read(&file("clean.csv", clean).1, None, &Reading::default()).unwrap();
+            let fitted = curves::read(&file("clean.csv", clean).1, &Default::default(), &Reading::default()).unwrap();
             damage.check("new.csv", clean, |path, reading| {
-                Ok(curves::read_new(path, &fitted, reading)?.values.into_iter().collect())
+                Ok(curves::read_new(path, &fitted, &Default::default(), reading)?.values.into_iter().collect())
             });
         }
     }

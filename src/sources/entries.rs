@@ -7,7 +7,8 @@ use cropcurve_exposure::place::Code;
 
 use super::table::columns::OWN_UNIT;
 use super::table::layout::key;
-use super::table::{Field, Position, Table, repeated};
+use super::table::number::{is_nines, stray_nines};
+use super::table::{Field, Position, Reading, Table, repeated};
 use super::tally::{Reason, Tally};
 use crate::error::Result;
 
@@ -74,6 +75,30 @@ impl Entries {
     /// The rows of a source that has FIPS codes, and its own weather.
     pub fn of_counties(rows: Vec<Entry>, file: &Path, tally: Tally) -> Self {
         Self { rows, files: vec![file.to_owned()], tally, coding: Coding::Fips, renames: false, covariates: Vec::new() }
+    }
+
+    /// Takes for missing each yield, area and covariate that is all nines, and far beyond the rest of its column.
+    pub fn clear_missing_codes(&mut self, reading: &Reading) {
+        let mut clear = |what: &str, get: &dyn Fn(&Entry) -> Option<f64>, unset: &dyn Fn(&mut Entry)| {
+            if !self.rows.iter().filter_map(get).any(is_nines) {
+                return;
+            }
+            let is_code = stray_nines(self.rows.iter().filter_map(get).collect::<Vec<_>>().into_iter());
+            for row in &mut self.rows {
+                if let Some(code) = get(row).filter(|&value| is_code(value)) {
+                    let warning =
+                        format!("has {code} as {what}, far beyond the rest; it is read as a code for a missing value");
+                    reading.warn(&self.files[row.origin.0], warning);
+                    unset(row);
+                }
+            }
+        };
+        clear("a yield", &|row| row.value.ok(), &|row| row.value = Err(Reason::MissingYield));
+        clear("an area", &|row| row.area, &|row| row.area = None);
+        for (index, name) in self.covariates.iter().enumerate() {
+            let unset = |row: &mut Entry| row.details.iter_mut().for_each(|details| details.covariates[index] = None);
+            clear(&format!("`{}`", name.escape_debug()), &|row| row.details.as_ref()?.covariates[index], &unset);
+        }
     }
 }
 
@@ -175,6 +200,7 @@ impl PlainColumns {
     /// The current row of the table, which is file number `file`.
     pub fn entry(&self, table: &Table, file: usize) -> Result<Entry> {
         let area = self.area.map(|column| value(table, column)).transpose()?.and_then(Value::ok);
+        let area = area.filter(|&area| !(area < 0.0 && is_nines(area)));
         let value = value(table, self.crop_yield)?;
         super::plausible::harvest(value.ok(), area).map_err(|objection| table.error(objection))?;
         Ok(Entry {

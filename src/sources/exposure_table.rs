@@ -36,7 +36,7 @@ fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weathe
         let mut table = Table::open(path, request.reading, Header::Naming(&names))?;
         let (unit, year, month) = (table.field(Field::Unit)?, table.field(Field::Year)?, table.column(&["month"])?);
         let [days, month_days] = [table.optional(&["days"])?, table.optional(&[MONTH_DAYS])?];
-        let columns = ExposureColumns::find(&table, request.needs_precipitation)?;
+        let columns = ExposureColumns::find(&mut table, request.needs_precipitation)?;
         while table.advance()? {
             let code = table.required(unit, table.code(unit))?;
             let month = Month {

@@ -137,6 +137,7 @@ fn places(entries: &Entries, is_fips: bool, gazetteer: Option<&Gazetteer>, readi
 impl Harvests {
     /// Settles what the codes mean, and keeps the entries that are a single place's positive yield.
     pub fn new(mut entries: Entries, gazetteer: Option<&Gazetteer>, reading: &Reading) -> Result<Self> {
+        entries.clear_missing_codes(reading);
         let is_fips = has_fips_codes(&entries)?;
         if is_fips {
             for row in &mut entries.rows {

@@ -10,7 +10,7 @@ use cropcurve_exposure::weather::{SeasonKey, SeasonWeather, Seasons};
 use cropcurve_exposure::{TemperatureGrid, Totals};
 
 use super::entries::{Entries, Extras, PlainColumns};
-use super::exposure_columns::ExposureColumns;
+use super::exposure_columns::{ExposureColumns, summed_precipitation};
 use super::synthetic::MARK;
 use super::table::{Field, Header, Reading, Table};
 use super::tally::Tally;
@@ -45,7 +45,7 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, reading: &Reading
     let fields = reading.columns.of(&[Field::Unit, Field::Year, Field::Yield, Field::Prec]);
     let mut table = Table::open(path, reading, Header::Naming(&[fields, vec!["time0C", "bin0"]].concat()))?;
     let (columns, exposure) =
-        (PlainColumns::find(&table, extras)?, ExposureColumns::find(&table, needs.precipitation)?);
+        (PlainColumns::find(&table, extras)?, ExposureColumns::find(&mut table, needs.precipitation)?);
     if !exposure.records_frost() {
         let coldest = TemperatureGrid::COLDEST;
         table.warn(format_args!(
@@ -62,7 +62,10 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, reading: &Reading
     let (mut rows, mut weather, mut synthetic) = (Vec::new(), Vec::new(), false);
     while table.advance()? {
         rows.push(columns.entry(&table, 0)?);
-        let by_month = months.iter().map(|&(column, _)| table.number(column)).collect::<Result<Option<Vec<f64>>>>()?;
+        let by_month = months
+            .iter()
+            .map(|&(column, _)| summed_precipitation(&table, column))
+            .collect::<Result<Option<Vec<f64>>>>()?;
         let season = exposure.totals(&table, DAYS_IN_A_YEAR)?.zip(by_month);
         weather.push(
             season.map(|(totals, monthly_precipitation)| SeasonWeather { monthly_precipitation, ..totals.into() }),

@@ -10,7 +10,7 @@ use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::Calendar;
 use cropcurve_exposure::weather::Weather;
 
-use super::daily::{self, Units};
+use super::daily::{DailyTable, Units};
 use super::gazetteer::Gazetteer;
 use super::table::{Field, excerpt, shortlist};
 use super::tally::{SWAPPED, WeatherCounts};
@@ -106,11 +106,11 @@ impl WeatherSource for StationTables {
         let in_reach = listed.iter().filter_map(|(code, listing)| Some((code, listing.location?)));
         let in_reach: BTreeMap<_, _> = in_reach.filter(|(_, location)| request.is_in_reach(*location)).collect();
         let find = |code: &Code| in_reach.get_key_value(code).map(|(code, _)| *code);
-        let table = daily::read(&daily, Field::Station, self.units, request, &find)?;
+        let table = DailyTable::read(&[(daily.clone(), None)], Field::Station, self.units, request, &find)?;
 
         let unlisted: Vec<_> = table.others.iter().filter(|code| !listed.contains_key(code)).collect();
         let names = shortlist(unlisted.iter().map(|code| excerpt(&code.to_string())));
-        if table.months.is_empty() {
+        if table.used == 0 {
             let unlisted = if unlisted.is_empty() { String::new() } else { format!(", which lacks {names}") };
             let problem =
                 format!("has no usable row; check `years`, `months`, `radius_km` and {}{unlisted}", list.display());
@@ -122,12 +122,12 @@ impl WeatherSource for StationTables {
                 .warn(&daily, format_args!("has stations that are not in the list, and are left out: {names}"));
         }
         let mut stations = BTreeMap::new();
-        for ((code, month), days) in &table.months {
+        for (code, month, days) in table.months() {
             let station =
                 stations.entry(code).or_insert_with(|| Station { location: in_reach[code], months: months.clone() });
             let tenths =
                 |values: [f64; SLOTS]| values.map(|value| if value.is_nan() { f64::MISSING } else { value * 10.0 });
-            if let Some(slot) = request.calendar.slot(*month) {
+            if let Some(slot) = request.calendar.slot(month) {
                 station.months[slot] = [days.tmin, days.tmax, days.precipitation].map(tenths);
             }
         }
@@ -136,6 +136,10 @@ impl WeatherSource for StationTables {
             ("daily rows outside the seasons and years, or of stations unlisted or too far".to_owned(), table.unneeded),
             ("stations used".to_owned(), stations.len() as u64),
         ];
-        Ok(interpolating(Network::Fractional(stations.into_values().collect()), counts, &request.calendar))
+        Ok(interpolating(
+            Network::Fractional(stations.into_values().collect()),
+            [counts, table.filled()].concat(),
+            &request.calendar,
+        ))
     }
 }

@@ -11,8 +11,23 @@ use super::unpack::{self, BUFFER_BYTES, Stream, refusal, unreadable};
 use crate::error::Result;
 use crate::limits;
 
+const R_FORMAT: &str =
+    "is in R's own format (.rds or .RData), which is not read; in R, save the table with `write.csv`";
+const OTHER_PACKING: &str = "is packed with xz, bzip2 or zstd, which are not read; unpack it or, if it is R's .rds or \
+                             .RData, save the table with `write.csv`";
 /// How files begin that are not text, and what to do about each.
-const NOT_TEXT: [(&[u8], &str); 6] = [
+const NOT_TEXT: [(&[u8], &str); 17] = [
+    (b"X\n\0\0\0", R_FORMAT),
+    (b"B\n\x03\0\0\0", R_FORMAT),
+    (b"RDX2\n", R_FORMAT),
+    (b"RDX3\n", R_FORMAT),
+    (b"RDA3\n", R_FORMAT),
+    (b"\xfd7zXZ\0", OTHER_PACKING),
+    (b"BZh91AY", OTHER_PACKING),
+    (b"\x28\xb5\x2f\xfd", OTHER_PACKING),
+    (b"$FL2@", "is an SPSS file, which is not read; save it as CSV"),
+    (b"ARROW1\0", "is an Arrow or Feather file, which is not read; save it as Parquet or CSV"),
+    (b"MATLAB 5.0", "is a MATLAB file, which is not read; save it as CSV with `writetable`"),
     (b"PK\x03\x04", "is a zip file or an Excel workbook, where text is needed; unpack it, or save it as text"),
     (b"\xd0\xcf\x11\xe0", "is an Excel workbook, where text is needed; name a text file"),
     (b"<stata_dta>", "is a Stata file, where text is needed; name a text file"),
@@ -43,6 +58,7 @@ pub struct Text<R> {
     line_bytes: usize,
     after_cr: bool,
     unterminated: bool,
+    was_utf16: bool,
 }
 
 /// Opens a text file, which may be gzip.
@@ -52,12 +68,14 @@ pub fn open(path: &Path) -> Result<Text<Stream>> {
 
 /// The text in `stream`, which comes from `path`.
 pub fn from_stream(path: &Path, stream: Stream) -> Result<Text<Stream>> {
-    transcode(stream).map(Text::new).map_err(|error| unreadable(path, &error))
+    transcode(stream)
+        .map(|(text, was_utf16)| Text { was_utf16, ..Text::new(text) })
+        .map_err(|error| unreadable(path, &error))
 }
 
 /// A text file that need not have lines, in an encoding that ASCII is a part of.
 pub fn transcoded(path: &Path) -> Result<Stream> {
-    transcode(unpack::open(path)?).map_err(|error| unreadable(path, &error))
+    transcode(unpack::open(path)?).map(|(text, _)| text).map_err(|error| unreadable(path, &error))
 }
 
 /// The whole of a text file of at most `limit` bytes.
@@ -74,8 +92,8 @@ pub fn lines(text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> {
     (1..).zip(all.map(<[u8]>::trim_ascii_end)).filter(|(_, line)| !matches!(line, [] | [0x1a]))
 }
 
-/// Turns UTF-16, with or without its mark, into UTF-8. Other text passes as it is, less any mark.
-fn transcode(mut stream: Stream) -> io::Result<Stream> {
+/// Turns UTF-16, with or without its mark, into UTF-8, and says if it did. Other text passes as it is, less any mark.
+fn transcode(mut stream: Stream) -> io::Result<(Stream, bool)> {
     let mut head = Vec::new();
     stream.by_ref().take(256).read_to_end(&mut head)?;
     if let Some((_, problem)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
@@ -90,14 +108,19 @@ fn transcode(mut stream: Stream) -> io::Result<Stream> {
         .into_iter()
         .find(|(offset, _)| mostly_zero(*offset))
         .map(|(_, encoding)| encoding);
+    let was_utf16 = unmarked.is_some() || matches!(head[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     let mut decoder = DecodeReaderBytesBuilder::new();
     decoder.encoding(unmarked).bom_override(true).strip_bom(true).utf8_passthru(true);
-    Ok(Box::new(decoder.build_with_buffer(Cursor::new(head).chain(stream), vec![0; BUFFER_BYTES])?))
+    Ok((Box::new(decoder.build_with_buffer(Cursor::new(head).chain(stream), vec![0; BUFFER_BYTES])?), was_utf16))
 }
 
 impl<R> Text<R> {
     fn new(inner: R) -> Self {
-        Self { inner, lines: 0, line_bytes: 0, after_cr: false, unterminated: false }
+        Self { inner, lines: 0, line_bytes: 0, after_cr: false, unterminated: false, was_utf16: false }
+    }
+
+    pub fn was_utf16(&self) -> bool {
+        self.was_utf16
     }
 
     /// Whether the stream ended without a line end, as a file that was cut short does.

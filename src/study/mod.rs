@@ -83,7 +83,7 @@ pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<
                 Miss::Stale => "the cache is stale; rebuilding from the inputs",
                 Miss::Damaged => "the cache is damaged; rebuilding from the inputs",
             };
-            (stage("panel", doing, || panel::load(config, data, &weights_cache))?, Some(key))
+            (stage("panel", doing, || panel::load(config, data, &weights_cache, None))?, Some(key))
         }
     };
     Ok(Prepared { files, inputs, geography: Geography::read(config, data, &panels)?, panels, cache_key, weights_cache })

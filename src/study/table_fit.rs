@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
-use cropcurve_fpls::{Bands, Components, Fpls, Test};
+use cropcurve_fpls::estimate::cross_validation;
+use cropcurve_fpls::{Bands, Components, Fpls, FplsParams, Test};
 use ndarray::Array1;
 
 use crate::error::{Error, Result};
 use crate::progress::stage;
-use crate::sources::curves::{self, NewCurves};
+use crate::sources::curves::{self, Choices, NewCurves};
 use crate::sources::table::number::Decimal;
 use crate::sources::table::{Reading, excerpt};
 
 pub struct Settings {
-    pub response: Option<String>,
+    pub choices: Choices,
     pub components: Components,
     /// `None` takes it from a header of numbers, or else 1.
     pub spacing: Option<f64>,
@@ -36,14 +37,32 @@ pub struct TableFit {
     pub positions: Vec<f64>,
     /// The name of each position's column.
     pub columns: Vec<String>,
+    /// On an uneven grid, the mean gap.
     pub spacing: f64,
+    pub is_even: bool,
     pub model: Fpls,
     /// Of β = 0.
     pub test: Test,
     /// `None` where the fit has no component.
     pub bands: Option<Bands>,
     pub predictions: Option<Predictions>,
+    pub underfit: Option<Underfit>,
     pub warnings: Vec<String>,
+}
+
+/// Where a rule's choice predicts much worse than cross-validation's.
+pub struct Underfit {
+    /// The held-out RMS error of each of the two.
+    pub errors: [f64; 2],
+    pub best_components: usize,
+}
+
+fn underfit(model: &Fpls, rule: Components) -> Option<Underfit> {
+    /// How many times cross-validation's error is much worse.
+    const MUCH: f64 = 1.25;
+    let errors = matches!(rule, Components::Paper | Components::Calibrated).then(|| model.held_out_errors())?;
+    let (own, best_components) = (*errors.get(model.components())?, cross_validation::least(errors));
+    (own > MUCH * errors[best_components]).then(|| Underfit { errors: [own, errors[best_components]], best_components })
 }
 
 fn predict(model: &Fpls, new: NewCurves) -> Result<Predictions> {
@@ -55,8 +74,8 @@ fn predict(model: &Fpls, new: NewCurves) -> Result<Predictions> {
 /// Fits the curves in `path`, and scores those in `new`.
 pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<TableFit> {
     let reading = Reading { decimal: settings.decimal, sheet: settings.sheet.clone(), ..Reading::default() };
-    let table = stage("read", "the table of curves", || curves::read(path, settings.response.as_deref(), &reading))?;
-    let new = new.map(|new| curves::read_new(new, &table, &reading)).transpose()?;
+    let table = stage("read", "the table of curves", || curves::read(path, &settings.choices, &reading))?;
+    let new = new.map(|new| curves::read_new(new, &table, &settings.choices, &reading)).transpose()?;
     let (rows, points) = table.values.dim();
     if rows > 1 && table.response.iter().all(|&value| value == table.response[0]) {
         let problem = format!(
@@ -73,8 +92,9 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
         .map(|positions| (positions[points - 1] - positions[0]) / (points - 1) as f64);
     let spacing = settings.spacing.or(stated).unwrap_or(1.0);
 
-    let params =
-        Fpls::params().components(settings.components).spacing(spacing).center(settings.center).seed(settings.seed);
+    let uneven = table.grid.positions.clone().filter(|_| !table.grid.is_even);
+    let params = uneven.into_iter().fold(Fpls::params(), FplsParams::positions);
+    let params = params.components(settings.components).spacing(spacing).center(settings.center).seed(settings.seed);
     let model =
         stage("fit", "the path, the rule and the test", || params.fit(table.values.view(), table.response.view()));
     let model = model.map_err(|error| Error::in_file(path, error))?;
@@ -99,6 +119,8 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
         );
     }
     Ok(TableFit {
+        underfit: underfit(&model, settings.components),
+        is_even: table.grid.is_even,
         positions: table.grid.positions.unwrap_or_else(|| (0..points).map(|point| point as f64 * spacing).collect()),
         columns: table.grid.names,
         response: table.response_name,

@@ -3,12 +3,15 @@ use crate::server::Server;
 use crate::support::{Outcome, Scratch, assert_has, numbers, shipped};
 use crate::world::{self, World};
 
-const ZIP: &str = "SchlenkerRoberts2009.zip";
+pub const ZIP: &str = "SchlenkerRoberts2009.zip";
 
 /// A server with the archive, a folder whose `paper.toml` points at it, and the archive's bytes.
-fn archive_setup(settings: &str) -> (Server, Scratch, Vec<u8>) {
-    let (server, scratch, archive) =
-        (Server::start(), Scratch::new(), world::zip(&World(2001..=2002).archive_members()));
+pub fn archive_setup(settings: &str) -> (Server, Scratch, Vec<u8>) {
+    archive_on(Server::start(), settings)
+}
+
+pub fn archive_on(server: Server, settings: &str) -> (Server, Scratch, Vec<u8>) {
+    let (scratch, archive) = (Scratch::new(), world::zip(&World(2001..=2002).archive_members()));
     server.serve(ZIP, archive.clone());
     scratch.write(
         "paper.toml",
@@ -18,7 +21,7 @@ fn archive_setup(settings: &str) -> (Server, Scratch, Vec<u8>) {
 }
 
 #[track_caller]
-fn assert_only(scratch: &Scratch, archive: &[u8]) {
+pub fn assert_only(scratch: &Scratch, archive: &[u8]) {
     assert!(
         scratch.snapshot("data") == [(ZIP.to_owned(), archive.to_vec())].into(),
         "{:?}",
@@ -134,16 +137,16 @@ fn nclimgrid_is_fetched_by_month_and_a_bulk_file_put_there_by_hand_is_used() {
     scratch.write(
         "grid.toml",
         "years = [2001, 2001]\nweather = { source = 'nclimgrid', daily = 'grid' }\ncrops.corn = { yields = \
-         'corn.csv', months = [6, 7] }",
+         'nass/corn.csv', months = [6, 7] }",
     );
     let fetch = format!("fetch grid.toml --mirror {}", server.address);
-    scratch.run(&fetch).refused(&["404", "qs.crops_YYYYMMDD.txt.gz", "qs.crops.txt.gz"]);
+    scratch.run(&fetch).refused(&["404", "https://www.nass.usda.gov/datasets/ ", "qs.crops.txt.gz"]);
     assert_eq!(scratch.snapshot("data/grid/2001").len(), 6);
 
-    scratch.write("data/qs.crops.txt.gz", world::gzip(world.bulk_file()));
+    scratch.write("data/nass/qs.crops.txt.gz", world::gzip(world.bulk_file()));
     scratch.run(&fetch).ok();
     assert_has(&scratch.run("panel grid.toml").ok().stdout, &["6 county-years"]);
-    assert!(scratch.path("data/qs.crops.txt.gz").exists());
+    assert!(scratch.path("data/nass/qs.crops.txt.gz").exists());
 }
 
 #[test]
@@ -161,10 +164,10 @@ fn irrigated_series_are_kept_from_the_bulk_file_with_their_counterparts() {
         series("IRRIGATED", "BU / NET PLANTED ACRE"),
         series("NON-IRRIGATED", "BU / ACRE"),
     ];
-    scratch.write("data/qs.crops.txt.gz", world::gzip(bulk + &more.concat()));
+    scratch.write("data/nass/qs.crops.txt.gz", world::gzip(bulk + &more.concat()));
     scratch.write("data/daily.csv", world.daily_table());
     let config = "years = [2001, 2020]\nweather = { source = 'daily', daily = 'daily.csv' }\n\
-                  crops.corn = { yields = 'corn.csv', months = [3, 8] }\nvariants.wet.crops.corn.item = 'corn, grain, irrigated'\n";
+                  crops.corn = { yields = 'nass/corn.csv', months = [3, 8] }\nvariants.wet.crops.corn.item = 'corn, grain, irrigated'\n";
     scratch.write("study.toml", config);
     scratch.run("fetch study.toml").ok();
     scratch.study("study", &format!("{config}variants.dry.crops.corn.item = 'corn, grain, non-irrigated'")).ok();

@@ -63,3 +63,36 @@ fn bad_tables_name_their_place_and_write_nothing() {
     scratch.run("fit huge.csv").refused(&["huge.csv", "limit of 20000"]);
     assert!(!scratch.path("output").exists());
 }
+
+#[test]
+fn an_uneven_grid_is_weighted_and_a_number_keeps_its_name() {
+    let scratch = Scratch::new();
+    // The weights are 2, 3, 5 and 6, and y is 7 + 2 x₁ + 4 x₂ + 6 x₃.
+    scratch.write("curves.csv", spectra(40, 4, 1).replace("850,852,854,856", "-3,-1,3,9"));
+    scratch.run("fit curves.csv --components 4").ok();
+    let slope = scratch.table("curves", "slope");
+    assert_close(&numbers(&slope, "", "estimate"), &[0.0, 2.0 / 3.0, 0.8, 1.0], 1e-8);
+    assert_eq!(slope[0].text("column"), "-3");
+}
+
+#[test]
+fn it_warns_where_cross_validation_predicts_much_better() {
+    // A large shift that all points share hides the small contrast that the response follows.
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
+    let row = |_| {
+        let [shift, contrast, noise]: [f64; 3] = random.random();
+        format!(
+            "{},{},{},{}\n",
+            contrast + noise / 50.0,
+            99.0 * shift + contrast,
+            99.0 * shift,
+            99.0 * shift - contrast
+        )
+    };
+    let scratch = Scratch::new();
+    scratch.write("curves.csv", "y,x1,x2,x3\n".to_owned() + &(0..25).map(row).collect::<String>());
+    let warns =
+        |flags: &str| scratch.run(&format!("fit curves.csv {flags}")).ok().stderr.contains("held-out RMS error");
+    assert!(!warns("--components cv") && warns(""));
+    assert_has(&scratch.read("output/curves/report.html"), &["held-out RMS error", "--components cv"]);
+}

@@ -2,12 +2,18 @@
 
 mod answers;
 mod check;
+mod damage;
+mod exposure;
 mod fetch;
 mod fit;
+mod gridded;
+mod grids;
 mod init;
+mod inputs;
 mod known;
 #[cfg(unix)]
 mod make;
+mod network;
 mod outputs;
 mod panel;
 mod places;

@@ -3,6 +3,7 @@
 
 mod beyond;
 mod cases;
+mod grids;
 mod paper;
 #[path = "../support/mod.rs"]
 mod support;

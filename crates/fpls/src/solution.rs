@@ -24,6 +24,11 @@ pub trait Observations {
 
     /// The number of components with the least held-out error; `None` if nothing can be held out.
     fn cross_validate(&self) -> Option<usize>;
+
+    /// What the paper's rule measures its tolerance in. A log yield has no unit, and takes the paper's 1.
+    fn variance_unit(&self, _pilot_variance: f64) -> f64 {
+        1.0
+    }
 }
 
 /// A sample's path of estimates, and where a rule stopped on it.
@@ -46,7 +51,7 @@ fn stop(
     null: &NullDistribution,
 ) -> Option<Stop> {
     Some(match rule {
-        Components::Paper => stopping::paper(path, pilot_variance),
+        Components::Paper => stopping::paper(path, pilot_variance, sample.variance_unit(pilot_variance)),
         Components::Calibrated => stopping::calibrated(path, null.trace),
         Components::CrossValidated => Stop::at(path, sample.cross_validate()?),
         Components::Fixed(count) => Stop::at(path, count),

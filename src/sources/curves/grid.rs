@@ -1,24 +1,22 @@
 //! The grid that a header's names describe.
 
-use crate::error::Result;
 use crate::limits;
 use crate::sources::table::layout::key;
-use crate::sources::table::{Table, excerpt, number};
+use crate::sources::table::{excerpt, number};
 
 /// How far from its place on an even grid a rounded label may be, in steps.
 const UNEVEN: f64 = 0.25;
 
-/// The columns that hold a curve, in the order of the grid.
+/// The points of a curve, in order.
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub names: Vec<String>,
-    /// Each point's position, where the header gives them as plain numbers.
+    /// Each point's position, where the names are plain numbers, or hold numbers that are not evenly spaced.
     pub positions: Option<Vec<f64>>,
-    /// Whether the names come from a header, and are not column numbers.
-    pub named: bool,
+    pub is_even: bool,
 }
 
-fn label(name: &str) -> Option<f64> {
+pub fn label(name: &str) -> Option<f64> {
     number::read(name, None).or_else(|_| number::read(name, Some(number::Decimal::Point))).ok().flatten()
 }
 
@@ -33,64 +31,65 @@ pub fn numbered(name: &str) -> Option<(f64, String)> {
     if let Some(value) = label(name) {
         return Some((value, String::new()));
     }
-    let (first, last) = (name.find(|c: char| c.is_ascii_digit())?, name.rfind(|c: char| c.is_ascii_digit())?);
+    // The last number is the point's, as in `B2_490`, but for one in a unit such as cm-1.
+    let name = ["cm-1", "cm^-1", "cm-1)"].iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
+    let last = name.rfind(|c: char| c.is_ascii_digit())?;
+    let run = name[..last].trim_end_matches(|c: char| c.is_ascii_digit() || c == '.' || c == ',').len();
+    let first = run + name[run..].find(|c: char| c.is_ascii_digit())?;
     let start = if name[..first].ends_with('-') { first - 1 } else { first };
     Some((label(&name[start..=last])?, format!("{}#{}", key(&name[..start]), key(&name[last + 1..]))))
 }
 
-/// Where the names are numbered alike, sorts `columns` by number and refuses an uneven grid.
-pub fn arrange(table: &Table, columns: &mut [usize], named: bool) -> Result<Grid> {
-    if columns.len() > limits::GRID_POINTS {
-        return Err(table.header_error(format!(
-            "has {} grid points, past the limit of {}; thin the grid",
-            columns.len(),
-            limits::GRID_POINTS
-        )));
-    }
-    let names = table.names();
-    let mut seen = std::collections::HashSet::new();
-    if let Some(&twice) = columns.iter().find(|&&column| !seen.insert(&names[column])) {
-        return Err(table.header_error(format!(
-            "has two columns named {}; give each grid point its own name",
-            excerpt(&names[twice])
-        )));
-    }
-    let numbers: Vec<_> = names.iter().map(|name| numbered(name).filter(|_| named)).collect();
-    let pattern = |column: &usize| numbers[*column].as_ref().map(|(_, words)| words.as_str());
-    let usual = pattern(&columns[columns.len() / 2]);
-    let strays: Vec<_> = columns.iter().filter(|column| pattern(column) != usual).collect();
-    let mut positions = None;
-    if let (Some(_), [stray, ..]) = (usual, &strays[..]) {
-        if strays.len() * 4 <= columns.len() {
-            let problem = format!(
-                "column {} is not named like the grid's points; remove it, or name it with --response",
-                excerpt(&names[**stray])
-            );
-            return Err(table.header_error(problem));
-        }
-    } else if let Some(words) = usual {
-        let signed = |column: &usize| numbers[*column].as_ref().map_or(0.0, |(value, _)| *value);
-        // In `x-1`, `x-2`, … the hyphen joins, and is no minus sign.
-        let joined = !words.is_empty() && columns.iter().all(|column| signed(column).is_sign_negative());
-        let number = |column: &usize| if joined { -signed(column) } else { signed(column) };
-        columns.sort_by(|a, b| number(a).total_cmp(&number(b)));
-        let values: Vec<f64> = columns.iter().map(number).collect();
-        if let Some(index) = uneven(&values) {
-            let (before, after) = (excerpt(&names[columns[index - 1]]), excerpt(&names[columns[index]]));
-            return Err(table.header_error(format!(
-                "the grid is not even between columns {before} and {after}; interpolate the curves to an even grid"
-            )));
-        }
-        positions = words.is_empty().then_some(values);
-    }
-    Ok(Grid { names: columns.iter().map(|&column| names[column].clone()).collect(), positions, named })
+pub fn is_monotone(values: &[f64]) -> bool {
+    values.windows(2).all(|pair| pair[0] < pair[1]) || values.windows(2).all(|pair| pair[0] > pair[1])
 }
 
-/// If sorted `values` are not evenly spaced, the end of the gap that is furthest from the mean.
-fn uneven(values: &[f64]) -> Option<usize> {
-    let step = (values[values.len() - 1] - values[0]) / (values.len() - 1).max(1) as f64;
-    let strays = |(index, value): (usize, &f64)| (value - values[0] - step * index as f64).abs() > UNEVEN * step;
-    let oddness = |index: &usize| (values[*index] - values[index - 1] - step).abs();
-    let oddest = (1..values.len()).max_by(|a, b| oddness(a).total_cmp(&oddness(b)))?;
-    (step == 0.0 || oddness(&oddest) > UNEVEN * step || values.iter().enumerate().any(strays)).then_some(oddest)
+/// Whether `values` are evenly spaced, up to rounding.
+pub fn is_even(values: &[f64]) -> bool {
+    let [first, .., last] = values else { return true };
+    let step = (last - first) / (values.len() - 1) as f64;
+    let near = |distance: f64| distance.abs() <= UNEVEN * step.abs();
+    step != 0.0
+        && values.windows(2).all(|pair| near(pair[1] - pair[0] - step))
+        && values.iter().enumerate().all(|(index, value)| near(value - first - step * index as f64))
+}
+
+impl Grid {
+    /// The grid of the `chosen` among `names`, which are sorted by their numbers where all are numbered alike.
+    /// An error is the objection.
+    pub fn arrange(names: &[String], chosen: &mut [usize], named: bool) -> Result<Self, String> {
+        if chosen.len() > limits::GRID_POINTS {
+            return Err(format!(
+                "has {} grid points, past the limit of {}; thin the grid",
+                chosen.len(),
+                limits::GRID_POINTS
+            ));
+        }
+        let twice = |name: &str| format!("has two points named {}; give each grid point its own name", excerpt(name));
+        let mut seen = std::collections::HashSet::new();
+        if let Some(&point) = chosen.iter().find(|&&point| !seen.insert(&names[point])) {
+            return Err(twice(&names[point]));
+        }
+        let numbers: Option<Vec<_>> = chosen.iter().map(|&point| numbered(&names[point]).filter(|_| named)).collect();
+        let (mut values, words): (Vec<f64>, Vec<String>) = numbers.unwrap_or_default().into_iter().unzip();
+        let (alike, plain) = (words.iter().all(|own| *own == words[0]), words.iter().all(String::is_empty));
+        // In `x-1`, `x-2`, … the hyphen joins, and is no minus sign.
+        if !plain && values.iter().all(|value| value.is_sign_negative()) {
+            values.iter_mut().for_each(|value| *value = -*value);
+        }
+        let mut positions = None;
+        if !values.is_empty() && (alike || is_monotone(&values)) {
+            let mut order: Vec<_> = values.into_iter().zip(chosen.iter().copied()).collect();
+            order.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if let Some(pair) = order.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                return Err(twice(&names[pair[1].1]));
+            }
+            let (sorted, points): (Vec<f64>, Vec<usize>) = order.into_iter().unzip();
+            chosen.copy_from_slice(&points);
+            positions = Some(sorted);
+        }
+        let is_even = positions.as_deref().is_none_or(is_even);
+        let names = chosen.iter().map(|&point| names[point].clone()).collect();
+        Ok(Self { names, positions: positions.filter(|_| plain || !is_even), is_even })
+    }
 }

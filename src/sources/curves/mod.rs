@@ -1,210 +1,186 @@
-//! A table of curves for `fit`: a response, and one column per point of an even grid.
+//! A table of curves for `fit`: a curve in each row or in each column, and their responses.
 
+mod choose;
 mod grid;
+mod header;
+mod new;
+mod responses;
+#[cfg(test)]
+mod tests;
+mod values;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis, s};
+use serde::Serialize;
 
-use super::table::layout::key;
-use super::table::number::{is_missing_word, is_number};
-use super::table::{Header, Reading, Table, excerpt};
-use crate::error::{Error, Result};
-use crate::limits;
-use grid::{Grid, arrange, numbered, same_name};
+use super::table::layout::{key, split_unit};
+use super::table::{Header, Reading, Table, excerpt, shortlist};
+use crate::error::Result;
+use choose::Kinds;
+use grid::{Grid, is_even, label};
+pub use new::{NewCurves, read_new};
 
-/// What pandas calls a column of row numbers that it has read back.
-const ROW_NUMBERS: &str = "unnamed0";
+/// What a first column is called that holds the grid of curves in columns.
+const AXES: [&str; 9] =
+    ["wavelength", "wavelengths", "wavenumber", "wavenumbers", "wl", "nm", "lambda", "ramanshift", "frequency"];
+const TURN: &str = "pass --in-columns, and give their responses with --responses";
+
+/// What the user has said of the table.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Choices {
+    #[serde(skip)]
+    pub response: Option<String>,
+    #[serde(skip)]
+    pub responses: Option<PathBuf>,
+    pub columns: Option<String>,
+    pub in_columns: bool,
+    pub header: Option<bool>,
+}
 
 pub struct Curves {
     pub grid: Grid,
     pub response_name: String,
     pub response: Array1<f64>,
     pub values: Array2<f64>,
+    source: Source,
 }
 
-/// Curves to be scored, with their responses if the file has them.
-pub struct NewCurves {
-    pub values: Array2<f64>,
-    pub response: Option<Array1<f64>>,
+/// How the curves lay in their table, which new curves are expected to do too.
+#[derive(Default)]
+struct Source {
+    named: bool,
+    width: usize,
+    columns: Vec<usize>,
+    response: Option<usize>,
 }
 
-/// Reads the table. The response is the column named `response`, or else the first.
-pub fn read(path: &Path, response: Option<&str>, reading: &Reading) -> Result<Curves> {
+/// Opens the table on its first row of data, and says whether it has a header.
+fn open<'a>(path: &'a Path, choices: &Choices, reading: &'a Reading) -> Result<(Table<'a>, bool)> {
     let mut table = Table::open(path, reading, Header::FirstWideRow)?;
-    let names = table.names();
-    let counts_from_zero = names.iter().enumerate().all(|(index, name)| *name == index.to_string());
-    let is_value = |name: &String| is_number(name) || (is_missing_word(name) && !name.is_empty());
-    let named = response.is_some()
-        || table.has_stored_names()
-        || counts_from_zero
-        || !is_value(&names[0])
-        || names.iter().filter(|name| is_value(name)).count() * 2 < names.len();
+    let first = table.names().to_vec();
+    let second: Vec<_> =
+        if table.peek()? { (0..first.len()).map(|at| table.glance(at).into_owned()).collect() } else { Vec::new() };
+    let is_position = |wanted: &String| wanted.parse::<usize>().is_ok_and(|position| position <= first.len());
+    let names_response = choices.response.as_ref().filter(|_| choices.responses.is_none());
+    let names_response = names_response.is_some_and(|wanted| first.contains(wanted) && !is_position(wanted));
+    let named =
+        table.has_stored_names() || choices.header.unwrap_or(names_response || header::is_header(&first, &second));
     if !named {
-        reading.warn(path, "has no header, so its first row is read as data");
+        if choices.header.is_none() {
+            table.warn("has no header, so its first row is read as data; if that row is one, pass --header");
+        }
         table.without_header();
+    } else if second.is_empty() {
+        return Err(table.empty());
     }
-    let mut columns = data_columns(&table);
-    let response = match response {
-        Some(name) => table.names().iter().position(|found| found == name).map_or_else(|| table.column(&[name]), Ok)?,
-        None => *columns.first().ok_or_else(|| table.header_error("has no columns of data"))?,
-    };
-    columns.retain(|&column| column != response);
-    leave_out_notes(&mut table, &mut columns)?;
-    if columns.is_empty() {
-        return Err(table.header_error("has a response but no curve; give each grid point a column"));
-    }
-    let grid = arrange(&table, &mut columns, named)?;
-    let response_name = if named { table.names()[response].clone() } else { "response".to_owned() };
-    let (values, response) = read_rows(&mut table, &columns, response)?;
-    Ok(Curves { grid, response_name, response, values })
+    Ok((table, named))
 }
 
-/// Reads curves on the grid of `fitted`, with or without its response.
-pub fn read_new(path: &Path, fitted: &Curves, reading: &Reading) -> Result<NewCurves> {
-    let mut table = Table::open(path, reading, Header::FirstWideRow)?;
-    let grid = &fitted.grid;
-    let points = grid.names.len();
-    if !grid.named && table.names().iter().all(|name| is_number(name)) {
-        table.without_header();
-    }
-    let mut columns = data_columns(&table);
-    let response = if grid.named {
-        columns.iter().copied().find(|&column| same_name(&table.names()[column], &fitted.response_name))
-    } else {
-        (columns.len() == points + 1).then(|| columns[0])
+/// Curves that are each a column, with their names. The first column has the grid.
+fn read_turned(table: &mut Table, named: bool, chosen: Option<&str>) -> Result<(Grid, Array2<f64>, Vec<String>)> {
+    let kinds = Kinds::of(table, named);
+    let axis = kinds.row_labels.len().saturating_sub(usize::from(!is_axis(table, kinds.row_labels.len())));
+    let samples = match chosen {
+        Some(list) => choose::listed(table, list, named)?,
+        None => kinds.numeric.into_iter().filter(|&column| column > axis).collect(),
     };
-    columns.retain(|&column| Some(column) != response);
-    leave_out_notes(&mut table, &mut columns)?;
-    let another_grid = |table: &Table, difference: String| {
-        table.header_error(format!("is on another grid than the fitted curves: {difference}; give it their columns"))
-    };
-    if columns.len() != points {
-        return Err(another_grid(&table, format!("it has {} points and they have {points}", columns.len())));
+    if samples.is_empty() {
+        return Err(table.header_error("has no curve beside its first column; give each curve a column"));
     }
-    if grid.named {
-        let named = |(place, name): (usize, &String)| {
-            let mut candidates = std::iter::once(columns[place]).chain(columns.iter().copied());
-            candidates
-                .find(|&column| same_name(&table.names()[column], name))
-                .ok_or_else(|| another_grid(&table, format!("it has no column {}", excerpt(name))))
-        };
-        columns = grid.names.iter().enumerate().map(named).collect::<Result<_>>()?;
-    }
-    // The response is only compared with the predictions, so gaps in it are allowed.
-    let mut observed = Vec::new();
-    let values = read_values(&mut table, &columns, |table| {
-        observed.push(response.map(|column| table.number(column)).transpose()?.flatten());
+    let mut points = Vec::new();
+    let values = values::read(table, &samples, |table| {
+        points.push(table.text(axis).into_owned());
         Ok(())
     })?;
-    Ok(NewCurves { values, response: observed.into_iter().collect() })
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    let grid = Grid::arrange(&points, &mut order, true).map_err(|objection| table.header_error(objection))?;
+    let names = samples.iter().filter(|_| named).map(|&column| table.names()[column].clone()).collect();
+    Ok((grid, values.select(Axis(0), &order).t().as_standard_layout().into_owned(), names))
 }
 
-/// Every column but a first one of row labels, which R and pandas write without a name.
-fn data_columns(table: &Table) -> Vec<usize> {
-    let names = table.names();
-    let labelled = names.first().is_some_and(|name| name.is_empty() || key(name) == ROW_NUMBERS);
-    (usize::from(labelled)..names.len()).collect()
+fn is_axis(table: &Table, column: usize) -> bool {
+    let bare = |name: &String| key(split_unit(name).map_or(name, |(name, _)| name));
+    table
+        .names()
+        .get(column)
+        .map(bare)
+        .is_some_and(|name| AXES.iter().any(|axis| name == *axis || name == format!("{axis}nm")))
 }
 
-/// Beside a numbered grid, leaves out with a warning each column that has no number in its name
-/// and none in its first row, such as a sample's name or a remark.
-fn leave_out_notes(table: &mut Table, columns: &mut Vec<usize>) -> Result<()> {
-    let unnumbered: Vec<usize> =
-        columns.iter().copied().filter(|&column| numbered(&table.names()[column]).is_none()).collect();
-    if unnumbered.is_empty() || unnumbered.len() * 2 >= columns.len() || !table.peek()? {
-        return Ok(());
+/// Objects where the `first` cell of each row looks like a point of the grid.
+fn check_direction(table: &Table, kinds: &Kinds, first: &[f64], rows: usize, grid: &Grid) -> Result<()> {
+    let steps_evenly = first.len() == rows && rows >= 5 && is_even(first) && (first[1] - first[0]).abs() != 1.0;
+    let could_be_samples = grid.positions.is_none();
+    if could_be_samples && (is_axis(table, kinds.row_labels.len()) || (steps_evenly && !kinds.row_labels.is_empty())) {
+        return Err(table.header_error(format!(
+            "seems to have its curves in columns, since the first column is a grid; {TURN}; or else name the response with --response"
+        )));
     }
-    for note in unnumbered.into_iter().filter(|&column| !is_number(&table.text(column))) {
-        table.warn(format_args!("has a column of text, {}, which is left out", excerpt(&table.names()[note])));
-        columns.retain(|&column| column != note);
+    if could_be_samples && steps_evenly {
+        table.warn(format_args!(
+            "has a first column that rises evenly, as a grid does; if its curves are in columns, {TURN}"
+        ));
     }
     Ok(())
 }
 
-fn read_rows(table: &mut Table, columns: &[usize], response: usize) -> Result<(Array2<f64>, Array1<f64>)> {
-    let mut responses = Vec::new();
-    let values = read_values(table, columns, |table| {
-        responses.push(table.required(response, table.number(response)?)?);
+pub fn read(path: &Path, choices: &Choices, reading: &Reading) -> Result<Curves> {
+    let (mut table, named) = open(path, choices, reading)?;
+    let apart = |curves: usize, names: &[String]| {
+        let read = |file: &PathBuf| responses::read(file, choices.response.as_deref(), curves, names, reading);
+        choices.responses.as_ref().map(read).transpose()
+    };
+    if choices.in_columns {
+        let (grid, values, names) = read_turned(&mut table, named, choices.columns.as_deref())?;
+        let (response_name, response) = apart(values.nrows(), &names)?.ok_or_else(|| {
+            table.header_error("has curves in columns, and so no response; give its file with --responses")
+        })?;
+        return Ok(Curves { grid, response_name, response, values, source: Source { named, ..Source::default() } });
+    }
+
+    let kinds = Kinds::of(&table, named);
+    let chosen = choices.columns.as_deref().map(|list| choose::listed(&table, list, named)).transpose()?;
+    let response = match (&choices.responses, &choices.response) {
+        (Some(_), _) => None,
+        (None, Some(wanted)) => Some(choose::find(&table, wanted, named)?),
+        (None, None) => Some(choose::response(&table, &kinds, chosen.as_deref(), named)?),
+    };
+    let others =
+        |columns: &[usize]| columns.iter().copied().filter(|&column| Some(column) != response).collect::<Vec<_>>();
+    let mut columns = chosen
+        .as_deref()
+        .map_or_else(|| choose::curve(&table, &others(&kinds.numeric), named), |chosen| Ok(others(chosen)))?;
+    if columns.is_empty() {
+        return Err(table.header_error("has a response but no curve; give each grid point a column"));
+    }
+    let grid = Grid::arrange(table.names(), &mut columns, named).map_err(|objection| table.header_error(objection))?;
+    let taken: Vec<usize> = columns.iter().copied().chain(response).collect();
+    let (mut first, mut names) = (Vec::new(), Vec::new());
+    let all = values::read(&mut table, &taken, |table| {
+        first.extend(label(&table.glance(0)));
+        names.extend(kinds.key.map(|key| table.glance(key).into_owned()));
         Ok(())
     })?;
-    Ok((values, responses.into()))
-}
-
-/// Reads `columns` of every row, none of which may have a gap, and shows each row to `visit`.
-fn read_values(
-    table: &mut Table,
-    columns: &[usize],
-    mut visit: impl FnMut(&Table) -> Result<()>,
-) -> Result<Array2<f64>> {
-    let mut values = Vec::new();
-    while table.advance()? {
-        visit(table)?;
-        for &column in columns {
-            values.push(table.required(column, table.number(column)?)?);
-        }
-        if values.len() > limits::CURVE_VALUES {
-            return Err(table.error(format!(
-                "is past the limit of {} numbers; use fewer rows or grid points",
-                limits::CURVE_VALUES
-            )));
-        }
+    if choices.columns.is_none() && (choices.response.is_none() || choices.responses.is_some()) {
+        check_direction(&table, &kinds, &first, all.nrows(), &grid)?;
     }
-    if values.is_empty() {
-        return Err(table.empty());
+    let left: Vec<_> = (kinds.row_labels.len()..table.names().len()).filter(|column| !taken.contains(column)).collect();
+    if !left.is_empty() && chosen.is_none() {
+        let left = shortlist(left.iter().map(|&column| excerpt(&table.names()[column])));
+        table.warn(format_args!(
+            "has columns that are not of the curve, and are left out: {left}; --columns chooses others"
+        ));
     }
-    Array2::from_shape_vec((values.len() / columns.len(), columns.len()), values).map_err(Error::internal)
-}
-
-#[cfg(test)]
-mod tests {
-    use ndarray::array;
-
-    use super::*;
-    use crate::testing::{assert_refused, file};
-
-    fn load(text: &str, response: Option<&str>) -> Result<Curves> {
-        read(&file("curves.csv", text).1, response, &Reading::default())
-    }
-
-    #[test]
-    fn headers_row_labels_and_column_order_do_not_change_the_curves() {
-        for (text, response) in [
-            ("y,x9,x10,x11\n1.5,2,3,4\n5,6,7,8\n", None),
-            ("y,x-1,x-2,x-3\n1.5,2,3,4\n5,6,7,8\n", None),
-            ("1.5,2,3,4\n5,6,7,8\n", None),
-            ("sample,y,x1,x2,x3\npork,1.5,2,3,4\nbeef,5,6,7,8\n", Some("y")),
-            ("0,1,2,3\n1.5,2,3,4\n5,6,7,8\n", None),
-            ("\"\",y,x10,x9,x11\nfirst,1.5,3,2,4\nsecond,5,7,6,8\n", None),
-            ("Spectra of meat\n854;852;850;Fat\n4;3;2;1,5\n8;7;6;5\n", Some("fat")),
-        ] {
-            let curves = load(text, response).unwrap();
-            assert_eq!(
-                (curves.values, curves.response),
-                (array![[2.0, 3.0, 4.0], [6.0, 7.0, 8.0]], array![1.5, 5.0]),
-                "{text}"
-            );
-        }
-    }
-
-    #[test]
-    fn ragged_rows_text_gaps_and_uneven_grids_name_their_place() {
-        assert_refused(load("y,a,b\n1,2,3\n4,5\n6,7,8\n", None), &["line 3", "2 cells"]);
-        assert_refused(load("y,a,b\n1,2,3\n4,five,6\n", None), &["line 3, column \"a\"", "five"]);
-        assert_refused(load("y,a,b\n1,2,3\n4,5,\n", None), &["line 3, column \"b\"", "missing"]);
-        assert_refused(load("1,x,3\n4,5,6\n", None), &["line 1, column \"2\""]);
-        assert_refused(load("y,1,2,3,5,6\n1,2,3,4,5,6\n", None), &["not even", "\"3\" and \"5\""]);
-        assert_refused(load("y,id,x1,x2,x3\n1,2,3,4,5\n", None), &["\"id\"", "--response"]);
-        assert_refused(load("y,a,b\n1,2,3\n", Some("z")), &["no column `z`"]);
-    }
-
-    #[test]
-    fn new_curves_are_matched_by_name_and_refused_on_another_grid() {
-        let fitted = load("y,850,852\n1,2,3\n", None).unwrap();
-        let new = |text: &str| read_new(&file("new.csv", text).1, &fitted, &Reading::default());
-        assert_eq!(new("852.0,850.0\n3,2\n").unwrap().values, array![[2.0, 3.0]]);
-        assert_eq!(new("850,852,Y\n2,3,9\n").unwrap().response, Some(array![9.0]));
-        assert_refused(new("850,854\n2,3\n"), &["new.csv, line 1", "another grid", "\"852\""]);
-        assert_refused(new("850,852,854\n2,3,4\n"), &["3 points", "have 2"]);
-    }
+    let own_name = response.filter(|_| named).map_or("response", |column| &table.names()[column]).to_owned();
+    let (response_name, observed) =
+        apart(all.nrows(), &names)?.unwrap_or_else(|| (own_name, all.slice(s![.., -1]).to_owned()));
+    let values = all.slice_move(s![.., ..columns.len()]);
+    Ok(Curves {
+        grid,
+        response_name,
+        response: observed,
+        values,
+        source: Source { named, width: table.names().len(), columns, response },
+    })
 }

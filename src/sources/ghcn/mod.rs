@@ -67,6 +67,11 @@ impl WeatherSource for Ghcn {
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let [list, daily] = [&self.0.stations, &self.0.daily].map(|path| request.data.join(path));
         let (stations, counts) = read(&list, &daily, &request.calendar, |station| request.is_in_reach(station))?;
+        request.reading.explain(&list, "format: GHCN-Daily's list of stations, in fixed columns");
+        request.reading.explain(&daily, "format: GHCN-Daily's .dly files, in fixed columns");
+        request
+            .reading
+            .explain(&daily, "units: tenths of °C and of mm; -9999 and values with a quality flag are missing");
         Ok(interpolating(Network::Whole(stations), counts, &request.calendar))
     }
 }

@@ -123,6 +123,12 @@ fn read_headers(files: &[PathBuf], settings: &GridSettings, reading: &Reading) -
             if series.steps.reckoning != first.steps.reckoning {
                 return Err(series.error(format!("has another calendar than {}; run them apart", first.path.display())));
             }
+            let (name, steps) = (excerpt(&series.name), series.steps.instants.len());
+            reading.explain(&series.path, format_args!("grid: {grid}"));
+            reading.explain(
+                &series.path,
+                format_args!("variable {name}: {}; time steps: {steps}", series.quantity.noun()),
+            );
             all.push(series);
         }
         bar.inc(files.len() as u64);

@@ -8,28 +8,71 @@ use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
 
 use super::layout::tidy;
-use super::number::{self, Fault};
+use super::number::{self, Decimal, Fault};
 use super::{Field, Table, excerpt};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::sources::fips;
 
-const DECIMAL_SETTING: &str = "set `decimal = \"point\"` or `\"comma\"` under [files], or pass --decimal to `fit`";
+pub(super) const DECIMAL_SETTING: &str =
+    "set `decimal = \"point\"` or `\"comma\"` under [files], or pass --decimal to `fit`";
 
 impl Table<'_> {
     #[inline]
     pub fn text(&self, column: usize) -> Cow<'_, str> {
+        self.uses[column].taken.set(true);
         tidy(&self.row[column])
+    }
+
+    /// The cell's text, for a look that does not count as taking its column.
+    pub fn glance(&self, column: usize) -> Cow<'_, str> {
+        tidy(&self.row[column])
+    }
+
+    /// Counts a cell as missing that [`Self::number`] gave as a number, which is a code for that here.
+    fn missing_by_code(&self, column: usize) {
+        self.uses[column].add(None);
+        let (name, code) = (excerpt(&self.names[column]), self.text(column));
+        self.warn(format_args!("has {code} in column {name}, which is read as a code for a missing value"));
     }
 
     /// The cell's number, or `None` if it is missing.
     #[inline]
     pub fn number(&self, column: usize) -> Result<Option<f64>> {
+        self.number_unless(column, |_| false)
+    }
+
+    /// The same, where a number that is all nines and that `is_code` picks is missing too.
+    #[inline]
+    pub fn number_unless(&self, column: usize, is_code: impl Fn(f64) -> bool) -> Result<Option<f64>> {
+        match self.read_number(column)? {
+            Some(value) if number::is_nines(value) && is_code(value) => {
+                self.missing_by_code(column);
+                Ok(None)
+            }
+            value => {
+                if self.reading.accounts.is_some() {
+                    self.uses[column].add(value);
+                }
+                Ok(value)
+            }
+        }
+    }
+
+    #[inline]
+    fn read_number(&self, column: usize) -> Result<Option<f64>> {
+        // Most cells are a plain number, and need no tidying.
+        if self.marks[column] == Some(Decimal::Point)
+            && let Some(value) = number::plain(&self.row[column])
+        {
+            self.uses[column].taken.set(true);
+            return Ok(Some(value));
+        }
         let text = self.text(column);
-        number::read(&text, self.decimal).or_else(|fault| match fault {
+        number::read(&text, self.marks[column]).or_else(|fault| match fault {
             Fault::NotANumber => match self.labelled_values[column].get(&*text) {
                 Some(&value) => Ok(Some(value.into())),
-                None => Err(self.bad_cell(column, "is not a number; correct it")),
+                None => Err(self.bad_cell(column, "is not a number; correct it or, if it marks a missing value, leave it empty")),
             },
             Fault::Ambiguous => {
                 Err(self
@@ -37,7 +80,7 @@ impl Table<'_> {
             }
             Fault::OtherMark => Err(self.bad_cell(
                 column,
-                format!("has another decimal mark than the rows above; use one throughout, or {DECIMAL_SETTING}"),
+                format!("has another decimal mark than the one stated, or than the rows above; use one throughout, or {DECIMAL_SETTING}"),
             )),
         })
     }
@@ -69,7 +112,11 @@ impl Table<'_> {
         let text = self.text(column);
         // The apostrophe is the one that keeps a spreadsheet from running the code as a formula.
         let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(&text);
-        (!text.is_empty() && text != ".").then(|| Code::new(text))
+        let code = (!text.is_empty() && text != ".").then(|| Code::new(text));
+        if self.reading.accounts.is_some() {
+            self.uses[column].codes.borrow_mut().extend(code.clone());
+        }
+        code
     }
 
     /// The code of a place. Unless `unit` is set, it may be a FIPS code that is written as a number: `19,153`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::layout::key;
+use super::layout::{key, split_unit, tidy};
 use super::{Table, excerpt, shortlist};
 use crate::error::{Error, Result};
 
@@ -34,9 +34,13 @@ pub const FIELDS: [(Field, &str, &[&str]); 12] = [
     (Field::Yield, "yield", &["yield"]),
     (Field::Area, "area", &["area"]),
     (Field::Date, "date", &["date"]),
-    (Field::Tmin, "tmin", &["tmin"]),
-    (Field::Tmax, "tmax", &["tmax"]),
-    (Field::Prec, "prec", &["prec", "prcp", "precip", "precipitation"]),
+    (Field::Tmin, "tmin", &["tmin", "t2m_min", "temperature_2m_min"]),
+    (Field::Tmax, "tmax", &["tmax", "t2m_max", "temperature_2m_max"]),
+    (
+        Field::Prec,
+        "prec",
+        &["prec", "prcp", "precip", "precipitation", "ppt", "prectotcorr", "prectot", "precipitation_sum"],
+    ),
     (Field::Lat, "lat", &["INTPTLAT", "latitude", "lat"]),
     (Field::Lon, "lon", &["INTPTLONG", "longitude", "lon"]),
     (Field::Station, "station", &["station", "station_id", "id"]),
@@ -76,11 +80,14 @@ impl ColumnNames {
 }
 
 impl Table<'_> {
-    /// The column that has the first of `aliases` to appear, in any case and spacing.
+    /// The column that has the first of `aliases` to appear, in any case and spacing, or else before a unit.
     pub fn optional(&self, aliases: &[&str]) -> Result<Option<usize>> {
-        for alias in aliases {
-            let wanted = key(alias);
-            let mut found = (0..self.names.len()).filter(|&column| key(&self.names[column]) == wanted);
+        let whole: Vec<_> = self.names.iter().map(|name| Some(key(name))).collect();
+        let bare: Vec<_> = self.names.iter().map(|name| split_unit(name).map(|(name, _)| key(name))).collect();
+        for (keys, alias) in [&whole, &bare].into_iter().flat_map(|keys| aliases.iter().map(move |alias| (keys, alias)))
+        {
+            let wanted = Some(key(alias));
+            let mut found = (0..keys.len()).filter(|&column| keys[column] == wanted);
             match (found.next(), found.next()) {
                 (Some(first), Some(second)) => {
                     let problem =
@@ -92,6 +99,17 @@ impl Table<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// The unit that a column's name gives, or the row under it.
+    pub fn unit_of(&self, column: usize) -> Option<String> {
+        let below = self.units.get(column).map(|unit| tidy(unit).into_owned());
+        split_unit(&self.names[column]).map(|(_, unit)| unit.to_owned()).or(below).filter(|unit| !unit.is_empty())
+    }
+
+    /// Gives a column the name that it is to be found by.
+    pub fn rename(&mut self, column: usize, name: String) {
+        self.names[column] = name;
     }
 
     pub fn column(&self, aliases: &[&str]) -> Result<usize> {

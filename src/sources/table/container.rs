@@ -33,12 +33,12 @@ fn open_stream(path: &Path, mut stream: Stream, reading: &Reading, header: Heade
     let stream = Cursor::new(head.clone()).chain(stream);
     // Numbers that are stored as such are spelled with the mark that text among them is read by.
     let mark = reading.decimal.unwrap_or(Decimal::Point);
-    let typed = |records: Box<dyn Records>| Ok((records, Layout::typed(0, mark)));
+    let typed = |format, records: Box<dyn Records>| Ok((records, Layout::typed(format, mark)));
     match head[..] {
         [b'P', b'A', b'R', b'1', 0x15 | 0, ..] => {
-            typed(Box::new(parquet::Rows::open(path, hold(path, stream)?, mark)?))
+            typed("Parquet", Box::new(parquet::Rows::open(path, hold(path, stream)?, mark)?))
         }
-        _ if stata::is_stata(&head) => typed(Box::new(stata::Rows::open(path, hold(path, stream)?, mark)?)),
+        _ if stata::is_stata(&head) => typed("Stata", Box::new(stata::Rows::open(path, hold(path, stream)?, mark)?)),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => excel::open(path, &hold(path, stream)?, reading, header, mark),
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
             let bytes = hold(path, stream)?;

@@ -3,13 +3,20 @@
 use cropcurve_exposure::season::{MONTH_NAMES, Month, Years};
 use serde::{Deserialize, Serialize};
 
-/// Which comes first in a date such as 01/02/2012.
+/// Which comes first in a date such as 01/02/2012, or whose count of days a date such as 19175 is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     MonthFirst,
     DayFirst,
+    /// Days since 30 December 1899.
+    Spreadsheet,
+    /// Days since 1 January 1960.
+    Stata,
 }
+
+/// Stata's count reaches this in 2030, and a spreadsheet's did in 1970, so from here up it is taken for the latter.
+pub const LEAST_SURE_SERIAL: u32 = 25_600;
 
 /// A day of the calendar; `day` runs from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,9 +25,47 @@ pub struct Date {
     pub day: u8,
 }
 
+impl Date {
+    /// The day of `year` whose number, from 1, is `day`.
+    pub fn ordinal(year: i32, day: usize) -> Option<Self> {
+        let mut left = day.checked_sub(1)?;
+        for month in (1..=12).map(|month| Month { year, month }) {
+            match left.checked_sub(month.length()) {
+                Some(rest) => left = rest,
+                None => return Some(Self { month, day: left as u8 + 1 }),
+            }
+        }
+        None
+    }
+}
+
+/// The count of days in a cell that is one, less any time of day.
+pub fn serial(cell: &str) -> Option<u32> {
+    let (days, time) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
+    days.parse().ok().filter(|_| days.len() <= 5 && time.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+fn of_serial(days: u32, order: DateOrder) -> Option<Date> {
+    let start = match order {
+        DateOrder::Spreadsheet => jiff::civil::date(1899, 12, 30),
+        DateOrder::Stata => jiff::civil::date(1960, 1, 1),
+        DateOrder::MonthFirst | DateOrder::DayFirst => return None,
+    };
+    let date = start.checked_add(jiff::Span::new().days(days)).ok()?;
+    Some(Date { month: Month { year: date.year().into(), month: date.month() as u8 }, day: date.day() as u8 })
+}
+
+/// Whether a cell is a date with its year written out.
+pub fn is_date(cell: &str) -> bool {
+    [DateOrder::MonthFirst, DateOrder::DayFirst].iter().any(|&order| read(cell, order, Years(0, 9999)).is_some())
+}
+
 /// The date in a cell. `order` settles 01/02/2012, and `years` the century of a two-digit year.
 /// A time of day after the date is ignored.
 pub fn read(cell: &str, order: DateOrder, years: Years) -> Option<Date> {
+    if let Some(days) = serial(cell) {
+        return of_serial(days, order);
+    }
     let cell = without_time(cell);
     let mut parts = [""; 3];
     let mut count = 0;
@@ -114,7 +159,15 @@ mod tests {
     }
 
     #[test]
-    fn days_that_do_not_exist_and_serial_numbers_are_refused() {
+    fn counts_of_days_have_their_known_dates() {
+        let july = Some(Date { month: Month { year: 2012, month: 7 }, day: 4 });
+        assert_eq!(read("41094.5", DateOrder::Spreadsheet, Years(2012, 2012)), july);
+        assert_eq!(read("19178", DateOrder::Stata, Years(2012, 2012)), july);
+        assert_eq!([Date::ordinal(2012, 186), Date::ordinal(2013, 366), Date::ordinal(2012, 0)], [july, None, None]);
+    }
+
+    #[test]
+    fn days_that_do_not_exist_are_refused() {
         for cell in ["2011-02-29", "1900-02-29", "13/01/2012", "2012-07", "41094", "", "2012-07-04-01"] {
             assert_eq!(month_first(cell), None, "{cell}");
         }

@@ -6,6 +6,7 @@ use std::path::Path;
 use csv::{ByteRecord, Reader};
 
 use super::layout::{self, HEAD_ROWS, Header, Layout};
+use super::spaces::Tabbed;
 use super::{Position, Records, shortlist};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -16,8 +17,24 @@ use crate::sources::unpack::{Stream, unreadable};
 const HEAD_BYTES: u64 = 1 << 19;
 const MOST_HEAD_BYTES: usize = 4 * limits::LINE_BYTES;
 
+type Whole = Chain<Cursor<Vec<u8>>, Text<Stream>>;
+
+enum Source {
+    Plain(Whole),
+    Spaced(Tabbed<Whole>),
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(text) => text.read(buffer),
+            Self::Spaced(text) => text.read(buffer),
+        }
+    }
+}
+
 pub struct Delimited {
-    reader: Reader<Chain<Cursor<Vec<u8>>, Text<Stream>>>,
+    reader: Reader<Source>,
     separator: u8,
 }
 
@@ -35,6 +52,7 @@ pub fn no_header(header: Header) -> String {
     let wanted = match header {
         Header::Naming(names) => format!("header with columns such as {}", shortlist(names.iter().take(5))),
         Header::FirstWideRow => "row of two cells or more".to_owned(),
+        Header::FirstRow => "row".to_owned(),
     };
     format!("has no {wanted} in its first {HEAD_ROWS} lines")
 }
@@ -46,14 +64,36 @@ impl Delimited {
             return Err(Error::in_file(path, "is empty; export or download it again"));
         }
         let whole_lines = &head[..memchr::memrchr(b'\n', &head).map_or(0, |end| end + 1)];
-        let Some((separator, layout)) = Layout::find(whole_lines, header) else {
+        let Some((separator, mut layout)) = Layout::find(whole_lines, header) else {
             let cure = match header {
                 Header::Naming(_) => "name its columns under [columns], and separate them",
-                Header::FirstWideRow => "separate the columns",
+                Header::FirstWideRow | Header::FirstRow => "separate the columns",
             };
-            return Err(Error::in_file(path, format!("{}; {cure} with commas, semicolons or tabs", no_header(header))));
+            return Err(Error::in_file(
+                path,
+                format!("{}; {cure} with commas, semicolons, tabs or spaces", no_header(header)),
+            ));
         };
-        Ok((Self { reader: layout::records(Cursor::new(head).chain(text), separator), separator }, layout))
+        let between = match separator {
+            b',' => "commas",
+            b';' => "semicolons",
+            b'|' => "bars",
+            b' ' => "spaces",
+            _ => "tabs",
+        };
+        let encoding = match std::str::from_utf8(whole_lines) {
+            _ if text.was_utf16() => "UTF-16",
+            Ok(_) => "UTF-8",
+            Err(_) => "Windows-1252",
+        };
+        layout.format = format!("text in {encoding}, separated by {between}");
+        let whole = Cursor::new(head).chain(text);
+        let (source, separator) = if separator == b' ' {
+            (Source::Spaced(Tabbed::new(whole)), b'\t')
+        } else {
+            (Source::Plain(whole), separator)
+        };
+        Ok((Self { reader: layout::records(source, separator), separator }, layout))
     }
 }
 
@@ -77,6 +117,10 @@ impl Records for Delimited {
     }
 
     fn may_be_cut(&self) -> bool {
-        self.reader.get_ref().get_ref().1.unterminated()
+        let whole = match self.reader.get_ref() {
+            Source::Plain(whole) => whole,
+            Source::Spaced(tabbed) => tabbed.inner(),
+        };
+        whole.get_ref().1.unterminated()
     }
 }

@@ -8,7 +8,7 @@ use calamine::{Data, Reader, Xls, Xlsx};
 use csv::ByteRecord;
 
 use super::delimited::no_header;
-use super::layout::{HEAD_ROWS, Header, Layout};
+use super::layout::{HEAD_ROWS, Header, Layout, starts_with_units};
 use super::number::Decimal;
 use super::{Position, Reading, Records, excerpt, shortlist, spelling};
 use crate::error::{Error, Result};
@@ -104,10 +104,12 @@ pub fn open(
         let cure = "name one as `sheet` under [files], or pass --sheet to `fit`";
         return Err(Error::in_file(path, format!("has several sheets that fit ({names}); {cure}")));
     }
-    let (_, _, title_rows, rows) = candidates
+    let (_, name, title_rows, rows) = candidates
         .pop()
         .ok_or_else(|| Error::in_file(path, format!("{} on any sheet; check the columns' names", no_header(header))))?;
-    Ok((Box::new(Rows(rows.into_iter())), Layout::typed(title_rows, mark)))
+    let body: Vec<_> = rows.iter().skip(title_rows + 1).take(2).map(|row| row.1.clone()).collect();
+    let typed = Layout::typed(&format!("Excel, sheet {}", excerpt(&name)), mark);
+    Ok((Box::new(Rows(rows.into_iter())), Layout { title_rows, units_row: starts_with_units(&body), ..typed }))
 }
 
 struct Rows(std::vec::IntoIter<(u64, ByteRecord)>);

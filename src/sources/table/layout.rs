@@ -1,19 +1,20 @@
-//! Finds a table's separator, header and decimal mark from its first lines.
+//! Finds a table's separator and header from its first lines.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::io::Read;
 
 use csv::{ByteRecord, Reader, ReaderBuilder, Terminator};
 
+use super::marks::Evidence;
 use super::number::{self, Decimal};
+use super::spaces::Tabbed;
 use crate::sources::text::decode;
 
 /// In order of preference: a comma inside a number is likelier than a tab or a semicolon.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// The header must be among this many first rows.
 pub const HEAD_ROWS: usize = 60;
-/// Cells that prove a decimal mark, after which the count is settled.
-const ENOUGH_EVIDENCE: usize = 500;
 
 /// How to know a table's header.
 #[derive(Clone, Copy)]
@@ -22,6 +23,8 @@ pub enum Header<'a> {
     Naming(&'a [&'a str]),
     /// It is the first row as wide as the numbers below it, and may prove to be data.
     FirstWideRow,
+    /// It is the first row, may have one cell, and may prove to be data.
+    FirstRow,
 }
 
 impl Header<'_> {
@@ -30,16 +33,24 @@ impl Header<'_> {
         match self {
             Self::Naming(names) => best_named(rows, names),
             Self::FirstWideRow => first_wide(rows),
+            Self::FirstRow => Some((rows.first()?.len(), 0)),
         }
     }
 }
 
+#[derive(Default)]
 pub struct Layout {
+    /// The format, in words.
+    pub format: String,
     /// Rows above the header.
     pub title_rows: usize,
-    /// The mark that the numbers prove, if any do.
-    pub decimal: Option<Decimal>,
-    pub comma_separated: bool,
+    /// Whether the row under the header gives units.
+    pub units_row: bool,
+    /// Whether each row begins with a name that the header has no cell for, as R writes it.
+    pub row_names: bool,
+    /// The mark that numbers which are stored as such are spelled with.
+    pub spelled_with: Option<Decimal>,
+    pub evidence: Evidence,
 }
 
 pub fn records<R: Read>(reader: R, separator: u8) -> Reader<R> {
@@ -78,33 +89,92 @@ pub fn key(name: &str) -> String {
     key
 }
 
+/// A name such as `tmax (deg c)` or `rain [mm]`, as the name proper and the unit.
+pub fn split_unit(name: &str) -> Option<(&str, &str)> {
+    let (name, unit) = name.strip_suffix([')', ']'])?.split_once(['(', '['])?;
+    Some((name.trim(), unit.trim()))
+}
+
 fn count(row: &ByteRecord, test: impl Fn(&str) -> bool) -> usize {
     row.iter().filter(|cell| test(&tidy(cell))).count()
 }
 
+fn rows_of(text: &[u8], separator: u8) -> impl Iterator<Item = ByteRecord> {
+    records(text, separator).into_byte_records().map_while(Result::ok)
+}
+
+/// Whether the first of `body` has no number, and has words above numbers of the second.
+pub fn starts_with_units(body: &[ByteRecord]) -> bool {
+    let [first, second, ..] = body else { return false };
+    let is_above_number =
+        |(above, below): (&[u8], &[u8])| !number::is_missing_word(&tidy(above)) && number::is_number(&tidy(below));
+    let is_value = |cell: &str| number::is_number(cell) || super::date::is_date(cell);
+    count(first, is_value) == 0 && first.iter().rev().zip(second.iter().rev()).any(is_above_number)
+}
+
+/// Whether each row of `body` has one cell more than the `header`, which is a quoted name or a rising number.
+fn has_row_names(text: &[u8], header: &ByteRecord, body: &[ByteRecord]) -> bool {
+    let quoted = |row: &ByteRecord| {
+        let start = row.position().and_then(|position| text.get(position.byte() as usize..));
+        start.is_some_and(|line| line.trim_ascii_start().starts_with(b"\""))
+    };
+    let mut names = HashSet::new();
+    let counted = (1..).zip(body).all(|(number, row): (usize, _)| tidy(&row[0]) == number.to_string());
+    body.iter().all(|row| row.len() == header.len() + 1 && names.insert(&row[0]))
+        && body.iter().any(|row| !tidy(&row[header.len()]).is_empty())
+        && (counted || body.iter().all(quoted))
+}
+
 impl Layout {
-    /// For a format that stores numbers as such, which are spelled with `mark`.
-    pub fn typed(title_rows: usize, mark: Decimal) -> Self {
-        Self { title_rows, decimal: Some(mark), comma_separated: false }
+    /// For a `format` that stores numbers as such, which are spelled with `mark`.
+    pub fn typed(format: &str, mark: Decimal) -> Self {
+        Self { format: format.to_owned(), spelled_with: Some(mark), ..Self::default() }
     }
 
     /// The separator and layout of text whose `head` holds whole lines; `None` if no row looks like a header.
     pub fn find(head: &[u8], header: Header) -> Option<(u8, Self)> {
-        let candidates = SEPARATORS.iter().filter(|separator| head.contains(separator)).filter_map(|&separator| {
-            let rows: Vec<_> =
-                records(head, separator).into_byte_records().map_while(Result::ok).take(HEAD_ROWS).collect();
-            header.locate(&rows).map(|(score, title_rows)| (score, separator, title_rows))
-        });
-        let (_, separator, title_rows) = candidates.rev().max_by_key(|&(score, ..)| score)?;
-        let body = records(head, separator).into_byte_records().map_while(Result::ok).skip(title_rows + 1);
-        Some((separator, Self { title_rows, decimal: prevailing_mark(body), comma_separated: separator == b',' }))
+        let fit = |text: &[u8], separator: u8| {
+            let rows: Vec<_> = rows_of(text, separator).take(HEAD_ROWS).collect();
+            header.locate(&rows).map(|(score, title_rows)| (score, separator, title_rows, rows))
+        };
+        let alone = matches!(header, Header::FirstRow);
+        let candidates = SEPARATORS.into_iter().filter(|separator| alone || head.contains(separator));
+        let mut best = candidates.filter_map(|separator| fit(head, separator)).rev().max_by_key(|found| found.0);
+
+        // Spaces separate only where nothing else does as well, since names and numbers have them too.
+        let is_row = |found: &(usize, u8, usize, Vec<ByteRecord>)| found.3.last().is_some_and(|row| row.len() > 1);
+        let mut tabbed = Vec::new();
+        if head.contains(&b' ') && best.as_ref().is_none_or(|found| !is_row(found) || found.1 == b',') {
+            Tabbed::new(head).read_to_end(&mut tabbed).ok()?;
+            let spaced = fit(&tabbed, b'\t').filter(|found| is_row(found) && found.3[found.2].len() > 1);
+            match spaced.filter(|found| best.as_ref().is_none_or(|best| found.0 > best.0)) {
+                Some(found) => best = Some(found),
+                None => tabbed.clear(),
+            }
+        }
+        let (_, separator, title_rows, rows) = best?;
+        let text = if tabbed.is_empty() { head } else { &tabbed };
+        let body = &rows[title_rows + 1..];
+        let layout = Self {
+            title_rows,
+            units_row: starts_with_units(body),
+            row_names: has_row_names(text, &rows[title_rows], body),
+            evidence: Evidence::gather(
+                rows_of(text, separator).skip(title_rows + 1),
+                separator == b',' || (alone && !head.contains(&b',')),
+            ),
+            ..Self::default()
+        };
+        Some((if tabbed.is_empty() { separator } else { b' ' }, layout))
     }
 }
 
 /// The most of `names` in any row, and the first row with that many.
 fn best_named(rows: &[ByteRecord], names: &[&str]) -> Option<(usize, usize)> {
     let keys: Vec<String> = names.iter().map(|name| key(name)).collect();
-    let scores = rows.iter().map(|row| count(row, |cell| keys.contains(&key(cell))));
+    let is_named =
+        |cell: &str| keys.contains(&key(cell)) || split_unit(cell).is_some_and(|(name, _)| keys.contains(&key(name)));
+    let scores = rows.iter().map(|row| count(row, is_named));
     scores
         .enumerate()
         .map(|(index, score)| (score, index))
@@ -124,17 +194,4 @@ fn first_wide(rows: &[ByteRecord]) -> Option<(usize, usize)> {
     let is_wide =
         |row: &ByteRecord| count(row, |cell| !cell.is_empty()) * 2 > usual || number::is_number(&tidy(&row[0]));
     Some((numbers, rows.iter().position(|row| !is_comment(row) && is_wide(row))?))
-}
-
-fn prevailing_mark(rows: impl Iterator<Item = ByteRecord>) -> Option<Decimal> {
-    let (mut points, mut commas) = (0, 0);
-    for row in rows {
-        for mark in row.iter().filter_map(|cell| number::evidence(&tidy(cell))) {
-            *(if mark == Decimal::Point { &mut points } else { &mut commas }) += 1;
-        }
-        if points + commas >= ENOUGH_EVIDENCE {
-            break;
-        }
-    }
-    (points + commas > 0).then_some(if points >= commas { Decimal::Point } else { Decimal::Comma })
 }

@@ -1,5 +1,6 @@
 //! The one reader of every table, in text or not. It streams, and knows the line of each row.
 
+pub mod account;
 mod cells;
 pub mod columns;
 mod container;
@@ -7,14 +8,17 @@ pub mod date;
 mod delimited;
 mod excel;
 pub mod layout;
+mod marks;
 pub mod number;
 mod parquet;
+mod rows;
+mod spaces;
 mod spelling;
 mod stata;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::fmt::{self, Display};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
@@ -23,11 +27,12 @@ use csv::ByteRecord;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use account::{Accounts, Use};
 use columns::ColumnNames;
 pub use columns::Field;
 use date::DateOrder;
 pub use layout::Header;
-use layout::tidy;
+use layout::{Layout, tidy};
 use number::Decimal;
 
 /// What the user has said about the files, and the warnings that reading them gave.
@@ -38,6 +43,8 @@ pub struct Reading {
     pub sheet: Option<String>,
     pub columns: ColumnNames,
     pub warnings: Mutex<BTreeSet<String>>,
+    /// Where to say how each file was understood, if that is wanted.
+    pub accounts: Option<Accounts>,
 }
 
 impl Reading {
@@ -49,6 +56,10 @@ impl Reading {
     /// A warning that is about no one file.
     pub fn note(&self, warning: impl Display) {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.to_string());
+    }
+
+    pub fn explain(&self, path: &Path, line: impl Display) {
+        self.accounts.iter().for_each(|accounts| accounts.add(path, &line));
     }
 
     pub fn into_warnings(self) -> Vec<String> {
@@ -97,8 +108,13 @@ pub struct Table<'a> {
     path: &'a Path,
     pub reading: &'a Reading,
     records: Box<dyn Records>,
-    decimal: Option<Decimal>,
+    layout: Layout,
+    /// Each column's decimal mark.
+    marks: Vec<Option<Decimal>>,
+    uses: Vec<Use>,
     header: ByteRecord,
+    /// The row of units under the header, or an empty one.
+    units: ByteRecord,
     header_position: Position,
     names: Vec<String>,
     labelled_values: Vec<HashMap<String, i32>>,
@@ -106,28 +122,34 @@ pub struct Table<'a> {
     position: Position,
     /// Whether the current row is still to be given by [`Self::advance`].
     pending: bool,
+    /// Rows that were read in looking ahead.
+    ahead: VecDeque<(ByteRecord, Position)>,
+    rows: u64,
 }
 
 impl<'a> Table<'a> {
     /// Opens the table and stops on its header.
     pub fn open(path: &'a Path, reading: &'a Reading, header: Header) -> Result<Self> {
         let (records, layout) = container::open(path, reading, header)?;
-        // A comma-separated file cannot have decimal commas without quoting them, so there it takes proof.
-        let decimal = layout.decimal.or(reading.decimal).or(layout.comma_separated.then_some(Decimal::Point));
         let mut table = Self {
             path,
             reading,
             records,
-            decimal,
+            layout,
+            marks: Vec::new(),
+            uses: Vec::new(),
             header: ByteRecord::new(),
+            units: ByteRecord::new(),
             header_position: Position::Names,
             names: Vec::new(),
             labelled_values: Vec::new(),
             row: ByteRecord::new(),
             position: Position::Names,
             pending: false,
+            ahead: VecDeque::new(),
+            rows: 0,
         };
-        for _ in 0..=layout.title_rows {
+        for _ in 0..=table.layout.title_rows {
             table.read_record()?;
         }
         if table.row.len() > limits::COLUMNS {
@@ -141,20 +163,30 @@ impl<'a> Table<'a> {
         while table.names.last().is_some_and(String::is_empty) {
             table.names.pop();
         }
-        table.labelled_values = (0..table.names.len()).map(|column| table.records.labelled_values(column)).collect();
+        if table.layout.row_names {
+            table.names.insert(0, String::new());
+        }
+        for column in 0..table.names.len() {
+            table.labelled_values.push(table.records.labelled_values(column));
+            table.marks.push(table.layout.spelled_with.or_else(|| table.layout.evidence.mark(column, reading.decimal)));
+            table.uses.push(Use::default());
+        }
         (table.header, table.header_position) = (table.row.clone(), table.position);
+        table.explain_layout();
+        if table.layout.units_row && table.read_record()? {
+            table.units = table.row.clone();
+            table.warn(format_args!("has no number in {}, which is taken for a row of units", table.position));
+        }
         Ok(table)
-    }
-
-    /// Takes the header for the first row of data, and numbers the columns from 1.
-    pub fn without_header(&mut self) {
-        self.names = (1..=self.names.len()).map(|number| number.to_string()).collect();
-        (self.header, self.pending) = (ByteRecord::new(), true);
     }
 
     /// Gives a file whose numbers prove no decimal mark the one that its format prescribes.
     pub fn presume(&mut self, decimal: Decimal) {
-        self.decimal.get_or_insert(decimal);
+        self.marks.iter_mut().for_each(|mark| _ = mark.get_or_insert(decimal));
+    }
+
+    pub fn path(&self) -> &'a Path {
+        self.path
     }
 
     pub fn names(&self) -> &[String] {
@@ -168,60 +200,6 @@ impl<'a> Table<'a> {
     /// Whether the format itself says that the names are no row of data.
     pub fn has_stored_names(&self) -> bool {
         self.header_position == Position::Names
-    }
-
-    /// Moves to the next row of data, past empty rows, comments and repeats of the header.
-    pub fn advance(&mut self) -> Result<bool> {
-        self.advance_past(&mut |_| false)
-    }
-
-    /// The same, and past each ragged row whose bytes are found to be `harmless`.
-    pub fn advance_past(&mut self, harmless: &mut dyn FnMut(&[u8]) -> bool) -> Result<bool> {
-        if std::mem::take(&mut self.pending) {
-            return Ok(true);
-        }
-        while self.read_record()? {
-            let blank = |cell: &[u8]| tidy(cell).is_empty();
-            let is_comment = self.row.as_slice().starts_with(b"#") && self.row.iter().skip(1).all(blank);
-            if is_comment || self.row.iter().all(blank) || self.repeats_header() {
-                continue;
-            }
-            let (found, expected) = (self.row.len(), self.names.len());
-            if found < expected || (found > expected && !self.row.iter().skip(expected).all(blank)) {
-                if harmless(self.row.as_slice()) {
-                    continue;
-                }
-                return Err(self.error(format!(
-                    "has {found} cells where {} has {expected}; the file may be cut short, or the row ragged: \
-                     mend or remove it",
-                    self.header_position
-                )));
-            }
-            return Ok(true);
-        }
-        if self.records.may_be_cut() {
-            self.reading.warn(
-                self.path,
-                "has no line end after its last row; if it was cut short, that row's last value is incomplete",
-            );
-        }
-        Ok(false)
-    }
-
-    /// Moves to the next row of data, and leaves it for [`Self::advance`] to give.
-    pub fn peek(&mut self) -> Result<bool> {
-        self.pending = self.advance()?;
-        Ok(self.pending)
-    }
-
-    /// As happens where files were joined end to end.
-    fn repeats_header(&self) -> bool {
-        self.row.len() == self.header.len() && self.row.iter().zip(&self.header).all(|(a, b)| tidy(a) == tidy(b))
-    }
-
-    fn read_record(&mut self) -> Result<bool> {
-        let position = self.records.next(self.path, &mut self.row, self.names.len())?;
-        Ok(position.map(|position| self.position = position).is_some())
     }
 
     /// An error about the current row.

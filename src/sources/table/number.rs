@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 /// Words that stand for a missing value, in any letter case.
-const MISSING_WORDS: [&str; 9] = ["", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none"];
+const MISSING_WORDS: [&str; 16] =
+    ["", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none", "m", "mq", "missing", "n.a.", "--", "..", ":"];
 /// Numbers that stand for a missing value.
-const MISSING_CODES: [f64; 2] = [-9999.0, -999.99];
+const MISSING_CODES: [f64; 6] = [-9999.0, -999.99, -999.0, -999.9, -9999.9, -99999.0];
 /// Thousands separators that are never a decimal mark.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
@@ -31,7 +32,23 @@ pub enum Fault {
 
 /// Whether a number is a code for a missing value. Single precision blurs −999.99.
 pub fn is_missing_code(value: f64) -> bool {
-    MISSING_CODES.iter().any(|code| (value - code).abs() < 1e-4)
+    value < -998.0 && MISSING_CODES.iter().any(|code| (value / code - 1.0).abs() < 1e-7)
+}
+
+/// Whether a number is all nines, as other codes for a missing value are. It may be a true value too.
+pub fn is_nines(value: f64) -> bool {
+    let size = value.abs();
+    let near = |limit: f64| [1.0, 0.1, 0.01].iter().any(|last| (size / (limit - last) - 1.0).abs() < 1e-7);
+    size > 98.0 && [1e2, 1e3, 1e4, 1e5, 1e6].into_iter().any(near)
+}
+
+/// Gives the test of whether one of `values` is all nines, and so far beyond the rest that it is such a code.
+pub fn stray_nines<I: Iterator<Item = f64>>(values: I) -> impl Fn(f64) -> bool + use<I> {
+    let largest = values.filter(|&value| !is_nines(value)).map(f64::abs).reduce(f64::max);
+    move |value| {
+        let factor = if value.abs() < 100.0 { 5.0 } else { 2.0 };
+        is_nines(value) && largest.is_some_and(|largest| largest > 0.0 && value.abs() > factor * largest)
+    }
 }
 
 /// Whether a cell is one of the words for a missing value, or one of Stata's `.a` to `.z`.
@@ -57,20 +74,41 @@ pub fn read(cell: &str, mark: Option<Decimal>) -> Result<Option<f64>, Fault> {
     Ok((!is_missing_code(value)).then_some(value))
 }
 
+/// A number such as `-12.375`, if it has few enough digits for one division to round it exactly, and is no code.
+#[inline]
+pub fn plain(cell: &[u8]) -> Option<f64> {
+    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
+    if !(1..POWERS.len()).contains(&digits.len()) || digits == b"." {
+        return None;
+    }
+    let (mut whole, mut places) = (0u64, None);
+    for (index, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = whole * 10 + u64::from(byte - b'0'),
+            b'.' if places.is_none() => places = Some(digits.len() - 1 - index),
+            _ => return None,
+        }
+    }
+    let size = whole as f64 / POWERS[places.unwrap_or(0)];
+    Some(if digits.len() < cell.len() { -size } else { size }).filter(|&value| !is_missing_code(value))
+}
+
 /// Whether a cell is a number under either mark.
 pub fn is_number(cell: &str) -> bool {
     !is_missing_word(cell) && read(cell, None) != Err(Fault::NotANumber)
 }
 
-/// The mark that a cell proves, if it reads one way only.
-pub fn evidence(cell: &str) -> Option<Decimal> {
+/// The mark in a number that has one, and whether the number proves it to be the decimal one.
+pub fn evidence(cell: &str) -> Option<(Decimal, bool)> {
     if !cell.contains(['.', ',']) {
         return None;
     }
     match (with_mark(cell, '.', ','), with_mark(cell, ',', '.')) {
-        (Some(_), None) => Some(Decimal::Point),
-        (None, Some(_)) => Some(Decimal::Comma),
-        _ => None,
+        (Some(_), None) => Some((Decimal::Point, true)),
+        (None, Some(_)) => Some((Decimal::Comma, true)),
+        (Some(_), Some(_)) => Some((if cell.contains('.') { Decimal::Point } else { Decimal::Comma }, false)),
+        (None, None) => None,
     }
 }
 
@@ -120,7 +158,7 @@ mod tests {
 
     #[test]
     fn missing_is_never_a_number() {
-        for cell in ["", "NA", "n/a", ".", ".a", "NaN", "-9999", "-9999.0", "-999.99", "-999,99"] {
+        for cell in ["", "NA", "n/a", ".", ".a", "NaN", "-9999", "-9999.0", "-999.99", "-999,99", "-999", "M"] {
             for mark in [None, Some(Point), Some(Comma)] {
                 assert_eq!(read(cell, mark), Ok(None), "{cell}");
             }

@@ -1,5 +1,7 @@
 use std::io::Write;
 
+use proptest::prelude::*;
+
 use super::*;
 use crate::testing::{assert_refused, file};
 
@@ -102,4 +104,98 @@ fn each_limit_is_refused_by_name() {
     assert_refused(read(format!("fips,year,yield{}\n", ",x".repeat(limits::COLUMNS))), &["columns", "limit"]);
     let mebibyte = gzip(&[b'\n'; 1 << 20]);
     assert_refused(read([gzip(CLEAN.as_bytes()), mebibyte.repeat(70)].concat()), &["limit of 64 MiB"]);
+}
+
+#[test]
+fn a_stated_mark_holds_whatever_other_columns_show() {
+    let stated = |text: &str, mark| {
+        read_with(text, &Reading { decimal: Some(mark), ..Reading::default() }).map(|rows| rows[0].2)
+    };
+    assert_eq!(stated("fips;year;yield;v\n1001;2001;12,083;2.1\n", Decimal::Comma).unwrap(), 12.083);
+    assert_eq!(stated("fips;year;yield;v\n1001;2001;12.083;2.1\n", Decimal::Comma).unwrap(), 12083.0);
+    assert_eq!(stated("fips;year;yield;v\n1001;2001;12.083;2,1\n", Decimal::Point).unwrap(), 12.083);
+    assert_eq!(stated("fips,year,yield,v\n1001,2001,12.083,2.1\n", Decimal::Comma).unwrap(), 12.083);
+    assert_refused(stated("fips;year;yield\n1001;2001;12,083\n1001;2002;1.5\n", Decimal::Comma), &["line 3", "stated"]);
+    let reading = Reading::default();
+    read_with("fips;year;yield;v\n1001;2001;12,083;2.1\n", &reading).unwrap();
+    assert!(reading.into_warnings()[0].contains("only unused columns"));
+}
+
+#[test]
+fn a_note_is_left_out_only_at_the_end() {
+    for note in [
+        "Source: USDA, NASS, Quick Stats",
+        "Preliminary figures only,,",
+        "* revised in 2003",
+        "Notes:\nYields are per acre.",
+    ] {
+        let reading = Reading::default();
+        assert_eq!(read_with(format!("{CLEAN}\n{note}\n"), &reading).unwrap(), ROWS);
+        assert!(reading.into_warnings()[0].contains("ends in a note from line 5"), "{note}");
+    }
+    assert_refused(read("fips,year,yield\nNote: revised\n1001,2001,5\n"), &["line 2", "1 cells"]);
+}
+
+/// One way to save a table.
+#[derive(Debug)]
+struct Saving {
+    separator: &'static str,
+    decimal_comma: bool,
+    line_end: &'static str,
+    /// A title, R's row names, a row of units, quotes and a footnote.
+    extras: [bool; 5],
+    /// UTF-8, the same with its mark, and UTF-16 either way round.
+    encoding: u8,
+    packed: bool,
+}
+
+impl Saving {
+    fn bytes(&self, rows: &[(u32, i32, f64)]) -> Vec<u8> {
+        let [title, row_names, units, quotes, footnote] = self.extras;
+        let line = |cells: Vec<String>, name: Option<usize>| {
+            let quoted =
+                |cell: String| if quotes || cell.contains(self.separator) { format!("\"{cell}\"") } else { cell };
+            let name = name.filter(|_| row_names && !units && !footnote).map(|row| format!("\"{}\"", row + 1));
+            name.into_iter().chain(cells.into_iter().map(quoted)).collect::<Vec<_>>().join(self.separator)
+        };
+        let words = |text: &str| line(text.split(' ').map(str::to_owned).collect(), None);
+        let mut lines: Vec<String> = title.then(|| "Harvests of a test".to_owned()).into_iter().collect();
+        lines.push(words("Year FIPS yield"));
+        lines.extend(units.then(|| words("yr code t/ha")));
+        for (row, (fips, year, value)) in rows.iter().enumerate() {
+            let value = format!("{value:.4}").replace('.', if self.decimal_comma { "," } else { "." });
+            lines.push(line(vec![year.to_string(), format!("{fips:05}"), value], Some(row)));
+        }
+        lines.extend(footnote.then(|| "Source: a test".to_owned()));
+        let text = lines.join(self.line_end) + self.line_end;
+        let marked = format!("\u{feff}{text}");
+        let bytes = match self.encoding {
+            0 => text.into_bytes(),
+            1 => marked.into_bytes(),
+            2 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            _ => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        };
+        if self.packed { gzip(&bytes) } else { bytes }
+    }
+}
+
+proptest! {
+    #![proptest_config(cropcurve_fpls::seeded!(500))]
+
+    #[test]
+    fn a_random_table_reads_back_however_it_is_saved(
+        rows in prop::collection::vec((1001u32..57_000, 1900..2100, -9_000_000..900_000_000), 1..12),
+        separator in prop::sample::select(&[",", ";", "\t", "|", " ", "    "][..]),
+        line_end in prop::sample::select(&["\n", "\r\n", "\r"][..]),
+        decimal_comma: bool, extras: [bool; 5], encoding in 0u8..4, packed: bool,
+    ) {
+        let rows: Vec<_> = rows.into_iter().map(|(fips, year, value)| (fips, year, f64::from(value) / 1e4)).collect();
+        let saving = Saving { separator, decimal_comma, line_end, extras, encoding, packed };
+        prop_assert_eq!(read(saving.bytes(&rows)).map_err(|error| error.to_string()), Ok(rows));
+    }
+
+    #[test]
+    fn a_plain_number_is_the_standard_library_s(cell in "-?[0-9.]{0,17}") {
+        prop_assert!(number::plain(cell.as_bytes()).is_none_or(|value| Ok(value) == cell.parse()));
+    }
 }

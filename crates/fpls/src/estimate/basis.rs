@@ -18,8 +18,13 @@ pub enum Basis {
 
 /// The first `terms` functions of `basis` on a grid of `points` points.
 pub fn on_grid(basis: Basis, points: usize, terms: usize) -> Array2<f64> {
-    Array2::from_shape_fn((points, terms), |(point, term)| {
-        let s = position(point, points);
+    at(basis, &(0..points).map(|point| position(point, points)).collect::<Vec<_>>(), terms)
+}
+
+/// The same at any `positions` from 0 to 1.
+pub fn at(basis: Basis, positions: &[f64], terms: usize) -> Array2<f64> {
+    Array2::from_shape_fn((positions.len(), terms), |(point, term)| {
+        let s = positions[point];
         match basis {
             Basis::Cosine => cosine(term, s),
             Basis::Legendre => legendre(term, 2.0 * s - 1.0) * (2.0 * term as f64 + 1.0).sqrt(),

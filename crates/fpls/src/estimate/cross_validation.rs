@@ -27,7 +27,7 @@ impl Fold {
 }
 
 /// The first m with the least error, so that a tie goes to the simpler fit.
-fn least(errors: &[f64]) -> usize {
+pub fn least(errors: &[f64]) -> usize {
     (0..errors.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0)
 }
 
@@ -45,6 +45,11 @@ pub fn on_folds(folds: &[Fold]) -> usize {
 
 /// Chooses m on five random folds of the rows.
 pub fn on_rows(rows: Rows, objective: Objective, stream: &mut RandomStream) -> usize {
+    least(&errors_on_rows(rows, objective, stream))
+}
+
+/// The sum of held-out squared errors for m = 0, 1, 2, …, on five random folds of the rows.
+pub fn errors_on_rows(rows: Rows, objective: Objective, stream: &mut RandomStream) -> Vec<f64> {
     let count = RANDOM_FOLDS.min(rows.y.len());
     let labels = assign_groups(rows.y.len(), count, stream);
     let training = Array2::from_shape_fn((count, labels.len()), |(fold, row)| f64::from(labels[row] as usize != fold));
@@ -53,7 +58,7 @@ pub fn on_rows(rows: Rows, objective: Objective, stream: &mut RandomStream) -> u
     while errors.len() <= MOST_COMPONENTS && refits.advance() {
         errors.push(held_out_error(rows, training.view(), &refits));
     }
-    least(&errors)
+    errors
 }
 
 fn held_out_error(rows: Rows, training: ArrayView2<f64>, refits: &Refits) -> f64 {

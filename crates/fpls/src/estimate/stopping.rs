@@ -8,7 +8,7 @@ use crate::error::Error;
 
 const TAU: f64 = 1.01;
 const DELTA: f64 = 0.1;
-/// The paper's rule re-estimates σ² until it moves by no more than this, in the response's units.
+/// The paper's rule re-estimates σ² until it moves by no more than this, in some unit of variance.
 const SETTLED: f64 = 0.01;
 const MOST_ROUNDS: usize = 11;
 
@@ -78,15 +78,16 @@ impl Stop {
     }
 }
 
-/// The paper's rule, starting from the pilot's mean squared residual.
-pub fn paper(path: &mut KrylovPath, pilot_variance: f64) -> Stop {
+/// The paper's rule, starting from the pilot's mean squared residual. Its tolerance is in `variance_unit`s: the
+/// paper's unit is 1.
+pub fn paper(path: &mut KrylovPath, pilot_variance: f64, variance_unit: f64) -> Stop {
     let moments = path.moments();
     let per_sigma = TAU * (2.0 * moments.mean_curve_norm_squared() / (DELTA * moments.n)).sqrt();
     let mut variance = pilot_variance;
     for _ in 0..MOST_ROUNDS {
         let selected = path.first_below(per_sigma * variance.sqrt());
         let previous = std::mem::replace(&mut variance, moments.mean_squared_error(&path.at(selected).slope));
-        if (variance - previous).abs() <= SETTLED {
+        if (variance - previous).abs() <= SETTLED * variance_unit {
             break;
         }
     }

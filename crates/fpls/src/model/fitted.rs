@@ -1,8 +1,11 @@
 //! The fitted model, and what can be asked of it.
 
+use std::sync::OnceLock;
+
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
 use super::params::FplsParams;
+use super::quadrature::Quadrature;
 use crate::error::{Error, Result};
 use crate::estimate::basis::{self, Basis};
 use crate::estimate::cross_validation;
@@ -29,6 +32,9 @@ pub(super) struct Sample {
     pub centred: bool,
     /// Orthonormal columns on the grid, where `x` holds coordinates in them and not grid values.
     pub frame: Option<Array2<f64>>,
+    /// For an uneven grid, whose weights are in `x`.
+    pub quadrature: Option<Quadrature>,
+    pub held_out: OnceLock<Vec<f64>>,
     pub clusters: Clusters,
     pub seed: u64,
 }
@@ -40,7 +46,34 @@ impl Sample {
 
     /// The coordinates of curves that are given on the grid, one per column.
     fn coordinates<'a>(&self, curves: ArrayView2<'a, f64>) -> CowArray<'a, f64, Ix2> {
-        self.frame.as_ref().map_or(curves.into(), |frame| matmul(frame.t(), curves).into())
+        let curves = match &self.quadrature {
+            Some(Quadrature { roots, .. }) => (&curves * &roots.view().insert_axis(Axis(1))).into(),
+            None => CowArray::from(curves),
+        };
+        self.frame.as_ref().map(|frame| matmul(frame.t(), curves.view()).into()).unwrap_or(curves)
+    }
+
+    /// The curves on the grid that have these coordinates, one per row.
+    pub fn on_grid(&self, coordinates: Array2<f64>) -> Array2<f64> {
+        let mut curves = self.frame.as_ref().map(|frame| matmul(coordinates.view(), frame.t())).unwrap_or(coordinates);
+        if let Some(Quadrature { roots, .. }) = &self.quadrature {
+            curves /= roots;
+        }
+        curves
+    }
+
+    /// A slope times each grid point's weight.
+    pub fn weighted(&self, slope: ArrayView1<f64>) -> Array1<f64> {
+        let even = &slope * self.ds;
+        self.quadrature.iter().fold(even, |slope, quadrature| slope * quadrature.roots.pow2())
+    }
+
+    fn held_out(&self) -> &[f64] {
+        self.held_out.get_or_init(|| {
+            let sums =
+                cross_validation::errors_on_rows(self.rows(), Objective::Moment, &mut stream(self.seed, "folds", &[]));
+            sums.into_iter().map(|sum| (sum / self.y.len() as f64).sqrt()).collect()
+        })
     }
 
     /// How often each row comes up in one bootstrap draw.
@@ -67,7 +100,12 @@ impl Observations for Sample {
     }
 
     fn cross_validate(&self) -> Option<usize> {
-        Some(cross_validation::on_rows(self.rows(), Objective::Moment, &mut stream(self.seed, "folds", &[])))
+        Some(cross_validation::least(self.held_out()))
+    }
+
+    /// A response in any unit then stops at the same place.
+    fn variance_unit(&self, pilot_variance: f64) -> f64 {
+        pilot_variance
     }
 }
 
@@ -138,6 +176,11 @@ impl Fpls {
         &self.solution.steps
     }
 
+    /// The root mean squared error on held-out rows for m = 0, 1, 2, …, up to 40, in five random folds.
+    pub fn held_out_errors(&self) -> &[f64] {
+        self.sample.held_out()
+    }
+
     /// The predicted response of each row of `curves`, intercept included.
     ///
     /// # Errors
@@ -145,7 +188,7 @@ impl Fpls {
     /// If the curves are on another grid, or not finite.
     pub fn predict(&self, curves: ArrayView2<f64>) -> Result<Array1<f64>> {
         check_curves("new curve", curves, self.slope().len())?;
-        Ok(curves.dot(&self.slope()) * self.sample.ds + self.intercept)
+        Ok(curves.dot(&self.sample.weighted(self.slope())) + self.intercept)
     }
 
     /// The paper's test of β = `curve`, with the critical value for a confidence `level` such as 0.95.
@@ -172,7 +215,10 @@ impl Fpls {
         if !(1..=points).contains(&terms) {
             return Err(Error::parameter("terms", terms, format!("between 1 and the {points} grid points")));
         }
-        let on_grid = basis::on_grid(basis, points, terms);
+        let on_grid = match &self.sample.quadrature {
+            Some(Quadrature { places, .. }) => basis::at(basis, places, terms),
+            None => basis::on_grid(basis, points, terms),
+        };
         self.solution.confidence_set(self.sample.coordinates(on_grid.view()).view(), on_grid.view(), level)
     }
 
@@ -192,14 +238,7 @@ impl Fpls {
             for _ in 0..self.components() {
                 refits.advance();
             }
-            let slopes = refits.slopes();
-            self.sample
-                .frame
-                .as_ref()
-                .map(|frame| matmul(slopes.view(), frame.t()))
-                .unwrap_or(slopes)
-                .into_iter()
-                .collect()
+            self.sample.on_grid(refits.slopes()).into_iter().collect()
         });
         let slopes = Array2::from_shape_vec((draws, self.slope().len()), values).expect("one value per draw and point");
         Ok(Confidence::of_clusters(level, self.sample.clusters.count()).bands(self.slope(), slopes.view()))

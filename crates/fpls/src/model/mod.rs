@@ -2,6 +2,7 @@
 
 mod fitted;
 mod params;
+mod quadrature;
 #[cfg(test)]
 mod tests;
 

@@ -1,8 +1,11 @@
 //! The settings of a fit, the checks on its data, and the fit itself.
 
+use std::sync::OnceLock;
+
 use ndarray::{Array1, ArrayView1, ArrayView2, Axis};
 
 use super::fitted::{Fpls, Sample};
+use super::quadrature::{Quadrature, mean_gap};
 use crate::error::{Error, Result};
 use crate::estimate::stopping::Components;
 use crate::inference::clusters::{Clusters, Partition};
@@ -21,6 +24,7 @@ const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 pub struct FplsParams {
     components: Components,
     spacing: f64,
+    positions: Option<Vec<f64>>,
     center: bool,
     clusters: Option<Vec<i64>>,
     seed: u64,
@@ -28,7 +32,7 @@ pub struct FplsParams {
 
 impl Default for FplsParams {
     fn default() -> Self {
-        Self { components: Components::Paper, spacing: 1.0, center: true, clusters: None, seed: 1 }
+        Self { components: Components::Paper, spacing: 1.0, positions: None, center: true, clusters: None, seed: 1 }
     }
 }
 
@@ -41,6 +45,14 @@ impl FplsParams {
     /// The distance between grid points, `ds`. The default is 1.
     pub fn spacing(self, spacing: f64) -> Self {
         Self { spacing, ..self }
+    }
+
+    /// Where the grid points lie, in rising order, for a grid that may be uneven. Each then weighs half the gap
+    /// between its neighbours, and an end the whole gap. This sets the spacing to the mean gap.
+    pub fn positions(self, positions: impl IntoIterator<Item = f64>) -> Self {
+        let positions: Vec<f64> = positions.into_iter().collect();
+        let spacing = mean_gap(&positions).filter(|gap| *gap > 0.0).unwrap_or(self.spacing);
+        Self { spacing, positions: Some(positions), ..self }
     }
 
     /// Whether to centre the data, and so fit an intercept. The default is true.
@@ -73,10 +85,10 @@ impl FplsParams {
 
         let mut solution = Solution::new(&sample, self.components)?;
         let r_squared = 1.0 - solution.moments.mean_squared_error(solution.slope()) / solution.moments.yy;
-        if let Some(frame) = &sample.frame {
-            solution.steps.iter_mut().for_each(|step| step.slope = frame.dot(&step.slope));
+        for step in &mut solution.steps {
+            step.slope = sample.on_grid(std::mem::take(&mut step.slope).insert_axis(Axis(0))).remove_axis(Axis(0));
         }
-        let intercept = mean_response - mean_curve.dot(solution.slope()) * self.spacing;
+        let intercept = mean_response - mean_curve.dot(&sample.weighted(solution.slope().view()));
         let exhausted = matches!(self.components, Components::Fixed(count) if count > solution.stop.components);
         Ok(Fpls { sample, solution, exhausted, intercept, r_squared })
     }
@@ -137,6 +149,10 @@ impl FplsParams {
         let per_row = if self.center { 1.0 / rows as f64 } else { 0.0 };
         let (mean_curve, mean_response) = (curves.sum_axis(Axis(0)) * per_row, response.sum() * per_row);
         let mut x = curves.as_standard_layout().into_owned() - &mean_curve;
+        let quadrature = self.positions.as_deref().map(|positions| Quadrature::new(positions, points)).transpose()?;
+        if let Some(Quadrature { roots, .. }) = &quadrature {
+            x *= roots;
+        }
         let frame = (points > rows).then(|| orthonormal(x.t())).transpose()?;
         if let Some(frame) = &frame {
             x = matmul(x.view(), frame.view());
@@ -153,6 +169,8 @@ impl FplsParams {
             ds: self.spacing,
             centred: self.center,
             frame,
+            quadrature,
+            held_out: OnceLock::new(),
             clusters,
             seed: self.seed,
         };

@@ -80,3 +80,32 @@ fn bad_arrays_and_settings_are_refused_by_name() {
     x[[3, 2]] = f64::NAN;
     assert_refused(Fpls::params().fit(x.view(), y.view()), &["row 3, column 2"]);
 }
+
+#[test]
+fn a_flat_slope_is_flat_on_an_uneven_grid() {
+    let (positions, weights) = ([0.0, 1.0, 4.0, 5.0, 11.0], ndarray::array![1.0, 2.0, 2.0, 3.5, 6.0]);
+    for rows in [4, 30] {
+        let x = crate::testing::gaussian(rows, 5, 3);
+        let y = x.dot(&weights) * 0.5 + 2.0;
+        let model =
+            Fpls::params().positions(positions).components(Components::Fixed(5)).fit(x.view(), y.view()).unwrap();
+        assert_close(&model.predict(x.view()).unwrap(), &y, 1e-9);
+        if rows > 5 {
+            assert_close(&model.slope(), &[0.5; 5], 1e-9);
+            assert_close(&model.bands(0.9, 20).unwrap().upper, &[0.5; 5], 1e-7);
+            assert!(model.test(model.slope(), 0.9).unwrap().statistic < 1e-12);
+        }
+    }
+}
+
+#[test]
+fn the_paper_s_rule_stops_alike_in_any_unit_of_the_response() {
+    for seed in 0..30 {
+        let (x, y) = crate::testing::regression(60, 20, seed);
+        let stop = |unit: f64| {
+            let model = Fpls::params().fit(x.view(), (&y * unit).view()).unwrap();
+            [model.components() as f64, model.threshold().unwrap() / unit]
+        };
+        assert_close(&stop(1e-3), &stop(1e3), 1e-9);
+    }
+}

@@ -139,8 +139,10 @@ fn along(model: &Model, method: Method, path: &mut KrylovPath, components: usize
 
 /// FPLS under the paper's rule and the calibrated one, and principal components, with the two thresholds.
 pub fn by_rule(model: &Model, analysis: &Analysis, path: &mut KrylovPath) -> Result<([Estimate; 3], [f64; 2])> {
-    let stops =
-        [stopping::paper(path, analysis.pilot.mean_squared_error), stopping::calibrated(path, analysis.null.trace)];
+    let stops = [
+        stopping::paper(path, analysis.pilot.mean_squared_error, 1.0),
+        stopping::calibrated(path, analysis.null.trace),
+    ];
     let by_gcv;
     let pca = if principal::pilot_is_ols(&analysis.moments, POINTS) {
         by_gcv = principal::by_gcv(&analysis.moments)?;
