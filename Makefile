@@ -8,6 +8,8 @@ REFERENCE ?= $(DATA)/../reference
 SAMPLES ?= $(REFERENCE)/../samples
 WORLD ?= $(REFERENCE)/../world
 CASES ?= $(REFERENCE)/../cases
+SHAPES ?= $(firstword $(wildcard $(WORLD)/counties/cb_2018_us_county_20m.zip) $(DATA)/census/cb_2018_us_county_20m.zip)
+ROUNDS ?= 5
 MIRROR ?=
 FEATURES ?=
 
@@ -62,8 +64,9 @@ verify: ## Hold the program to REFERENCE, on the files in DATA, SAMPLES, WORLD a
 	  WORLD="$$(cd "$(WORLD)" && pwd)" CASES="$$(cd "$(CASES)" && pwd)" \
 	  $(CARGO) test $(BUILD) --lib --test verify -- --ignored
 
-bench: build $(VENV)/ready ## Time the stations study in DATA beside a Python peer, and `fit` (needs Python 3.11)
-	"$(VENV)/bin/python" benches/speed.py --program "$(PROGRAM)" --data "$(DATA)"
+bench: build $(VENV)/ready ## Time the studies in DATA, `fit` and the grids, each beside its peers (needs Python 3.11)
+	"$(VENV)/bin/python" benches/speed.py --program "$(PROGRAM)" --data "$(DATA)" --rounds $(ROUNDS)
+	"$(VENV)/bin/python" benches/grids.py --program "$(PROGRAM)" --shapes "$(SHAPES)"
 
 $(VENV)/ready: benches/requirements.txt
 	$(PYTHON) -m venv "$(VENV)"

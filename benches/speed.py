@@ -1,4 +1,4 @@
-"""`make bench`: time and memory by stage, and each target as measured side by side.
+"""`make bench`: time and memory by stage, and ratios that are measured side by side.
 
 Every round runs each contender once, in turn, and every figure is the median over the rounds. This
 process imports nothing large, because a child's peak memory starts from its parent's.
@@ -11,7 +11,6 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
@@ -19,6 +18,7 @@ from measure import Run, run
 
 HERE = Path(__file__).parent
 STATIONS = HERE.parent / "config/stations.toml"
+ROBUSTNESS, MONTE_CARLO = HERE.parent / "config/robustness.toml", HERE.parent / "config/monte_carlo.toml"
 SAME_ESTIMATES = 1e-8
 SYNTHETIC = """
 years = [1950, 2018]
@@ -30,46 +30,22 @@ crops = {{ corn.months = [3, 8], soybeans.months = [3, 8] }}
 Round = dict[str, Run]
 
 
-@dataclass(frozen=True)
-class Target:
-    name: str
-    measure: Callable[[Round], float]
-    unit: str
-    bound: float
-    at_least: bool = False
-
-
 def peer_time(runs: Round, *parts: str) -> float:
     times = json.loads(runs["peer"].stdout)
     return sum(float(times[part]) for part in parts)
 
 
-TARGETS = [
-    Target("Raw files to report, over `gzip -t`", lambda r: r["cold"].seconds / r["gzip"].seconds, "x", 2),
-    Target("Its peak memory", lambda r: r["cold"].peak_mib, "MiB", 768),
-    Target(
-        "Raw files to estimates, peer over ours",
-        lambda r: peer_time(r, "panel", "estimates") / r["cold"].time_in("inputs", "panel", "controls", "estimates"),
-        "x",
-        8,
-        at_least=True,
+RATIOS: dict[str, Callable[[Round], float]] = {
+    "Raw files to report, over `gzip -t`": lambda r: r["cold"].seconds / r["gzip"].seconds,
+    "Raw files to estimates, the peer over ours": lambda r: (
+        peer_time(r, "panel", "estimates") / r["cold"].time_in("inputs", "panel", "controls", "estimates")
     ),
-    Target(
-        "Controls and estimates, peer over ours",
-        lambda r: peer_time(r, "estimates") / r["cold"].time_in("controls", "estimates"),
-        "x",
-        10,
-        at_least=True,
-    ),
-    Target(
-        "All fitting, inference and figures", lambda r: r["cold"].time_in("estimates", "bootstrap", "report"), "s", 2
-    ),
-    Target("A rerun after editing periods and the rule", lambda r: r["rerun"].seconds, "s", 1.5),
-    Target("Ten times the rows (synthetic), time", lambda r: r["large"].seconds / r["small"].seconds, "x", 12),
-    Target("Ten times the rows (synthetic), memory", lambda r: r["large"].peak_mib / r["small"].peak_mib, "x", 12),
-    Target("`fit` on 10,000 x 1,000 (synthetic), by cv, time", lambda r: r["fit"].seconds, "s", 30),
-    Target("`fit` on 10,000 x 1,000 (synthetic), by cv, memory", lambda r: r["fit"].peak_mib, "MiB", 1024),
-]
+    "The robustness study over the stations study, time": lambda r: r["robustness"].seconds / r["cold"].seconds,
+    "The same, memory": lambda r: r["robustness"].peak_mib / r["cold"].peak_mib,
+    "Ten times the rows (synthetic), time": lambda r: r["large"].seconds / r["small"].seconds,
+    "The same for memory": lambda r: r["large"].peak_mib / r["small"].peak_mib,
+    "scikit-learn's PLS over `fit`": lambda r: float(r["scikit-learn"].stdout) / r["fit"].seconds,
+}
 
 
 def largest_gap(curves_file: Path, peer: Run) -> float:
@@ -105,14 +81,16 @@ def one_round(program: Path, data: Path, work: Path) -> tuple[Round, float]:
     if not gap <= SAME_ESTIMATES:
         sys.exit(f"The program and the peer differ by {gap:.1e}, so their times cannot be compared.")
     runs["rerun"] = study(work / "edited.toml", "stations")
+    runs["robustness"] = study(ROBUSTNESS, "robustness")
     runs["small"] = study(work / "small.toml", "small")
     runs["large"] = study(work / "large.toml", "large")
     runs["fit"] = run([program, "fit", work / "curves.csv", "--components", "cv", "--out", out / "fit"])
+    runs["scikit-learn"] = run([sys.executable, HERE / "pls_peer.py", work / "curves.csv"])
     shutil.rmtree(out)
     return runs, gap
 
 
-def report(rounds: list[Round], gap: float) -> None:
+def report(rounds: list[Round], gap: float, simulations: Run) -> None:
     print(f"Medians of {len(rounds)} rounds. The estimates agree with the peer's to {gap:.0e}.\n")
     print("| Stage of the stations study | Seconds | Peak MiB so far |\n|---|--:|--:|")
     for name in rounds[0]["cold"].stages:
@@ -123,15 +101,14 @@ def report(rounds: list[Round], gap: float) -> None:
     for name in rounds[0]:
         seconds, peak = median(r[name].seconds for r in rounds), median(r[name].peak_mib for r in rounds)
         print(f"| {name} | {seconds:.2f} | {peak:.0f} |")
+    print(f"| simulations, once | {simulations.seconds:.0f} | {simulations.peak_mib:.0f} |")
     for part in ["panel", "estimates"]:
         print(f"| peer, its {part} without imports | {median(peer_time(runs, part) for runs in rounds):.2f} | |")
 
-    print("\n| Measure | Measured | Target | |\n|---|--:|--:|---|")
-    for target in TARGETS:
-        value = median(target.measure(runs) for runs in rounds)
-        met = value >= target.bound if target.at_least else value <= target.bound
-        bound = f"at {'least' if target.at_least else 'most'} {target.bound} {target.unit}"
-        print(f"| {target.name} | {value:.3g} {target.unit} | {bound} | {'met' if met else 'MISSED'} |")
+    print("\n| Ratio | |\n|---|--:|")
+    for name, ratio in RATIOS.items():
+        print(f"| {name} | {median(map(ratio, rounds)):.2f} |")
+    print(f"| The Monte Carlo, over `gzip -t` | {simulations.seconds / median(r['gzip'].seconds for r in rounds):.0f} |")
 
 
 def main() -> None:
@@ -149,7 +126,8 @@ def main() -> None:
             runs, gap = one_round(arguments.program, arguments.data, Path(folder))
             rounds.append(runs)
             gaps.append(gap)
-    report(rounds, max(gaps))
+        simulations = run([arguments.program, "simulate", MONTE_CARLO, "--out", Path(folder) / "out"])
+    report(rounds, max(gaps), simulations)
 
 
 if __name__ == "__main__":

@@ -26,8 +26,8 @@ pub struct Simulate {
 struct Terminal;
 
 impl simulation::Progress for Terminal {
-    fn experiment(&self, name: &str, doing: &str) -> Box<dyn Send> {
-        Box::new(Stage::begin(name, doing))
+    fn size(&self, n: usize) -> Box<dyn Send> {
+        Box::new(Stage::begin(&format!("n = {n}"), "every experiment on samples of this size"))
     }
 
     fn draws(&self, model: u8, n: usize, draws: usize) -> Box<dyn Fn() + Sync> {

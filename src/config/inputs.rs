@@ -71,7 +71,7 @@ pub struct Input {
 impl Input {
     /// The file `path` under the folder `data`. An empty path, which a config with problems has, stays empty.
     pub fn new(data: &Path, path: &Path, role: Role) -> Self {
-        let role = if role.is_meant_by(path) { role } else { Role::Own };
+        let role = if role.is_meant_by(path) || data.join(path).exists() { role } else { Role::Own };
         Self { path: if path.as_os_str().is_empty() { PathBuf::new() } else { data.join(path) }, role }
     }
 

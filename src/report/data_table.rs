@@ -70,6 +70,10 @@ impl DataTable {
         Self { name, columns: columns.to_owned(), rows: Vec::new() }
     }
 
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
     /// The same table under another name.
     pub fn named(self, name: &'static str) -> Self {
         Self { name, ..self }

@@ -217,7 +217,7 @@ pub fn report(fit: &TableFit, settings: &Settings, inputs: &[Fingerprint]) -> Re
             heading: fit.response.clone(),
             about,
             findings: findings(fit, settings),
-            figure: Some(slope_figure(fit, &level)),
+            figure: Some((slope_figure(fit, &level), "slope")),
         }],
         caveat: format!(
             "The test takes the rows to be independent, and would be too sure on a panel. {}",

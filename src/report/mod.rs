@@ -39,13 +39,13 @@ impl Report {
     /// Draws the figures, in parallel, and returns every file of the report.
     pub fn render(self) -> Result<Vec<Artifact<'static>>> {
         let Self { mut page, manifest } = self;
-        let tables: Vec<_> = page.sections.iter_mut().flat_map(|section| std::mem::take(&mut section.tables)).collect();
-        page.sections.retain(|section| !section.heading.is_empty());
+        let unseen = page.sections.extract_if(.., |section| section.heading.is_empty());
+        let unseen: Vec<_> = unseen.flat_map(|section| section.tables).collect();
         let figures: Vec<_> = page.figures().collect();
         let drawn = parallel::each(&figures, |figure| figure.render(page.synthetic).map_err(Error::internal))?;
-        let html = page.html(drawn.iter().map(|drawn| drawn.svg.as_str()), &manifest)?;
+        let html = page.html(&drawn, &manifest)?;
 
-        let mut artifacts: Vec<_> = tables.into_iter().map(|table| table.artifact(page.synthetic)).collect();
+        let mut artifacts = Vec::new();
         for exhibit in page.sections.iter().flat_map(|section| &section.exhibits) {
             artifacts.push(Artifact::bytes(format!("tables/{}.tex", exhibit.name), exhibit.latex(page.synthetic)));
             artifacts.push(Artifact::bytes(format!("tables/{}.md", exhibit.name), exhibit.markdown(page.synthetic)));
@@ -57,6 +57,8 @@ impl Report {
                     .map(|(extension, bytes)| Artifact::bytes(format!("figures/{}.{extension}", figure.name), bytes)),
             );
         }
+        let tables = page.sections.into_iter().flat_map(|section| section.tables).chain(unseen);
+        artifacts.extend(tables.map(|table| table.artifact(page.synthetic)));
         artifacts.extend([Artifact::bytes("report.html", html), Artifact::bytes("manifest.json", manifest.json()?)]);
         Ok(artifacts)
     }

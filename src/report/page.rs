@@ -1,6 +1,6 @@
 //! The self-contained HTML page.
 
-use cropcurve_figure::Figure;
+use cropcurve_figure::{Drawn, Figure, Reading};
 use minijinja::value::Serde;
 use minijinja::{Environment, HtmlEscape, Value, context};
 use serde::Serialize;
@@ -34,7 +34,8 @@ pub struct Card {
     pub heading: String,
     pub about: String,
     pub findings: Vec<Finding>,
-    pub figure: Option<Figure>,
+    /// With the name of the table that holds its numbers.
+    pub figure: Option<(Figure, &'static str)>,
 }
 
 #[derive(Default, Serialize)]
@@ -103,16 +104,35 @@ fn prose(text: &str) -> Value {
     Value::from_safe_string(html)
 }
 
+/// A figure's values as a group of radio buttons that lie on it unseen. With no script, that gives each a text on
+/// hover or touch, one stop of the tab key for the figure, and the arrow keys within it.
+fn readings(figure: usize, all: &[Reading]) -> String {
+    let button = |Reading { patch: [left, top, width, height], floor, text }: &Reading| {
+        format!(
+            r#"<label><input type="radio" name="f{figure}" style="left:{left}%;top:{top}%;width:{width}%;height:{height}%"><span style="top:{floor}%">{}</span></label>"#,
+            HtmlEscape(text)
+        )
+    };
+    all.iter().map(button).collect()
+}
+
 impl Page {
     /// In the order in which they are shown.
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
-        self.cards.iter().flat_map(|card| &card.figure).chain(self.sections.iter().flat_map(|section| &section.figures))
+        self.cards
+            .iter()
+            .flat_map(|card| &card.figure)
+            .map(|(figure, _)| figure)
+            .chain(self.sections.iter().flat_map(|section| &section.figures))
     }
 
-    /// `drawings` are the SVG of the figures, in order.
-    pub fn html<'a>(&self, drawings: impl Iterator<Item = &'a str>, manifest: &Manifest) -> Result<String> {
+    /// `drawn` are the figures, in order.
+    pub fn html(&self, drawn: &[Drawn], manifest: &Manifest) -> Result<String> {
         let settings = serde_json::to_string_pretty(&manifest.config).map_err(Error::internal)?;
-        let drawings: Vec<_> = drawings.collect();
+        let drawings: Vec<_> =
+            drawn.iter().enumerate().map(|(index, drawn)| (&drawn.svg, readings(index, &drawn.readings))).collect();
+        let files: Vec<Vec<_>> =
+            self.sections.iter().map(|section| section.tables.iter().map(DataTable::name).collect()).collect();
         // The name's ending turns on HTML escaping for every value.
         let mut environment = Environment::new();
         environment.add_filter("prose", prose);
@@ -120,7 +140,7 @@ impl Page {
             .render_named_str(
                 "page.html",
                 TEMPLATE,
-                context!(page => Serde(self), drawings => Serde(drawings), settings),
+                context!(page => Serde(self), drawings => Serde(drawings), files => Serde(files), settings),
             )
             .map_err(Error::internal)
     }

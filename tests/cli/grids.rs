@@ -81,7 +81,7 @@ fn a_study_on_a_grid_recovers_its_curve_and_equals_one_on_exposure_tables() {
     let [direct, joined] = ["grid", "tables"].map(|name| numbers(&scratch.table(name, "curves"), "", "estimate"));
     assert_close(&direct, &joined, 1e-10);
     for map in ["map_heat_corn", "map_warming_corn"] {
-        assert_has(&scratch.read(&format!("output/grid/figures/{map}.svg")), &["No data"]);
+        assert_has(&scratch.read(&format!("output/grid/figures/{map}.svg")), &["no data", "<title>17001: "]);
     }
 }
 

@@ -67,17 +67,16 @@ const Q: [f64; 16] = [
     5.434284247440462e-6,
 ];
 
-/// `acos(x) / π` for x in [−1, 1], in a form that vectorises. `fused` says whether the processor has
+/// `acos(1 − depth) / π` for a depth in [0, 1], in a form that vectorises. `fused` says whether the processor has
 /// a fused multiply-add.
 #[inline(always)]
-fn acos_over_pi(x: f64, fused: bool) -> f64 {
+fn acos_over_pi(depth: f64, fused: bool) -> f64 {
     let step = |low: f64, high: f64, power: f64| if fused { high.mul_add(power, low) } else { high * power + low };
-    let a = x.abs().min(1.0);
+    let a = 1.0 - depth;
     let (a2, a4) = (a * a, a * a * (a * a));
     let cubic = |i: usize| step(step(Q[i], Q[i + 1], a), step(Q[i + 2], Q[i + 3], a), a2);
     let q = step(step(cubic(0), cubic(4), a4), step(cubic(8), cubic(12), a4), a4 * a4);
-    let share = (1.0 - a).sqrt() * step(0.5, q, a);
-    if x < 0.0 { 1.0 - share } else { share }
+    depth.sqrt() * step(0.5, q, a)
 }
 
 /// A weighted sum of days' time at or above each threshold.
@@ -115,7 +114,8 @@ fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weight: f64) {
         // Unused lanes hold a day too cold to reach any threshold.
         let low: [f64; LANES] = std::array::from_fn(|lane| lows.get(lane).copied().unwrap_or(-1000.0));
         let high: [f64; LANES] = std::array::from_fn(|lane| highs.get(lane).copied().unwrap_or(-999.0));
-        let per_degree: [f64; LANES] = std::array::from_fn(|lane| 1.0 / (high[lane] - low[lane]));
+        // A flat day gets any finite number, since no threshold lies inside it.
+        let per_degree: [f64; LANES] = std::array::from_fn(|lane| 2.0 / (high[lane] - low[lane] + 1e-300));
         let thresholds_up_to = |t: f64| ((t.floor() - f64::from(COLDEST) + 1.0) as usize).min(THRESHOLDS);
         let first = thresholds_up_to(lows.iter().fold(f64::INFINITY, |least, &t| if t < least { t } else { least }));
         let end = thresholds_up_to(high.iter().fold(f64::NEG_INFINITY, |most, &t| if t > most { t } else { most }));
@@ -123,9 +123,10 @@ fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weight: f64) {
         let mut t = first as f64 + f64::from(COLDEST);
         for sums in &mut sums.shares[first..end.max(first)] {
             for lane in 0..LANES {
-                let inside = acos_over_pi((2.0 * t - high[lane] - low[lane]) * per_degree[lane], fused);
-                let above_low = if t >= high[lane] { 0.0 } else { inside };
-                sums[lane] += weight * if t <= low[lane] { 1.0 } else { above_low };
+                let (from_low, to_high) = (t - low[lane], high[lane] - t);
+                let nearer = if from_low < to_high { from_low } else { to_high };
+                let beyond = acos_over_pi(if nearer > 0.0 { nearer } else { 0.0 } * per_degree[lane], fused);
+                sums[lane] += weight * if from_low <= to_high { 1.0 - beyond } else { beyond };
             }
             t += 1.0;
         }

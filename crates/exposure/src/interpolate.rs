@@ -80,16 +80,28 @@ fn place_weather<T: Tenths>(
     radius_km: f64,
     calendar: &Calendar,
 ) -> (Vec<PlaceWeather>, u64) {
-    let neighbours_of = |Target { centroid, .. }: &Target| -> Vec<_> {
-        let weighted =
-            stations.iter().filter_map(|station| Some((centroid.within(radius_km, station.location)?, station)));
-        weighted.map(|(km, station)| (km.max(NEAREST_KM).powi(-2), station.months.as_slice())).collect()
+    // The stations that some target has in reach, and each target's own among them, with their weights.
+    let mut in_reach: Vec<usize> = Vec::new();
+    let mut neighbours_of = |Target { centroid, .. }: &Target| -> Vec<_> {
+        let near = (0..stations.len())
+            .filter_map(|index| Some((centroid.within(radius_km, stations[index].location)?, index)));
+        let mut place = |index| {
+            in_reach.iter().position(|&known| known == index).unwrap_or_else(|| {
+                in_reach.push(index);
+                in_reach.len() - 1
+            })
+        };
+        near.map(|(km, index)| (km.max(NEAREST_KM).powi(-2), place(index))).collect()
     };
-    let neighbours: Vec<_> = targets.iter().map(neighbours_of).collect();
+    let neighbours: Vec<_> = targets.iter().map(&mut neighbours_of).collect();
     let (mut places, mut swapped) = (vec![PlaceWeather::new(calendar); targets.len()], 0);
+    let mut unpacked = vec![[Unpacked::EMPTY; 3]; in_reach.len()];
     for (slot, &month) in calendar.months.iter().enumerate() {
+        for (&index, unpacked) in in_reach.iter().zip(&mut unpacked) {
+            unpack(&stations[index].months[slot], month.length(), unpacked);
+        }
         for index in (0..targets.len()).filter(|&index| targets[index].needs[slot]) {
-            let mut days = weighted_means(&neighbours[index], slot);
+            let mut days = weighted_means(&neighbours[index], &unpacked, month.length());
             if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
                 swapped += days.order();
                 places[index].add(calendar, month, days.totals(month.length()).as_ref());
@@ -99,23 +111,60 @@ fn place_weather<T: Tenths>(
     (places, swapped)
 }
 
+/// A month of one of a station's readings, in the form that is quickest to add up.
+#[derive(Clone)]
+#[repr(align(64))]
+struct Unpacked {
+    /// With 0 for a missing one.
+    values: [f64; SLOTS],
+    /// 1 or 0 for each day.
+    present: [f64; SLOTS],
+    missing: usize,
+}
+
+impl Unpacked {
+    const EMPTY: Self = Self { values: [0.0; _], present: [0.0; _], missing: 0 };
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn unpack<T: Tenths>(readings: &Readings<T>, length: usize, unpacked: &mut [Unpacked; 3]) {
+    for (readings, unpacked) in readings.iter().zip(unpacked) {
+        let mut count = 0u32;
+        for (day, reading) in readings.iter().enumerate() {
+            let (value, present) = reading.read();
+            let present = present & (day < length);
+            unpacked.values[day] = if present { value } else { 0.0 };
+            unpacked.present[day] = if present { 1.0 } else { 0.0 };
+            count += u32::from(present);
+        }
+        unpacked.missing = length - count as usize;
+    }
+}
+
 /// A day on which no neighbour has a reading comes out as 0/0, the NaN that marks a gap.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-fn weighted_means<T: Tenths>(neighbours: &[(f64, &[Readings<T>])], slot: usize) -> Days {
+fn weighted_means(neighbours: &[(f64, usize)], stations: &[[Unpacked; 3]], length: usize) -> Days {
     let mut means = [[0.0; SLOTS]; 3];
     for (element, means) in means.iter_mut().enumerate() {
-        let (mut sums, mut weights) = ([0.0; SLOTS], [0.0; SLOTS]);
-        for &(weight, months) in neighbours {
-            let readings = &months[slot][element];
+        // Most months are whole, and then weigh the same on every day.
+        let (mut sums, mut weights, mut of_whole) = ([0.0; SLOTS], [0.0; SLOTS], 0.0);
+        for &(weight, station) in neighbours {
+            let Unpacked { values, missing, .. } = &stations[station][element];
+            of_whole += if *missing == 0 { weight } else { 0.0 };
             for day in 0..SLOTS {
-                let (value, present) = readings[day].read();
-                let weight = if present { weight } else { 0.0 };
-                sums[day] += weight * value;
-                weights[day] += weight;
+                sums[day] += weight * values[day];
+            }
+        }
+        for &(weight, station) in neighbours {
+            let Unpacked { present, missing, .. } = &stations[station][element];
+            if (1..length).contains(missing) {
+                for day in 0..SLOTS {
+                    weights[day] += weight * present[day];
+                }
             }
         }
         for day in 0..SLOTS {
-            means[day] = sums[day] / (weights[day] * 10.0);
+            means[day] = sums[day] / ((weights[day] + of_whole) * 10.0);
         }
     }
     let [tmin, tmax, precipitation] = means;
@@ -156,6 +205,6 @@ mod tests {
         weather.places.extend([Code::number(1, 1)].into_iter().zip(places));
         let totals = weather.into_seasons(true).totals(Season(6, 6))[0].2.unwrap();
         assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);
-        assert_eq!(swapped, SLOTS as u64);
+        assert_eq!(swapped, 30);
     }
 }

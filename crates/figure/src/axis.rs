@@ -20,6 +20,8 @@ pub struct Axis {
     pub low: f64,
     pub high: f64,
     logarithmic: bool,
+    /// Whether its ticks are names, and what lies near one belongs to it.
+    is_named: bool,
     pub ticks: Vec<(f64, String)>,
 }
 
@@ -43,6 +45,7 @@ impl Axis {
             low: low - widening,
             high: high + widening,
             logarithmic: false,
+            is_named: false,
             ticks: Vec::new(),
         }
         .with_ticks(MOST_TICKS)
@@ -95,7 +98,14 @@ impl Axis {
             .filter(|value| (low..=high).contains(&value.log10()))
             .map(|value| (value, significant(value * (1.0 + 1e-12), 1)))
             .collect();
-        Self { label: label.to_owned(), low: 10f64.powf(low), high: 10f64.powf(high), logarithmic: true, ticks }
+        Self {
+            label: label.to_owned(),
+            low: 10f64.powf(low),
+            high: 10f64.powf(high),
+            logarithmic: true,
+            is_named: false,
+            ticks,
+        }
     }
 
     /// One place for each name, at 0, 1, 2 and so on.
@@ -104,7 +114,14 @@ impl Axis {
             .zip(names)
             .map(|(place, name)| (f64::from(place), Face::Regular.shortened(&name.to_string(), 8.0, LONGEST_NAME)))
             .collect();
-        Self { label: label.to_owned(), low: -0.5, high: ticks.len() as f64 - 0.5, logarithmic: false, ticks }
+        Self {
+            label: label.to_owned(),
+            low: -0.5,
+            high: ticks.len() as f64 - 0.5,
+            logarithmic: false,
+            is_named: true,
+            ticks,
+        }
     }
 
     /// The whole numbers from 0 to `last`.
@@ -112,6 +129,16 @@ impl Axis {
         let mut axis = Self::named(label, 0..=last);
         axis.ticks = axis.ticks.into_iter().step_by(last / 10 + 1).collect();
         axis
+    }
+
+    pub(crate) fn name_near(&self, value: f64) -> Option<&str> {
+        self.ticks.iter().find(|(tick, _)| self.is_named && (tick - value).abs() < 0.5).map(|(_, name)| name.as_str())
+    }
+
+    /// How far along it a value lies, from 0 to 1. One beyond the range lies at its edge.
+    pub(crate) fn share(&self, value: f64) -> f64 {
+        let scaled = |value: f64| if self.logarithmic { value.ln() } else { value };
+        (scaled(value.clamp(self.low, self.high)) - scaled(self.low)) / (scaled(self.high) - scaled(self.low))
     }
 
     pub fn tick_label(&self, value: f64) -> String {
@@ -123,12 +150,8 @@ impl Ranged for Axis {
     type FormatOption = DefaultFormatting;
     type ValueType = f64;
 
-    /// A value beyond the range is drawn at its edge.
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        let scaled = |value: f64| if self.logarithmic { value.ln() } else { value };
-        let share =
-            (scaled(value.clamp(self.low, self.high)) - scaled(self.low)) / (scaled(self.high) - scaled(self.low));
-        from + (share * f64::from(to - from)).round() as i32
+        from + (self.share(*value) * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {

@@ -6,6 +6,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::labels::printable;
 use crate::marks::{Canvas, Outcome, UNITS};
+use crate::readings::{Frame, Reading};
 use crate::text::Face;
 use crate::{Axis, Figure, Mark, Plot, WIDTH};
 use crate::{Error, Result};
@@ -44,7 +45,7 @@ fn write(canvas: &Canvas, text: &str, style: TextStyle, anchor: HPos, (x, y): (f
     canvas.draw(&Text::new(text.to_owned(), (units(x), units(y)), style.pos(Pos::new(anchor, VPos::Center))))
 }
 
-pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
+pub fn svg(figure: &Figure, synthetic: bool) -> Result<(String, Vec<Reading>)> {
     let legend = legend_lines(figure);
     let strip = if figure.plots.iter().any(|plot| plot.strip.is_some()) { STRIP_HEIGHT } else { 0.0 };
     let row_height = TITLE_HEIGHT + figure.height + strip + X_AXIS_HEIGHT;
@@ -53,7 +54,7 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
     let bottom = top + map_height + row_height * figure.plots.len().div_ceil(figure.columns) as f64;
     let height = bottom + LEGEND_LINE * legend.len() as f64 + 6.0;
 
-    let mut drawing = String::new();
+    let (mut drawing, mut readings) = (String::new(), Vec::new());
     let size = (units(WIDTH), units(height));
     let mut draw = || -> Outcome {
         let canvas =
@@ -81,6 +82,11 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
         for (index, plot) in figure.plots.iter().enumerate() {
             let corner = (width * (index % figure.columns) as f64, top + row_height * (index / figure.columns) as f64);
             draw_plot(&canvas, plot, corner, (width, row_height))?;
+            let (sides, floor) =
+                ([corner.0 + gutter(plot), corner.0 + width - RIGHT_MARGIN], corner.1 + row_height - X_AXIS_HEIGHT);
+            let levels =
+                [corner.1 + TITLE_HEIGHT, if plot.strip.is_some() { floor - STRIP_HEIGHT } else { floor }, floor];
+            readings.extend(Frame { sides, levels, figure: [WIDTH, height] }.readings(plot));
         }
         for (index, line) in legend.iter().enumerate() {
             draw_legend_line(&canvas, line, bottom + LEGEND_LINE * (index as f64 + 0.7))?;
@@ -94,13 +100,20 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<String> {
     let values = context!(width => WIDTH, height, view => format!("0 0 {} {}", size.0, size.1), caption);
     let opening = Environment::new().render_named_str("opening.xml", OPENING, values).map_err(Error::new)?;
     let body = drawing.split_once('>').map_or("", |(_, body)| body.trim_end().trim_end_matches("</svg>"));
+    // The opacity of a whole shape would have it drawn on a layer of its own, many times slower.
+    let body = body.replace(r#" opacity="0."#, r#" fill-opacity="0."#);
     let map = figure.map.as_ref().map(|map| map.svg(&figure.name, units(top + TITLE_HEIGHT))).unwrap_or_default();
-    Ok(format!("{opening}{body}{map}</svg>\n"))
+    Ok((format!("{opening}{body}{map}</svg>\n"), readings))
+}
+
+/// The room to the left of a plot, for its y axis.
+fn gutter(plot: &Plot) -> f64 {
+    let widest_tick = plot.y.ticks.iter().map(|(_, label)| Face::Regular.width(label, TEXT)).fold(0.0, f64::max);
+    widest_tick + if plot.y.label.is_empty() { 10.0 } else { 23.0 }
 }
 
 fn draw_plot(canvas: &Canvas, plot: &Plot, (left, top): (f64, f64), (width, height): (f64, f64)) -> Outcome {
-    let widest_tick = plot.y.ticks.iter().map(|(_, label)| Face::Regular.width(label, TEXT)).fold(0.0, f64::max);
-    let gutter = widest_tick + if plot.y.label.is_empty() { 10.0 } else { 23.0 };
+    let gutter = gutter(plot);
     let plot_width = width - gutter - RIGHT_MARGIN;
     let title = Face::Bold.shortened(&plot.title, TITLE, width - RIGHT_MARGIN);
     let overhang = (Face::Bold.width(&title, TITLE) - plot_width).max(0.0);

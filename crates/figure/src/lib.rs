@@ -7,6 +7,7 @@ mod draw;
 pub mod labels;
 mod map;
 mod marks;
+mod readings;
 mod text;
 
 use serde::Serialize;
@@ -15,6 +16,7 @@ pub use axis::Axis;
 pub use classes::Classes;
 pub use map::{ColouredMap, Map};
 pub use marks::{Ink, Mark, Point, Shape, rectangle};
+pub use readings::Reading;
 
 /// A failure of one of the drawing libraries, which is a defect.
 #[derive(Debug, thiserror::Error)]
@@ -71,6 +73,7 @@ pub struct Figure {
 
 pub struct Drawn {
     pub svg: String,
+    pub readings: Vec<Reading>,
     pub png: Vec<u8>,
     pub pdf: Vec<u8>,
 }
@@ -99,8 +102,8 @@ impl Figure {
     }
 
     pub fn render(&self, synthetic: bool) -> Result<Drawn> {
-        let svg = draw::svg(self, synthetic)?;
+        let (svg, readings) = draw::svg(self, synthetic)?;
         let (png, pdf) = convert::png_and_pdf(&svg)?;
-        Ok(Drawn { svg, png, pdf })
+        Ok(Drawn { svg, readings, png, pdf })
     }
 }

@@ -1,5 +1,8 @@
 //! Maps of places, in Lambert's azimuthal equal-area projection around their own middle.
 
+use minijinja::HtmlEscape;
+
+use crate::labels::{fixed, printable};
 use crate::marks::{Colour, UNITS};
 use crate::{Classes, Mark, Shape, WIDTH};
 
@@ -26,6 +29,7 @@ pub struct ColouredMap {
     pub(crate) legend: Vec<Mark>,
     /// In points.
     pub(crate) height: f64,
+    /// The places of each colour, as SVG.
     classes: Vec<(Colour, String)>,
     others: String,
 }
@@ -95,9 +99,14 @@ impl Map {
         })
     }
 
-    /// `values` has one for each place, in some `unit`.
-    pub fn coloured(&self, title: String, values: &[f64], classes: &Classes, unit: &str) -> ColouredMap {
-        let classes = classes.sort(self.places.iter().map(String::as_str).zip(values.iter().copied()), unit);
+    /// `values` has one for each place, in some `unit`. A pointer on a place shows its name and value.
+    pub fn coloured(&self, title: String, names: &[String], values: &[f64], unit: &str) -> ColouredMap {
+        let place = |((path, name), &value): ((&String, &String), &f64)| {
+            let (name, shown) = (printable(name), fixed(value, 1));
+            (format!(r#"<path d="{path}"><title>{}: {shown}{unit}</title></path>"#, HtmlEscape(&name)), value)
+        };
+        let drawn = self.places.iter().zip(names).zip(values).filter(|((path, _), _)| !path.is_empty());
+        let classes = Classes::fitted(values).sort(drawn.map(place), unit);
         let samples = classes.iter().map(|(colour, label, _)| Shape::Areas(*colour, Vec::new()).labelled(label));
         ColouredMap {
             title,
@@ -116,13 +125,11 @@ impl ColouredMap {
         let mut svg = format!(
             r##"<defs><clipPath id="{name}-view"><rect width="{width}" height="{height}"/></clipPath><pattern id="{name}-hatch" width="28" height="28" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="5" height="28" fill="#aaa"/></pattern></defs><g transform="translate(0 {top})" clip-path="url(#{name}-view)" stroke="#777" stroke-width="1.2">"##
         );
-        let classes =
-            self.classes.iter().map(|([red, green, blue], path)| (format!("#{red:02x}{green:02x}{blue:02x}"), path));
-        for (fill, path) in std::iter::once((format!("url(#{name}-hatch)"), &self.others))
-            .chain(classes)
-            .filter(|(_, path)| !path.is_empty())
-        {
-            svg += &format!(r#"<path fill="{fill}" d="{path}"/>"#);
+        if !self.others.is_empty() {
+            svg += &format!(r#"<path fill="url(#{name}-hatch)" d="{}"/>"#, self.others);
+        }
+        for ([red, green, blue], places) in &self.classes {
+            svg += &format!(r##"<g fill="#{red:02x}{green:02x}{blue:02x}">{places}</g>"##);
         }
         svg + "</g>"
     }

@@ -52,7 +52,7 @@ pub fn card(context: &Context, crop: &CropResults, stem: &str) -> Card {
     findings.extend((crop.periods.len() > 2).then(|| adaptation::finding(context, crop)));
     // The sections repeat each lead, with the numbers behind it.
     let findings = findings.into_iter().map(|finding| Finding::new(finding.lead, "")).collect();
-    Card { heading: crop.name.clone(), about, findings, figure: Some(figure(context, crop, stem)) }
+    Card { heading: crop.name.clone(), about, findings, figure: Some((figure(context, crop, stem), "curves")) }
 }
 
 pub fn caveat(context: &Context) -> String {

@@ -1,7 +1,7 @@
 //! The section on each place: its table and, where the study has shapes, its maps.
 
 use cropcurve_exposure::outline::Outline;
-use cropcurve_figure::{Classes, Figure, Map};
+use cropcurve_figure::{Figure, Map};
 
 use super::context::Context;
 use super::warming::NO_PREDICTION;
@@ -58,22 +58,18 @@ fn maps(context: &Context, crop: &CropResults, stem: &str, shapes: &Shapes) -> V
     };
     let (heat, losses): (Vec<f64>, _) = (crop.places.iter().map(|place| place.hot_days).collect(), losses(crop));
     let (name, unit) = (&crop.name, &crop.about.places.nouns.unit);
+    let codes: Vec<_> = crop.places.iter().map(|place| crop.about.places.code(place.unit).to_string()).collect();
     let note = "The projection keeps areas true; hatched places have no data.";
     vec![
         Figure::map(
             format!("map_heat_{stem}"),
             format!("Each {unit}'s days at or above {HOT} °C in its mean season. {note}"),
-            map.coloured(format!("{name}: days a season from {HOT} °C up"), &heat, &Classes::fitted(&heat), ""),
+            map.coloured(format!("{name}: days a season from {HOT} °C up"), &codes, &heat, ""),
         ),
         Figure::map(
             format!("map_warming_{stem}"),
             format!("The change in each {unit}'s production at +{HEADLINE_DEGREES} °C, by the flexible curve. {note}"),
-            map.coloured(
-                format!("{name}: production at +{HEADLINE_DEGREES} °C"),
-                &losses,
-                &Classes::fitted(&losses),
-                "%",
-            ),
+            map.coloured(format!("{name}: production at +{HEADLINE_DEGREES} °C"), &codes, &losses, "%"),
         ),
     ]
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::dates::{self, Conventions, DateColumns};
 use super::units::{Extremes, RainUnit, Units};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::sources::exposure_columns::precipitation_column;
 use crate::sources::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use crate::sources::table::date::Date;
@@ -120,12 +120,12 @@ impl<'a> DayFile<'a> {
         days
     }
 
-    fn impossible(&self, table: &Table, columns: &Columns, (column, units): (usize, Units)) -> Error {
-        let advice = match table.unit_of(column).as_deref().and_then(Units::of_temperature) {
+    /// What to do about temperatures that cannot be true.
+    pub fn advice(&self, table: &Table, columns: &Columns) -> String {
+        match table.unit_of(columns.extremes[1].0).as_deref().and_then(Units::of_temperature) {
             Some(_) => "correct it, or the unit in its header".to_owned(),
-            None => units.advice(&self.extremes(columns)),
-        };
-        table.bad_cell(column, format!("cannot be an air temperature in {}; {advice}", units.temperature_name()))
+            None => columns.temperature_units().advice(&self.extremes(columns)),
+        }
     }
 
     /// The row's minimum, maximum and precipitation in °C and mm, with NaN for a missing one.
@@ -134,7 +134,14 @@ impl<'a> DayFile<'a> {
             .number_unless(column, |value| units.is_code(value))?
             .map(|value| units.celsius(value))
         {
-            Some(value) if !AIR_TEMPERATURES.contains(&value) => Err(self.impossible(table, columns, (column, units))),
+            Some(value) if !AIR_TEMPERATURES.contains(&value) => Err(table.bad_cell(
+                column,
+                format!(
+                    "cannot be an air temperature in {}; {}",
+                    units.temperature_name(),
+                    self.advice(table, columns)
+                ),
+            )),
             value => Ok(value.unwrap_or(f64::NAN)),
         };
         let (tmin, tmax) = (temperature(columns.extremes[0])?, temperature(columns.extremes[1])?);

@@ -9,7 +9,7 @@ use cropcurve_exposure::season::Month;
 
 use super::columns::DayFile;
 use super::dates::Conventions;
-use super::units::{COLDEST_SUMMER, Units};
+use super::units::{Climate, Units};
 use crate::error::{Error, Result};
 use crate::progress;
 use crate::sources::table::date::Date;
@@ -65,7 +65,7 @@ impl<'a> DailyTable<'a> {
         let mut table = file.open(reading)?;
         let code_column = if place.is_some() { 0 } else { file.code_column(&table)? };
         let (columns, mut known) = (file.columns(&table, units)?, Conventions::stated(reading.dates));
-        let (mut summer_warmth, mut span, mut has_day_366) = (0.0, None::<[(Month, u8); 2]>, false);
+        let (mut climate, mut span, mut has_day_366) = (Climate::default(), None::<[(Month, u8); 2]>, false);
         let bar = progress::counter("daily rows read");
         while table.advance()? {
             let code = match place {
@@ -75,9 +75,7 @@ impl<'a> DailyTable<'a> {
             };
             let Date { month, day } = file.date(&table, &columns, &mut known)?;
             let [tmin, tmax, precipitation] = file.readings(&table, &columns)?;
-            if (6..=8).contains(&month.month) && !tmax.is_nan() {
-                summer_warmth += tmax - COLDEST_SUMMER;
-            }
+            climate.add([tmin, tmax], (6..=8).contains(&month.month));
             span =
                 Some(span.map_or([(month, day); 2], |[first, last]| [first.min((month, day)), last.max((month, day))]));
             has_day_366 |= day == 31 && is_leap_december(month);
@@ -107,11 +105,11 @@ impl<'a> DailyTable<'a> {
         let [first, last] = span.ok_or_else(|| table.empty())?.map(|(month, day)| format!("{month}-{day:02}"));
         table.explain(format_args!("days: {first} to {last}"));
         place.iter().for_each(|place| table.explain(format_args!("place: {place}, as the config says")));
-        if columns.temperature_units() == Units::Imperial && summer_warmth < 0.0 {
+        if let Some(objection) = climate.objection(columns.temperature_units()) {
             return Err(Error::at(
                 file.path,
                 "column \"tmax\"",
-                "as °F its summers are near freezing, so it looks like Celsius; set `units = \"metric\"` under [weather]",
+                format!("{objection}; {}", file.advice(&table, &columns)),
             ));
         }
         if !has_day_366 && self.fill_leap_years(number) {

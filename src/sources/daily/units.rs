@@ -8,9 +8,11 @@ use crate::sources::table::layout::key;
 use crate::sources::table::number::is_nines;
 
 /// No place's summer maxima average less than this, in °C; Celsius read as Fahrenheit does.
-pub const COLDEST_SUMMER: f64 = 5.0;
+const COLDEST_SUMMER: f64 = 5.0;
 /// The usual distance from a day's minimum to its maximum, in °C.
 const USUAL_RANGE: f64 = 10.0;
+/// Whole degrees that are read as tenths give a usual range below this, in °C.
+const LEAST_RANGE: f64 = 2.6;
 /// Impossible readings are slips, and no sign of another unit, while they are at most one in this many.
 const SLIPS_ONE_IN: usize = 50;
 
@@ -79,10 +81,10 @@ impl Units {
         let (possible, slips): (Vec<_>, Vec<_>) = days
             .map(|day| (day.values.map(|value| self.celsius(value)), day.in_summer))
             .partition(|(values, _)| values.iter().all(|value| AIR_TEMPERATURES.contains(value)));
-        let summer_warmth: f64 = possible.iter().filter(|day| day.1).map(|([_, high], _)| high - COLDEST_SUMMER).sum();
-        let range = possible.iter().map(|([low, high], _)| high - low).sum::<f64>() / possible.len() as f64;
+        let mut climate = Climate::default();
+        possible.iter().for_each(|&(values, in_summer)| climate.add(values, in_summer));
         let holds = slips.len() <= (possible.len() / SLIPS_ONE_IN).max(1).min(possible.len()) && !possible.is_empty();
-        (holds && summer_warmth >= 0.0).then(|| (range.max(0.1) / USUAL_RANGE).ln().abs())
+        (holds && climate.objection(self).is_none()).then(|| (climate.range().max(0.1) / USUAL_RANGE).ln().abs())
     }
 
     /// What to do about a reading that cannot be true, judged on all the `days` of its file.
@@ -96,6 +98,36 @@ impl Units {
                 WORDS[units as usize]
             ),
             None => "correct it or, if it is a code for a missing value, leave it empty".to_owned(),
+        }
+    }
+}
+
+/// What a file's days come to, in °C.
+#[derive(Default)]
+pub struct Climate {
+    days: f64,
+    ranges: f64,
+    summer_warmth: f64,
+}
+
+impl Climate {
+    pub fn add(&mut self, [low, high]: [f64; 2], in_summer: bool) {
+        if !(high - low).is_nan() {
+            (self.days, self.ranges) = (self.days + 1.0, self.ranges + high - low);
+            self.summer_warmth += if in_summer { high - COLDEST_SUMMER } else { 0.0 };
+        }
+    }
+
+    fn range(&self) -> f64 {
+        self.ranges / self.days
+    }
+
+    /// Why the `units` that it was read in cannot be its own, though each reading could be true.
+    pub fn objection(&self, units: Units) -> Option<&'static str> {
+        match units {
+            Units::Imperial if self.summer_warmth < 0.0 => Some("as °F its summers are near freezing"),
+            Units::Tenths if self.range() < LEAST_RANGE => Some("as tenths of a degree its days hardly vary"),
+            _ => None,
         }
     }
 }

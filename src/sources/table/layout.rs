@@ -109,7 +109,10 @@ pub fn starts_with_units(body: &[ByteRecord]) -> bool {
     let is_above_number =
         |(above, below): (&[u8], &[u8])| !number::is_missing_word(&tidy(above)) && number::is_number(&tidy(below));
     let is_value = |cell: &str| number::is_number(cell) || super::date::is_date(cell);
-    count(first, is_value) == 0 && first.iter().rev().zip(second.iter().rev()).any(is_above_number)
+    first.len() + 1 >= second.len()
+        && first.len() > 1
+        && count(first, is_value) == 0
+        && first.iter().rev().zip(second.iter().rev()).any(is_above_number)
 }
 
 /// Whether each row of `body` has one cell more than the `header`, which is a quoted name or a rising number.

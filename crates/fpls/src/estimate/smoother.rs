@@ -3,14 +3,15 @@
 //!
 //! Both minimise `‖y − X b ds‖² + ρ · penalty(b)`, and both are solved through the inverse of the
 //! penalty, a kernel that is known in closed form. Nothing ill-conditioned is inverted, and one
-//! eigendecomposition of an n × n matrix serves every ρ.
+//! reduction of an n × n matrix serves every ρ.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::basis::{self, Basis, position};
 use super::least_squares::Inverse;
 use crate::error::{Error, Result};
-use crate::linalg::{congruence, eigen, gram, matmul, orthonormal};
+use crate::linalg::tridiagonal::Tridiagonal;
+use crate::linalg::{congruence, gram, matmul, orthonormal};
 
 /// Penalties run over these powers of ten of the largest eigenvalue: from all but no fit to the
 /// edge of rounding error.
@@ -23,6 +24,8 @@ pub struct Smoother {
     kernel: Array2<f64>,
     /// Columns that cost nothing.
     free: Array2<f64>,
+    /// The same two with their rows on the grid, where those above are in the coordinates of a frame.
+    on_grid: [Array2<f64>; 2],
 }
 
 /// The fit at the penalty that GCV chose.
@@ -46,7 +49,7 @@ impl Smoother {
         let scale = (-1f64).powi(order as i32) / (2.0 * f64::from((1..=power).product::<i32>()));
         let green = on_grid(points, |s, t| scale * (s - t).abs().powi(power));
         let rough = congruence(green.view(), (Array2::eye(points) - &projection).view());
-        Ok(Self { kernel: rough + projection * points as f64, free: Array2::zeros((points, 0)) })
+        Ok(Self::new(rough + projection * points as f64, Array2::zeros((points, 0))))
     }
 
     /// The penalty is `∫ (b″)²`, whose kernel is written in Bernoulli polynomials; 1 and s are free.
@@ -54,7 +57,21 @@ impl Smoother {
         let b2 = |s: f64| s * s - s + 1.0 / 6.0;
         let b4 = |s: f64| (s * (1.0 - s)).powi(2) - 1.0 / 30.0;
         let kernel = on_grid(points, |s, t| b2(s) * b2(t) / 4.0 - b4((s - t).abs()) / 24.0);
-        Self { kernel, free: basis::on_grid(Basis::Legendre, points, 2) }
+        Self::new(kernel, basis::on_grid(Basis::Legendre, points, 2))
+    }
+
+    fn new(kernel: Array2<f64>, free: Array2<f64>) -> Self {
+        Self { on_grid: [kernel.clone(), free.clone()], kernel, free }
+    }
+
+    /// The same penalty, for curves that are given as coordinates in an orthonormal `frame`.
+    pub fn within(self, frame: ArrayView2<f64>) -> Self {
+        let kernel = matmul(self.kernel.view(), frame);
+        Self {
+            kernel: matmul(frame.t(), kernel.view()),
+            free: matmul(frame.t(), self.free.view()),
+            on_grid: [kernel, self.free],
+        }
     }
 
     /// Chooses ρ by GCV among the fits with at most n/2 degrees of freedom, the same cap as for
@@ -80,26 +97,23 @@ impl Smoother {
         let free_solver = matmul(free_inverse.matrix.view(), free.t());
         let partialled = &design - matmul(free.view(), matmul(free_solver.view(), design.view()).view());
         let representers = matmul(partialled.view(), self.kernel.view());
-        let spectrum = eigen(matmul(representers.view(), partialled.t()).view())?;
-        let values = spectrum.values.mapv(|value| value.max(0.0));
-        let rotated = spectrum.vectors.t().dot(&(&y - free.dot(&free_solver.dot(&y))));
-
-        let scored = penalties(values[0]).into_iter().map(|penalty| {
-            let degrees_of_freedom =
-                free_inverse.rank() as f64 + values.iter().map(|value| value / (value + penalty)).sum::<f64>();
-            let error: f64 =
-                values.iter().zip(&rotated).map(|(value, z)| (z * penalty / (value + penalty)).powi(2)).sum();
-            (error / n / (1.0 - degrees_of_freedom / n).powi(2), degrees_of_freedom, penalty)
+        let reduced = Tridiagonal::of(matmul(representers.view(), partialled.t()));
+        let rotated = reduced.rotate(&(&y - free.dot(&free_solver.dot(&y))));
+        // From the heaviest penalty down, the degrees of freedom only rise.
+        let scored = penalties(reduced.largest_eigenvalue()).into_iter().rev().map_while(|penalty| {
+            let (weights, trace) = reduced.solve(penalty, &rotated)?;
+            let degrees_of_freedom = free_inverse.rank() as f64 + n - penalty * trace;
+            let error = penalty * penalty * weights.iter().map(|weight| weight * weight).sum::<f64>();
+            let gcv = error / n / (1.0 - degrees_of_freedom / n).powi(2);
+            (degrees_of_freedom <= n / 2.0).then_some((gcv, degrees_of_freedom, weights))
         });
-        let (gcv, degrees_of_freedom, penalty) = scored
-            .filter(|&(_, degrees_of_freedom, _)| degrees_of_freedom <= n / 2.0)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .ok_or_else(|| {
-                Error::Degenerate(format!("{n} rows are too few for a penalised fit; use a larger sample"))
-            })?;
+        let (gcv, degrees_of_freedom, weights) = scored.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(|| {
+            Error::Degenerate(format!("{n} rows are too few for a penalised fit; use a larger sample"))
+        })?;
 
-        let penalised = representers.t().dot(&spectrum.vectors.dot(&(rotated / (values + penalty))));
-        let slope = self.free.dot(&free_solver.dot(&(&y - design.dot(&penalised)))) + penalised;
+        let coefficients = partialled.t().dot(&reduced.rotate_back(weights));
+        let unpenalised = free_solver.dot(&(&y - design.dot(&self.kernel.dot(&coefficients))));
+        let slope = self.on_grid[0].dot(&coefficients) + self.on_grid[1].dot(&unpenalised);
         Ok(SmoothFit { slope, gcv, degrees_of_freedom })
     }
 }

@@ -64,19 +64,6 @@ impl ScoreVariance {
             repaired: self.repaired,
         })
     }
-
-    /// The test's verdict alone. Far from the null's mean, Cantelli's inequality settles it without
-    /// the eigenvalues.
-    pub fn rejects(&self, statistic: f64, level: f64) -> Result<bool> {
-        let excess = statistic - self.v.diag().sum();
-        let variance = 2.0 * self.v.fold(0.0, |sum, value| sum + value * value);
-        // At most this much of the null lies further out on the same side.
-        let beyond = variance / (variance + excess * excess);
-        if beyond < if excess > 0.0 { 1.0 - level } else { level } {
-            return Ok(excess > 0.0);
-        }
-        Ok(self.null_distribution()?.mixture.survival(statistic) < 1.0 - level)
-    }
 }
 
 /// What the test and the calibrated rule need of V.
@@ -116,25 +103,5 @@ pub fn check_curves(what: &'static str, curves: ArrayView2<f64>, points: usize) 
     match curves.indexed_iter().find(|(_, value)| !value.is_finite()) {
         Some(((row, column), _)) => Err(Error::NotFinite { what, row, column }),
         None => Ok(()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::gaussian;
-
-    #[test]
-    fn the_quick_verdict_is_that_of_the_critical_value() {
-        for points in [1, 3, 30] {
-            let scores = gaussian(50, points, 1);
-            let variance = ScoreVariance::new(scores.t().dot(&scores), 50, 2, &Clusters::Independent(50)).unwrap();
-            for level in [0.5, 0.95] {
-                let critical_value = variance.null_distribution().unwrap().mixture.quantile(level);
-                for share in (0..100).map(|step| 0.005 + 0.04 * f64::from(step)) {
-                    assert_eq!(variance.rejects(share * critical_value, level).unwrap(), share > 1.0);
-                }
-            }
-        }
     }
 }

@@ -1,7 +1,10 @@
 //! The default back end: pure Rust, choosing its instructions at run time.
 
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{ComputeEigenvectors, SelfAdjointEvdParams, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::linalg::solvers::Solve;
-use faer::{Accum, MatMut, MatRef, Par, Side};
+use faer::{Accum, Auto, Mat, MatMut, MatRef, Par, Side};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 pub const NAME: &str = "faer";
@@ -27,8 +30,22 @@ pub fn matmul(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array2<f64> {
 }
 
 pub fn eigen_ascending(matrix: ArrayView2<f64>) -> Option<(Vec<f64>, Array2<f64>)> {
-    let spectrum = borrow(matrix).self_adjoint_eigen(Side::Lower).ok()?;
-    Some((spectrum.S().column_vector().iter().copied().collect(), own(spectrum.U())))
+    // Dividing and conquering pays from much smaller matrices than faer's default has it.
+    let params = SelfAdjointEvdParams { recursion_threshold: 16, ..Auto::<f64>::auto() }.into();
+    let order = matrix.nrows();
+    let (mut values, mut vectors) = (Diag::zeros(order), Mat::zeros(order, order));
+    let mut scratch =
+        MemBuffer::new(self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, Par::Seq, params));
+    self_adjoint_evd(
+        borrow(matrix),
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        Par::Seq,
+        MemStack::new(&mut scratch),
+        params,
+    )
+    .ok()?;
+    Some((values.column_vector().iter().copied().collect(), own(vectors.as_ref())))
 }
 
 pub fn eigenvalues_ascending(matrix: ArrayView2<f64>) -> Option<Vec<f64>> {

@@ -6,6 +6,7 @@
 #[cfg_attr(not(feature = "lapack"), path = "faer.rs")]
 #[cfg_attr(feature = "lapack", path = "lapack.rs")]
 mod backend;
+pub mod tridiagonal;
 pub mod vector;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
@@ -71,15 +72,30 @@ pub fn solve_symmetric(matrix: ArrayView2<f64>, right: ArrayView1<f64>) -> Resul
     }
 }
 
+/// `X'X` on one thread. Strips of its lower triangle are computed, and mirrored.
+fn own_products(x: ArrayView2<f64>) -> Array2<f64> {
+    let order = x.ncols();
+    if order < 96 {
+        return matmul(x.t(), x);
+    }
+    let (mut products, height) = (Array2::zeros((order, order)), order.div_ceil(8).next_multiple_of(36));
+    for (from, to) in (0..order).step_by(height).map(|from| (from, order.min(from + height))) {
+        let strip = matmul(x.slice(s![.., from..to]).t(), x.slice(s![.., ..to]));
+        products.slice_mut(s![..from, from..to]).assign(&strip.slice(s![.., ..from]).t());
+        products.slice_mut(s![from..to, ..to]).assign(&strip);
+    }
+    products
+}
+
 /// `X'X`, summed over blocks of rows in parallel.
 pub fn gram(x: ArrayView2<f64>) -> Array2<f64> {
     const BLOCK_ROWS: usize = 4096;
     const MOST_BLOCKS: usize = 8;
     if x.nrows() <= BLOCK_ROWS {
-        return matmul(x.t(), x);
+        return own_products(x);
     }
     let blocks: Vec<_> = x.axis_chunks_iter(Axis(0), BLOCK_ROWS.max(x.nrows().div_ceil(MOST_BLOCKS))).collect();
-    let parts: Vec<_> = parallel::map(blocks, |block| matmul(block.t(), block));
+    let parts: Vec<_> = parallel::map(blocks, own_products);
     parts.iter().fold(Array2::zeros((x.ncols(), x.ncols())), |sum, part| sum + part)
 }
 
@@ -105,8 +121,9 @@ mod tests {
 
     #[test]
     fn blocked_gram_equals_the_plain_product() {
-        let x = gaussian(9000, 3, 3);
-        assert_close(&gram(x.view()), &x.t().dot(&x), 1e-9);
+        for x in [gaussian(9000, 3, 3), gaussian(7, 110, 3)] {
+            assert_close(&gram(x.view()), &x.t().dot(&x), 1e-9);
+        }
     }
 
     #[test]

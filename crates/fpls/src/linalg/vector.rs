@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2};
 const LANES: usize = 16;
 
 #[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut sums = [0.0; LANES];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
@@ -28,7 +28,7 @@ fn products(rows: &[f64], vector: &[f64], results: &mut [f64]) {
     }
 }
 
-/// `Av`, for a square matrix.
+/// `Av`.
 pub fn apply(matrix: &Array2<f64>, vector: &Array1<f64>) -> Array1<f64> {
     let (Some(rows), Some(vector @ [_, ..])) = (matrix.as_slice(), vector.as_slice()) else {
         return matrix.dot(vector);

@@ -68,7 +68,7 @@ impl Sample {
         self.quadrature.iter().fold(even, |slope, quadrature| slope * quadrature.roots.pow2())
     }
 
-    fn held_out(&self) -> &[f64] {
+    pub fn held_out(&self) -> &[f64] {
         self.held_out.get_or_init(|| {
             let sums =
                 cross_validation::errors_on_rows(self.rows(), Objective::Moment, &mut stream(self.seed, "folds", &[]));
@@ -146,6 +146,11 @@ impl Fpls {
         self.solution.slope().view()
     }
 
+    /// The slope times each grid point's weight: what a prediction multiplies a curve's values by.
+    pub fn coefficients(&self) -> Array1<f64> {
+        self.sample.weighted(self.slope())
+    }
+
     /// The intercept; zero for a fit that was not centred.
     pub fn intercept(&self) -> f64 {
         self.intercept
@@ -188,7 +193,7 @@ impl Fpls {
     /// If the curves are on another grid, or not finite.
     pub fn predict(&self, curves: ArrayView2<f64>) -> Result<Array1<f64>> {
         check_curves("new curve", curves, self.slope().len())?;
-        Ok(curves.dot(&self.sample.weighted(self.slope())) + self.intercept)
+        Ok(curves.dot(&self.coefficients()) + self.intercept)
     }
 
     /// The paper's test of β = `curve`, with the critical value for a confidence `level` such as 0.95.

@@ -12,6 +12,7 @@ use crate::inference::clusters::{Clusters, Partition};
 use crate::inference::test::check_curves;
 use crate::limits;
 use crate::linalg::{matmul, orthonormal};
+use crate::parallel;
 use crate::solution::Solution;
 
 const LEAST_ROWS: usize = 3;
@@ -83,7 +84,9 @@ impl FplsParams {
         self.check_values(curves, response)?;
         let (sample, mean_curve, mean_response) = self.prepare(curves, response)?;
 
-        let mut solution = Solution::new(&sample, self.components)?;
+        // The folds need nothing of the rest of the fit, so they go beside it.
+        let folds = || (self.components == Components::CrossValidated).then(|| sample.held_out());
+        let mut solution = parallel::join(folds, || Solution::new(&sample, self.components)).1?;
         let r_squared = 1.0 - solution.moments.mean_squared_error(solution.slope()) / solution.moments.yy;
         for step in &mut solution.steps {
             step.slope = sample.on_grid(std::mem::take(&mut step.slope).insert_axis(Axis(0))).remove_axis(Axis(0));

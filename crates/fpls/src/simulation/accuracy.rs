@@ -2,14 +2,13 @@
 
 use ndarray::Array1;
 
-use super::design::{Analysis, DS, Model, POINTS, Runner, Sample, median};
+use super::design::{Analysis, DS, Model, POINTS, Sample, Scores, median};
 use crate::error::{Error, Result};
 use crate::estimate::krylov::Objective;
 use crate::estimate::path::KrylovPath;
 use crate::estimate::smoother::Smoother;
 use crate::estimate::{cross_validation, principal, stopping};
 use crate::inference::bands::quantile;
-use crate::linalg::matmul;
 use crate::random::RandomStream;
 
 /// The whiskers, hinges and median of a box plot.
@@ -49,10 +48,11 @@ pub struct Rivals {
 }
 
 impl Rivals {
-    pub fn new() -> Result<Self> {
+    pub fn new(model: &Model) -> Result<Self> {
+        let frame = model.frame.view();
         Ok(Self {
-            splines: (1..=3).map(|order| Smoother::spline(POINTS, order)).collect::<Result<_>>()?,
-            rkhs: Smoother::rkhs(POINTS),
+            splines: (1..=3).map(|order| Ok(Smoother::spline(POINTS, order)?.within(frame))).collect::<Result<_>>()?,
+            rkhs: Smoother::rkhs(POINTS).within(frame),
         })
     }
 }
@@ -75,8 +75,8 @@ pub struct Score {
 }
 
 impl Estimate {
-    pub fn score(&self, model: &Model, fresh: &Sample) -> Score {
-        let coordinates = self.slope.dot(&model.frame);
+    pub fn score(&self, model: &Model, fresh: &Scores) -> Score {
+        let coordinates = model.frame.t().dot(&self.slope);
         let integrated = |error: Array1<f64>| error.dot(&error) * DS;
         Score {
             method: self.method,
@@ -109,7 +109,7 @@ pub struct Accuracy {
 
 impl Accuracy {
     /// Every draw has the scores of the same methods, in the same order.
-    pub fn summarise(runner: &Runner, draws: &[&[Score]]) -> Self {
+    pub fn summarise(model: &Model, n: usize, draws: &[&[Score]]) -> Self {
         let summary = |index: usize| {
             let boxed = |measure: fn(&Score) -> f64| {
                 let mut values: Vec<f64> = draws.iter().map(|scores| measure(&scores[index])).collect();
@@ -124,7 +124,7 @@ impl Accuracy {
                 median_size,
             }
         };
-        Self { model: runner.model.number, n: runner.n, methods: (0..draws[0].len()).map(summary).collect() }
+        Self { model: model.number, n, methods: (0..draws[0].len()).map(summary).collect() }
     }
 
     pub fn of(&self, method: Method) -> Option<&Summary> {
@@ -158,43 +158,42 @@ pub fn by_rule(model: &Model, analysis: &Analysis, path: &mut KrylovPath) -> Res
     Ok((estimates, stops.map(|stop| stop.threshold.unwrap_or_default())))
 }
 
-fn estimates(model: &Model, rivals: &Rivals, sample: &Sample, stream: &RandomStream) -> Result<[Estimate; 7]> {
-    let analysis = sample.analyse()?;
-    let ([paper, calibrated, pca], _) = by_rule(model, &analysis, &mut KrylovPath::new(&analysis.moments))?;
-    // Both see the same folds.
-    let [cv, apls] =
-        [(Method::FplsCv, Objective::Moment), (Method::Apls, Objective::Response)].map(|(method, objective)| {
-            let components = cross_validation::on_rows(sample.rows(), objective, &mut stream.clone());
-            along(model, method, &mut KrylovPath::minimising(objective, &analysis.moments), components)
-        });
+impl Rivals {
+    /// Their estimates, and those of FPLS.
+    pub fn estimates(
+        &self,
+        model: &Model,
+        sample: &Sample,
+        analysis: &Analysis,
+        stream: &RandomStream,
+    ) -> Result<[Estimate; 7]> {
+        let ([paper, calibrated, pca], _) = by_rule(model, analysis, &mut KrylovPath::new(&analysis.moments))?;
+        // Both see the same folds.
+        let [cv, apls] =
+            [(Method::FplsCv, Objective::Moment), (Method::Apls, Objective::Response)].map(|(method, objective)| {
+                let components = cross_validation::on_rows(sample.rows(), objective, &mut stream.clone());
+                along(model, method, &mut KrylovPath::minimising(objective, &analysis.moments), components)
+            });
 
-    let curves = matmul(sample.x.view(), model.frame.t());
-    let best = |method, smoothers: &[Smoother]| {
-        let fits = smoothers
-            .iter()
-            .map(|smoother| smoother.fit(curves.view(), sample.y.view(), DS))
-            .collect::<Result<Vec<_>>>()?;
-        let fit = fits
-            .into_iter()
-            .min_by(|a, b| a.gcv.total_cmp(&b.gcv))
-            .ok_or_else(|| Error::Degenerate("no smoother was given".into()))?;
-        Ok::<_, Error>(Estimate { method, slope: fit.slope, size: fit.degrees_of_freedom })
-    };
-    Ok([
-        paper,
-        calibrated,
-        cv,
-        pca,
-        best(Method::Spline, &rivals.splines)?,
-        best(Method::Rkhs, std::slice::from_ref(&rivals.rkhs))?,
-        apls,
-    ])
-}
-
-pub fn run(runner: &Runner, rivals: &Rivals) -> Result<Accuracy> {
-    let draws = runner.each(|sample, stream| {
-        let fresh = runner.model.sample(runner.n, stream);
-        Ok(estimates(runner.model, rivals, &sample, stream)?.map(|estimate| estimate.score(runner.model, &fresh)))
-    })?;
-    Ok(Accuracy::summarise(runner, &draws.iter().map(|scores| &scores[..]).collect::<Vec<_>>()))
+        let best = |method, smoothers: &[Smoother]| {
+            let fits = smoothers
+                .iter()
+                .map(|smoother| smoother.fit(sample.x.view(), sample.y.view(), DS))
+                .collect::<Result<Vec<_>>>()?;
+            let fit = fits
+                .into_iter()
+                .min_by(|a, b| a.gcv.total_cmp(&b.gcv))
+                .ok_or_else(|| Error::Degenerate("no smoother was given".into()))?;
+            Ok::<_, Error>(Estimate { method, slope: fit.slope, size: fit.degrees_of_freedom })
+        };
+        Ok([
+            paper,
+            calibrated,
+            cv,
+            pca,
+            best(Method::Spline, &self.splines)?,
+            best(Method::Rkhs, std::slice::from_ref(&self.rkhs))?,
+            apls,
+        ])
+    }
 }

@@ -1,22 +1,21 @@
-//! The three models, their samples, and the running of draws.
+//! The three models and their samples.
 //!
 //! The curves span 100 of the grid's 200 dimensions. Samples are kept in an orthonormal frame of
 //! that span, factored once, which changes no estimate and halves the order of every matrix.
 
 use ndarray::{Array1, Array2, ArrayView1};
 
-use super::Progress;
 use crate::error::Result;
 use crate::estimate::basis::{cosine, position};
 use crate::estimate::moments::Moments;
-use crate::estimate::principal::{PrincipalFit, pilot};
+use crate::estimate::principal::{PrincipalFit, Spectrum};
 use crate::estimate::reweighted::Rows;
 use crate::inference::bands::quantile;
 use crate::inference::clusters::Clusters;
 use crate::inference::test::{NullDistribution, ScoreVariance};
+use crate::linalg::vector::apply;
 use crate::linalg::{matmul, orthonormal};
-use crate::parallel;
-use crate::random::{RandomStream, normal, stream};
+use crate::random::{RandomStream, normal};
 
 pub const POINTS: usize = 200;
 pub const DS: f64 = 1.0 / POINTS as f64;
@@ -73,9 +72,15 @@ impl Model {
     }
 
     pub fn sample(&self, n: usize, stream: &mut RandomStream) -> Sample {
-        let x = matmul(Array2::from_shape_simple_fn((n, TERMS), || normal(stream)).view(), self.loadings.view());
-        let y = x.dot(&self.coordinates) * DS + Array1::from_shape_simple_fn(n, || normal(stream));
-        Sample { x, y }
+        let Scores { scores, y, .. } = self.scores(n, stream);
+        Sample { x: matmul(scores.view(), self.loadings.view()), y }
+    }
+
+    pub fn scores(&self, n: usize, stream: &mut RandomStream) -> Scores<'_> {
+        let scores = Array2::from_shape_simple_fn((n, TERMS), || normal(stream));
+        let y = apply(&scores, &apply(&self.loadings, &self.coordinates)) * DS
+            + Array1::from_shape_simple_fn(n, || normal(stream));
+        Scores { loadings: &self.loadings, scores, y }
     }
 
     pub fn on_grid(&self, coordinates: &Array1<f64>) -> Array1<f64> {
@@ -87,6 +92,21 @@ impl Model {
 pub struct Sample {
     pub x: Array2<f64>,
     pub y: Array1<f64>,
+}
+
+/// A sample that is only predicted, and so needs no curves: their standard normal scores, and the responses.
+pub struct Scores<'a> {
+    loadings: &'a Array2<f64>,
+    scores: Array2<f64>,
+    y: Array1<f64>,
+}
+
+impl Scores<'_> {
+    /// The mean squared error of a slope that is given in the frame.
+    pub fn prediction_error(&self, coordinates: &Array1<f64>) -> f64 {
+        let residuals = &self.y - apply(&self.scores, &apply(self.loadings, coordinates)) * DS;
+        residuals.dot(&residuals) / self.y.len() as f64
+    }
 }
 
 /// What every rule and test starts from.
@@ -109,41 +129,9 @@ impl Sample {
         ScoreVariance::estimate(self.rows(), pilot, &Clusters::Independent(self.y.len()))
     }
 
-    pub fn analyse(&self) -> Result<Analysis> {
-        let moments = self.moments();
-        let pilot = pilot(&moments, POINTS)?;
+    pub fn analyse(&self, moments: Moments, spectrum: &Spectrum) -> Result<Analysis> {
+        let pilot = spectrum.pilot(&moments, POINTS);
         Ok(Analysis { null: self.variance(&pilot)?.null_distribution()?, moments, pilot })
-    }
-
-    /// The mean squared error of a slope, given in the frame, on this sample.
-    pub fn prediction_error(&self, coordinates: &Array1<f64>) -> f64 {
-        let residuals = &self.y - self.x.dot(coordinates) * DS;
-        residuals.dot(&residuals) / self.y.len() as f64
-    }
-}
-
-/// The draws of one model at one sample size.
-#[derive(Clone, Copy)]
-pub struct Runner<'a> {
-    pub model: &'a Model,
-    pub n: usize,
-    pub draws: usize,
-    pub seed: u64,
-    pub progress: &'a dyn Progress,
-}
-
-impl Runner<'_> {
-    /// Hands each draw's sample, and the rest of its stream, to `work`. Every experiment sees the
-    /// same samples, whatever the threads and whichever other models are run.
-    pub fn each<T: Send>(&self, work: impl Fn(Sample, &mut RandomStream) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let count_draw = self.progress.draws(self.model.number, self.n, self.draws);
-        let draw = |number: usize| {
-            let mut stream = stream(self.seed, "sample", &[self.model.number.into(), self.n as u64, number as u64]);
-            let outcome = work(self.model.sample(self.n, &mut stream), &mut stream);
-            count_draw();
-            outcome
-        };
-        parallel::each(0..self.draws, draw)
     }
 }
 
@@ -167,6 +155,7 @@ pub fn pointwise<'a>(curves: impl Iterator<Item = ArrayView1<'a, f64>> + Clone, 
 mod tests {
     use super::*;
     use crate::estimate::path::KrylovPath;
+    use crate::random::stream;
     use crate::testing::assert_close;
 
     #[test]
@@ -187,7 +176,7 @@ mod tests {
             let model = Model::new(number).unwrap();
             let signal: f64 =
                 model.eigenvalues.iter().zip(&model.coefficients).map(|(lambda, beta)| lambda * beta * beta).sum();
-            let sample = model.sample(8000, &mut stream(1, "test", &[]));
+            let sample = model.scores(8000, &mut stream(1, "test", &[]));
             assert_close(
                 &[sample.y.var(0.0) / (signal + 1.0), sample.prediction_error(&model.coordinates)],
                 &[1.0, 1.0],

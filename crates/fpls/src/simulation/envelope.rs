@@ -1,10 +1,9 @@
 //! Experiment 5: the envelope of the confidence set on five cosines, and its coverage.
 
-use ndarray::{Array1, s};
+use ndarray::{Array1, Array2, s};
 
 use super::LEVEL;
-use super::design::{Analysis, Runner, pointwise, share};
-use crate::error::Result;
+use super::design::{Analysis, Model, pointwise, share};
 use crate::inference::bounded_set;
 use crate::inference::confidence_set::Quadratic;
 use crate::inference::mixture::Mixture;
@@ -39,9 +38,9 @@ pub struct Sets {
 }
 
 /// Whether the test accepts the true β and its first terms, and the set's envelope unless it is empty.
-type Draw = ([bool; 2], Option<[Array1<f64>; 2]>);
+pub type Draw = ([bool; 2], Option<[Array1<f64>; 2]>);
 
-fn summarise(truth: &Array1<f64>, draws: &[Draw]) -> Sets {
+fn sets(truth: &Array1<f64>, draws: &[Draw]) -> Sets {
     let edges: Vec<_> = draws.iter().filter_map(|(_, edges)| edges.as_ref()).collect();
     let encloses = |[lower, upper]: &[Array1<f64>; 2]| {
         truth.indexed_iter().all(|(point, value)| (lower[point]..=upper[point]).contains(value))
@@ -56,28 +55,48 @@ fn summarise(truth: &Array1<f64>, draws: &[Draw]) -> Sets {
     }
 }
 
-pub fn run(runner: &Runner) -> Result<SetCoverage> {
-    let model = runner.model;
-    let on_grid = model.basis.slice(s![.., ..TERMS]).to_owned();
-    let in_frame = matmul(model.frame.t(), on_grid.view());
-    let truncation = in_frame.dot(&model.coefficients.slice(s![..TERMS]));
-    let known_critical_value = Mixture::new(&model.eigenvalues).quantile(LEVEL);
-    let draws = runner.each(|sample, _| {
-        let Analysis { moments, null, .. } = sample.analyse()?;
-        let statistics = [&model.coordinates, &truncation].map(|curve| statistic(&moments, &moments.r, curve.view()));
-        let quadratic = Quadratic::new(&moments, in_frame.view());
-        let set = |critical_value: f64| {
-            let envelope = bounded_set::envelope(&quadratic, on_grid.view(), critical_value, BOX);
+/// What is the same in every draw of a model.
+pub struct Setting<'a> {
+    model: &'a Model,
+    on_grid: Array2<f64>,
+    in_frame: Array2<f64>,
+    truncation: Array1<f64>,
+    known_critical_value: f64,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let on_grid = model.basis.slice(s![.., ..TERMS]).to_owned();
+        let in_frame = matmul(model.frame.t(), on_grid.view());
+        let truncation = in_frame.dot(&model.coefficients.slice(s![..TERMS]));
+        Self {
+            model,
+            on_grid,
+            in_frame,
+            truncation,
+            known_critical_value: Mixture::new(&model.eigenvalues).quantile(LEVEL),
+        }
+    }
+
+    /// Under the known variance, and the estimated one.
+    pub fn draw(&self, Analysis { moments, null, .. }: &Analysis) -> [Draw; 2] {
+        let statistics =
+            [&self.model.coordinates, &self.truncation].map(|curve| statistic(moments, &moments.r, curve.view()));
+        let quadratic = Quadratic::new(moments, self.in_frame.view());
+        [self.known_critical_value, null.mixture.quantile(LEVEL)].map(|critical_value| {
+            let envelope = bounded_set::envelope(&quadratic, self.on_grid.view(), critical_value, BOX);
             (statistics.map(|statistic| statistic <= critical_value), envelope)
-        };
-        Ok((set(known_critical_value), set(null.mixture.quantile(LEVEL))))
-    })?;
-    let (known, estimated): (Vec<Draw>, Vec<Draw>) = draws.into_iter().unzip();
-    Ok(SetCoverage {
+        })
+    }
+}
+
+pub fn summarise(model: &Model, n: usize, draws: Vec<[Draw; 2]>) -> SetCoverage {
+    let (known, estimated): (Vec<Draw>, Vec<Draw>) = draws.into_iter().map(<(Draw, Draw)>::from).unzip();
+    SetCoverage {
         model: model.number,
-        n: runner.n,
+        n,
         truth: model.slope.clone(),
-        known_variance: summarise(&model.slope, &known),
-        estimated_variance: summarise(&model.slope, &estimated),
-    })
+        known_variance: sets(&model.slope, &known),
+        estimated_variance: sets(&model.slope, &estimated),
+    }
 }

@@ -1,11 +1,22 @@
 //! Experiment 3: how often the test rejects β when the true slope is β(s) + δs.
 
+use ndarray::Array2;
+
 use super::LEVEL;
-use super::design::{DS, POINTS, Runner, grid, share};
+use super::design::{DS, Model, POINTS, Sample, grid, share};
 use super::size::statistic_at;
 use crate::error::Result;
-use crate::estimate::principal::Spectrum;
+use crate::estimate::moments::Moments;
+use crate::estimate::path::KrylovPath;
+use crate::estimate::principal::{PrincipalFit, Spectrum};
+use crate::inference::test::statistic;
+use crate::linalg::gram;
+use crate::linalg::vector::apply;
 
+/// Up to so many rows, their products with each other give V's first two moments faster than V itself does.
+const MOST_ROWS_FOR_PRODUCTS: usize = 1000;
+/// The critical value lies within this share of the one that those two moments give.
+const APPROXIMATION: f64 = 0.08;
 /// The values of δ lie closer together near zero, where the curve bends.
 const DELTAS: [f64; 15] = [-1.0, -0.75, -0.5, -0.4, -0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0];
 
@@ -16,22 +27,110 @@ pub struct Power {
     pub curve: Vec<(f64, f64)>,
 }
 
-pub fn run(runner: &Runner, components: usize) -> Result<Power> {
-    let tilt = grid().dot(&runner.model.frame);
-    let draws = runner.each(|mut sample, _| {
-        // The curves, and so K and its spectrum, are the same for every δ.
-        let mut moments = sample.moments();
-        let spectrum = Spectrum::of(&moments)?;
-        let (untilted, shift) = (sample.y.clone(), sample.x.dot(&tilt) * DS);
-        let rejects = |&delta: &f64| {
-            sample.y = &untilted + &shift * delta;
-            moments.set_response(sample.x.view(), sample.y.view());
-            let statistic = statistic_at(runner.model, &moments, components);
-            sample.variance(&spectrum.pilot(&moments, POINTS))?.rejects(statistic, LEVEL)
-        };
-        DELTAS.iter().map(rejects).collect::<Result<Vec<bool>>>()
-    })?;
+/// Bounds on the critical value at [`LEVEL`] of a mixture whose weights have this sum and this sum of squares: those
+/// of the χ² with the same mean and variance, by Wilson and Hilferty's cube.
+fn critical_bounds(sum: f64, squares: f64) -> [f64; 2] {
+    const NORMAL_QUANTILE: f64 = 1.644_853_626_951_472;
+    let variance = 2.0 * squares / (9.0 * sum * sum);
+    let near = sum * (1.0 - variance + NORMAL_QUANTILE * variance.sqrt()).powi(3);
+    [near * (1.0 - APPROXIMATION), near * (1.0 + APPROXIMATION)]
+}
+
+/// The verdict, where the statistic is clearly to one side. `squared_products` are those of each pair of rows.
+fn clear_verdict(
+    model: &Model,
+    sample: &Sample,
+    pilot: &PrincipalFit,
+    path: &mut KrylovPath,
+    components: usize,
+    squared_products: &Array2<f64>,
+) -> Option<bool> {
+    let moments = path.moments();
+    let weights =
+        (&sample.y - apply(&sample.x, &pilot.slope) * DS).pow2() * (DS / (moments.n - pilot.components as f64));
+    let bounds =
+        critical_bounds(weights.dot(&squared_products.diag().sqrt()), weights.dot(&apply(squared_products, &weights)));
+    let [low, high] = bounds.map(f64::sqrt);
+    // The root of T is within the moment norm, which never rises with m, of its value at full rank.
+    let at_full_rank = statistic(moments, &moments.r, model.coordinates.view()).sqrt();
+    if (low..=high).contains(&at_full_rank) {
+        return None;
+    }
+    let room = (low - at_full_rank).max(at_full_rank - high) / moments.n.sqrt();
+    (0..=components).any(|m| path.at(m).moment_norm < room).then_some(at_full_rank > high)
+}
+
+/// Whether the test rejects, for each δ. The curves, and so K and its spectrum, are the same for all.
+pub fn draw(
+    model: &Model,
+    sample: &Sample,
+    moments: &Moments,
+    spectrum: &Spectrum,
+    components: usize,
+) -> Result<Vec<bool>> {
+    let squared_products = (sample.y.len() <= MOST_ROWS_FOR_PRODUCTS).then(|| gram(sample.x.t()).pow2());
+    verdicts(model, sample, moments, spectrum, components, squared_products)
+}
+
+fn verdicts(
+    model: &Model,
+    sample: &Sample,
+    moments: &Moments,
+    spectrum: &Spectrum,
+    components: usize,
+    squared_products: Option<Array2<f64>>,
+) -> Result<Vec<bool>> {
+    let tilt = model.frame.t().dot(&grid());
+    let (shift, moment_shift) = (apply(&sample.x, &tilt) * DS, apply(&moments.k, &tilt));
+    let (mut tilted, mut own) = (Sample { x: sample.x.clone(), y: sample.y.clone() }, moments.clone());
+    let rejects = |&delta: &f64| {
+        tilted.y = &sample.y + &shift * delta;
+        (own.r, own.yy) = (&moments.r + &moment_shift * delta, tilted.y.dot(&tilted.y) / own.n);
+        let (pilot, mut path) = (spectrum.pilot(&own, POINTS), KrylovPath::new(&own));
+        let clear = |products| clear_verdict(model, &tilted, &pilot, &mut path, components, products);
+        if let Some(verdict) = squared_products.as_ref().and_then(clear) {
+            return Ok(verdict);
+        }
+        let mixture = tilted.variance(&pilot)?.null_distribution()?.mixture;
+        Ok(mixture.survival(statistic_at(model, &mut path, components)) < 1.0 - LEVEL)
+    };
+    DELTAS.iter().map(rejects).collect()
+}
+
+pub fn summarise(model: &Model, n: usize, draws: &[Vec<bool>]) -> Power {
     let curve =
         DELTAS.iter().enumerate().map(|(index, &delta)| (delta, share(draws.iter().map(|draw| draw[index])))).collect();
-    Ok(Power { model: runner.model.number, n: runner.n, curve })
+    Power { model: model.number, n, curve }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inference::mixture::Mixture;
+    use crate::random::stream;
+
+    #[test]
+    fn the_bounds_hold_the_critical_value_from_one_weight_to_many_equal_ones() {
+        for (count, leading, rest) in
+            [1, 2, 5, 20, 100].into_iter().flat_map(|count| (1..4).map(move |leading| (count, leading))).flat_map(
+                |(count, leading)| [0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.3, 1.0].map(|rest| (count, leading, rest)),
+            )
+        {
+            let weights: Vec<f64> = (0..count).map(|index| if index < leading { 1.0 } else { rest }).collect();
+            let [low, high] = critical_bounds(weights.iter().sum(), weights.iter().map(|weight| weight * weight).sum());
+            assert!((low..high).contains(&Mixture::new(&weights).quantile(LEVEL)), "{count} {leading} {rest}");
+        }
+    }
+
+    #[test]
+    fn clear_verdicts_are_those_of_the_whole_test() {
+        let model = Model::new(1).unwrap();
+        for (seed, components) in (0..24).zip([70, 70, 2].into_iter().cycle()) {
+            let sample = model.sample(80, &mut stream(seed, "test", &[]));
+            let moments = sample.moments();
+            let spectrum = Spectrum::of(&moments).unwrap();
+            let whole = verdicts(&model, &sample, &moments, &spectrum, components, None).unwrap();
+            assert_eq!(draw(&model, &sample, &moments, &spectrum, components).unwrap(), whole);
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 
 use super::accuracy::{Accuracy, Score, by_rule};
-use super::design::{POINTS, Runner, median, pointwise};
+use super::design::{Analysis, Model, POINTS, Scores, median, pointwise};
 use crate::error::Result;
 use crate::estimate::path::KrylovPath;
 use crate::inference::bands::quantile;
@@ -39,27 +39,24 @@ pub struct AtComponents {
     pub median_moment_norm: f64,
 }
 
-struct Draw {
+pub struct Draw {
     scores: [Score; 3],
     slopes: [Array1<f64>; 2],
     thresholds: [f64; 2],
     path: Vec<(f64, f64)>,
 }
 
-pub fn run(runner: &Runner) -> Result<Selection> {
-    let model = runner.model;
-    let draws = runner.each(|sample, stream| {
-        let (fresh, analysis) = (model.sample(runner.n, stream), sample.analyse()?);
-        let mut path = KrylovPath::new(&analysis.moments);
-        let (estimates, thresholds) = by_rule(model, &analysis, &mut path)?;
-        let scores = estimates.each_ref().map(|estimate| estimate.score(model, &fresh));
-        let [paper, calibrated, _] = estimates;
-        let path = (0..=MOST_COMPONENTS)
-            .map(|m| (fresh.prediction_error(&path.at(m).slope), path.at(m).moment_norm))
-            .collect();
-        Ok(Draw { scores, slopes: [paper.slope, calibrated.slope], thresholds, path })
-    })?;
+pub fn draw(model: &Model, analysis: &Analysis, fresh: &Scores) -> Result<Draw> {
+    let mut path = KrylovPath::new(&analysis.moments);
+    let (estimates, thresholds) = by_rule(model, analysis, &mut path)?;
+    let scores = estimates.each_ref().map(|estimate| estimate.score(model, fresh));
+    let [paper, calibrated, _] = estimates;
+    let path =
+        (0..=MOST_COMPONENTS).map(|m| (fresh.prediction_error(&path.at(m).slope), path.at(m).moment_norm)).collect();
+    Ok(Draw { scores, slopes: [paper.slope, calibrated.slope], thresholds, path })
+}
 
+pub fn summarise(model: &Model, n: usize, draws: &[Draw]) -> Selection {
     let spread = |rule: usize| {
         let slopes = draws.iter().map(|draw| draw.slopes[rule].view());
         let [lower, upper] = BAND.map(|probability| pointwise(slopes.clone(), probability));
@@ -74,11 +71,11 @@ pub fn run(runner: &Runner) -> Result<Selection> {
             median_moment_norm: median(draws.iter().map(|draw| draw.path[m].1)),
         }
     };
-    Ok(Selection {
-        accuracy: Accuracy::summarise(runner, &draws.iter().map(|draw| &draw.scores[..]).collect::<Vec<_>>()),
+    Selection {
+        accuracy: Accuracy::summarise(model, n, &draws.iter().map(|draw| &draw.scores[..]).collect::<Vec<_>>()),
         truth: model.slope.clone(),
         spreads: [0, 1].map(spread),
         thresholds: [0, 1].map(|rule| median(draws.iter().map(|draw| draw.thresholds[rule]))),
         path: (0..=MOST_COMPONENTS).map(at).collect(),
-    })
+    }
 }

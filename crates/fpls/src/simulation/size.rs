@@ -1,9 +1,7 @@
 //! Experiment 2: the test statistic under the null, against its limiting distribution.
 
 use super::LEVEL;
-use super::design::{Model, Runner, share};
-use crate::error::Result;
-use crate::estimate::moments::Moments;
+use super::design::{Analysis, Model, share};
 use crate::estimate::path::KrylovPath;
 use crate::inference::bands::quantile;
 use crate::inference::mixture::Mixture;
@@ -34,27 +32,31 @@ pub struct Size {
 }
 
 /// T for the model's own slope, with `components` components.
-pub fn statistic_at(model: &Model, moments: &Moments, components: usize) -> f64 {
-    statistic(moments, &moments.k.dot(&KrylovPath::new(moments).at(components).slope), model.coordinates.view())
+pub fn statistic_at(model: &Model, path: &mut KrylovPath, components: usize) -> f64 {
+    let moments = path.moments();
+    statistic(moments, &moments.k.dot(&path.at(components).slope), model.coordinates.view())
 }
 
-pub fn run(runner: &Runner, components: usize) -> Result<Size> {
-    let draws = runner.each(|sample, _| {
-        let analysis = sample.analyse()?;
-        let statistic = statistic_at(runner.model, &analysis.moments, components);
-        Ok((statistic, analysis.null.mixture.survival(statistic) < 1.0 - LEVEL))
-    })?;
+/// The statistic, and whether it rejects under the sample's own V.
+pub type Draw = (f64, bool);
+
+pub fn draw(model: &Model, analysis: &Analysis, components: usize) -> Draw {
+    let statistic = statistic_at(model, &mut KrylovPath::new(&analysis.moments), components);
+    (statistic, analysis.null.mixture.survival(statistic) < 1.0 - LEVEL)
+}
+
+pub fn summarise(model: &Model, n: usize, draws: Vec<Draw>) -> Size {
     let (mut statistics, rejections): (Vec<f64>, Vec<bool>) = draws.into_iter().unzip();
-    let limit = Mixture::new(&runner.model.eigenvalues);
+    let limit = Mixture::new(&model.eigenvalues);
     let (critical_value, width) = (limit.quantile(LEVEL), limit.quantile(SHOWN) / BARS as f64);
     let bar = |index: usize| {
         let (from, to) = (index as f64 * width, (index + 1) as f64 * width);
         let simulated = share(statistics.iter().map(|statistic| (from..to).contains(statistic))) / width;
         Bar { from, to, simulated, limit: (limit.survival(from) - limit.survival(to)) / width }
     };
-    Ok(Size {
-        model: runner.model.number,
-        n: runner.n,
+    Size {
+        model: model.number,
+        n,
         histogram: (0..BARS).map(bar).collect(),
         size: share(rejections.into_iter()),
         size_known: share(statistics.iter().map(|&statistic| statistic > critical_value)),
@@ -62,5 +64,5 @@ pub fn run(runner: &Runner, components: usize) -> Result<Size> {
             .map(|percent| f64::from(percent) / 100.0)
             .map(|p| [p, limit.quantile(p), quantile(&mut statistics, p)])
             .collect(),
-    })
+    }
 }

@@ -1,0 +1,195 @@
+//! A plot's values in words, each with the patch of the figure that it is read from.
+
+use serde::Serialize;
+
+use crate::labels::{printable, significant};
+use crate::{Axis, Mark, Plot, Point, Shape};
+
+/// A line is read at no more places than this.
+const MOST_SLICES: usize = 50;
+/// Half the size of a marker's patch, in points.
+const REACH: f64 = 5.0;
+
+/// Lengths are percentages of the figure's width and height.
+#[derive(Serialize)]
+pub struct Reading {
+    /// Left, top, width and height.
+    pub patch: [f32; 4],
+    /// Where the plot ends, under which the text is shown.
+    pub floor: f32,
+    pub text: String,
+}
+
+/// Where a plot lies in its figure, in points.
+pub struct Frame {
+    pub sides: [f64; 2],
+    /// The top, the bottom of the main chart, and that of any strip.
+    pub levels: [f64; 3],
+    pub figure: [f64; 2],
+}
+
+fn number(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e7 {
+        format!("{}", value + 0.0).replace('-', "−")
+    } else {
+        significant(value, 3)
+    }
+}
+
+fn range([low, high]: [f64; 2]) -> String {
+    format!("{} to {}", number(low), number(high))
+}
+
+fn with_interval(value: f64, interval: Option<[f64; 2]>) -> String {
+    number(value) + &interval.map(|ends| format!(" ({})", range(ends))).unwrap_or_default()
+}
+
+/// A place on an axis, by its name if it has one.
+fn place(axis: &Axis, value: f64) -> String {
+    let at = axis.name_near(value).map_or_else(|| significant(value, 4), str::to_owned);
+    let at = if at.contains('.') && axis.name_near(value).is_none() && !at.contains('e') {
+        at.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        &at
+    };
+    format!("{} {at}", axis.label).trim().to_owned()
+}
+
+fn interpolate(points: impl Iterator<Item = Point> + Clone, x: f64) -> Option<f64> {
+    let between = |(from, to): (Point, Point)| {
+        (from.0 <= x && x <= to.0 && from.0 < to.0).then(|| from.1 + (to.1 - from.1) * (x - from.0) / (to.0 - from.0))
+    };
+    points.clone().zip(points.skip(1)).find_map(between)
+}
+
+/// What a line, a band or bars have at `x`.
+fn value_at(mark: &Mark, y: &Axis, x: f64) -> Option<String> {
+    let value = match &mark.shape {
+        Shape::Line(_, points) | Shape::Solid(_, points) => number(interpolate(points.iter().copied(), x)?),
+        Shape::Band { edges, .. } => {
+            let edge = |side: usize| interpolate(edges.iter().map(move |(x, edges)| (*x, edges[side])), x);
+            range([edge(0)?, edge(1)?])
+        }
+        Shape::Bars { bars, .. } => number(bars.iter().find(|bar| (bar[0]..bar[1]).contains(&x))?[2]),
+        _ => return None,
+    };
+    Some(format!("{}: {value}", if mark.label.is_empty() { &y.label } else { &mark.label }))
+}
+
+/// The middles of the bars, if there are any, or else the corners of the lines.
+fn slices<'a>(marks: impl Iterator<Item = &'a Mark>, axis: &Axis) -> Vec<f64> {
+    let (mut middles, mut corners) = (Vec::new(), Vec::new());
+    for mark in marks {
+        match &mark.shape {
+            Shape::Bars { bars, .. } => middles.extend(bars.iter().map(|bar| bar[0].midpoint(bar[1]))),
+            Shape::Line(_, points) | Shape::Solid(_, points) if points.len() > corners.len() => {
+                corners = points.iter().map(|point| point.0).collect();
+            }
+            _ => {}
+        }
+    }
+    let mut all: Vec<f64> = if middles.is_empty() { corners } else { middles };
+    all.retain(|x| (axis.low..=axis.high).contains(x));
+    all.sort_by(f64::total_cmp);
+    all.dedup();
+    all.iter().copied().step_by(all.len().div_ceil(MOST_SLICES).max(1)).collect()
+}
+
+/// Each marker, box and area of a mark: its corners in the plot's data, and what it says.
+fn items(plot: &Plot, mark: &Mark) -> Vec<([Point; 2], String)> {
+    let series = if mark.label.is_empty() { String::new() } else { format!(", {}", mark.label) };
+    match &mark.shape {
+        Shape::Points(_, points) => {
+            let text = |(x, y), interval| format!("{}{series}: {}", place(&plot.x, x), with_interval(y, interval));
+            points.iter().map(|&(point, interval)| ([point; 2], text(point, interval))).collect()
+        }
+        Shape::Spans(_, points) => {
+            let text = |(x, y), interval| format!("{}{series}: {}", place(&plot.y, y), with_interval(x, interval));
+            points.iter().map(|&(point, interval)| ([point; 2], text(point, interval))).collect()
+        }
+        Shape::Boxes(_, boxes) => {
+            let of = |&(y, [lowest, low, median, high, highest]): &(f64, [f64; 5])| {
+                let [half, most] = [[low, high], [lowest, highest]].map(range);
+                (
+                    [(lowest, y), (highest, y)],
+                    format!("{}: median {}; box {half}; whiskers {most}", place(&plot.y, y), number(median)),
+                )
+            };
+            boxes.iter().map(of).collect()
+        }
+        Shape::Areas(_, outlines) => {
+            let of = |outline: &Vec<Point>| {
+                let (from, to) = (*outline.first()?, *outline.get(2)?);
+                let [x, y] = [place(&plot.x, from.0.midpoint(to.0)), place(&plot.y, from.1.midpoint(to.1))];
+                Some(([from, to], format!("{y}, {x}: {}", mark.label)))
+            };
+            outlines.iter().filter_map(of).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+impl Frame {
+    fn reading(&self, [left, right]: [f64; 2], [top, bottom]: [f64; 2], text: &str) -> Reading {
+        let percent = |length: f64, axis: usize| (1e4 * length / self.figure[axis]).round() as f32 / 100.0;
+        Reading {
+            patch: [percent(left, 0), percent(top, 1), percent(right - left, 0), percent(bottom - top, 1)],
+            floor: percent(self.levels[2], 1),
+            text: printable(text),
+        }
+    }
+
+    /// In the order in which the arrow keys go through them.
+    pub fn readings(&self, plot: &Plot) -> Vec<Reading> {
+        let ([left, right], [top, bottom, floor]) = (self.sides, self.levels);
+        let across = |x: f64| left + plot.x.share(x) * (right - left);
+        let down = |y: f64| bottom - plot.y.share(y) * (bottom - top);
+        let strip = plot.strip.iter().flat_map(|(axis, marks)| marks.iter().map(move |mark| (mark, axis)));
+        let marks: Vec<_> = plot.marks.iter().map(|mark| (mark, &plot.y)).chain(strip).collect();
+        let (xs, mut readings) = (slices(marks.iter().map(|(mark, _)| *mark), &plot.x), Vec::new());
+        for (index, &x) in xs.iter().enumerate() {
+            let edge = |other: Option<&f64>, end| other.map_or(end, |&other| across(x).midpoint(across(other)));
+            let values = marks.iter().filter_map(|(mark, axis)| value_at(mark, axis, x));
+            let text = values.fold(place(&plot.x, x), |text, value| format!("{text} · {value}"));
+            readings.push(self.reading(
+                [edge(xs[..index].last(), left), edge(xs.get(index + 1), right)],
+                [top, floor],
+                &text,
+            ));
+        }
+        for mark in &plot.marks {
+            let all = items(plot, mark);
+            let (reach, stride) = match mark.shape {
+                Shape::Areas(..) => (0.0, 1),
+                _ => (REACH, all.len().div_ceil(2 * MOST_SLICES).max(1)),
+            };
+            let around = |a: f64, b: f64| [a.min(b) - reach, a.max(b) + reach];
+            readings.extend(all.iter().step_by(stride).map(|([from, to], text)| {
+                self.reading(around(across(from.0), across(to.0)), around(down(from.1), down(to.1)), text)
+            }));
+        }
+        readings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Ink;
+
+    #[test]
+    fn lines_are_read_at_the_bars_and_markers_by_their_names() {
+        let frame = Frame { sides: [20.0, 100.0], levels: [0.0, 50.0, 50.0], figure: [100.0, 100.0] };
+        let texts = |x, marks| {
+            frame.readings(&Plot::fitted("", x, "Days", marks)).into_iter().map(|reading| (reading.patch, reading.text))
+        };
+        let marks = vec![
+            Shape::Line(Ink::RED, vec![(0.0, 0.0), (4.0, 8.0)]).labelled("Fit"),
+            Shape::Bars { bars: vec![[0.0, 2.0, 5.0], [2.0, 4.0, 7.0]], hollow: false }.plain(),
+        ];
+        let found = texts(Axis::between("°C", 0.0, 4.0), marks).next_back().unwrap();
+        assert_eq!(found, ([60.0, 0.0, 40.0, 50.0], "°C 3 · Fit: 6 · Days: 7".to_owned()));
+        let marks = vec![Shape::Points(Ink::RED, vec![((1.2, 3.0), Some([2.0, 4.0]))]).labelled("Corn")];
+        assert_eq!(texts(Axis::named("", ["May", "June"]), marks).next().unwrap().1, "June, Corn: 3 (2 to 4)");
+    }
+}

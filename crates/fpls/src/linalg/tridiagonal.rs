@@ -1,0 +1,124 @@
+//! A positive semi-definite matrix as `Q T Q'`, with T tridiagonal. A ridge fit at each of many penalties then
+//! costs O(n), without the eigenvectors, which cost five times as much. Neither back end offers this in both builds.
+
+use multiversion::multiversion;
+use ndarray::{Array1, Array2};
+
+use super::vector::dot;
+
+pub struct Tridiagonal {
+    diagonal: Vec<f64>,
+    /// Between each row and the one before; 0 for the first.
+    beside: Vec<f64>,
+    /// Householder vectors of squared length 2, for rows from 1, from 2 and so on.
+    reflections: Vec<Vec<f64>>,
+}
+
+/// Reflects the trailing block of `matrix` from `from` on both sides.
+#[multiversion(targets("x86_64+avx2"))]
+fn reflect(matrix: &mut [f64], order: usize, from: usize, v: &[f64]) {
+    let mut w = vec![0.0; v.len()];
+    for (row, w) in matrix.chunks_exact(order).skip(from).zip(&mut w) {
+        *w = dot(&row[from..], v);
+    }
+    let half = dot(&w, v) / 2.0;
+    w.iter_mut().zip(v).for_each(|(w, v)| *w -= half * v);
+    for (row, (&own_v, &own_w)) in matrix.chunks_exact_mut(order).skip(from).zip(v.iter().zip(&w)) {
+        for (cell, (v, w)) in row[from..].iter_mut().zip(v.iter().zip(&w)) {
+            *cell -= own_v * w + own_w * v;
+        }
+    }
+}
+
+impl Tridiagonal {
+    pub fn of(matrix: Array2<f64>) -> Self {
+        let order = matrix.nrows();
+        let mut cells = matrix.as_standard_layout().into_owned().into_raw_vec_and_offset().0;
+        let mut found = Self { diagonal: Vec::new(), beside: vec![0.0], reflections: Vec::new() };
+        for row in 0..order {
+            found.diagonal.push(cells[row * order + row]);
+            let mut v = cells[row * order + row + 1..(row + 1) * order].to_vec();
+            let Some(&first) = v.first() else { break };
+            let length = dot(&v, &v).sqrt().copysign(first);
+            v[0] += length;
+            let scale = if length == 0.0 { 0.0 } else { (length * v[0]).sqrt().recip() };
+            v.iter_mut().for_each(|value| *value *= scale);
+            reflect(&mut cells, order, row + 1, &v);
+            found.beside.push(-length);
+            found.reflections.push(v);
+        }
+        found
+    }
+
+    fn reflected<'a>(mut vector: Vec<f64>, reflections: impl Iterator<Item = &'a Vec<f64>>) -> Vec<f64> {
+        for v in reflections {
+            let from = vector.len() - v.len();
+            let along = dot(&vector[from..], v);
+            vector[from..].iter_mut().zip(v).for_each(|(value, v)| *value -= along * v);
+        }
+        vector
+    }
+
+    /// `Q'v`.
+    pub fn rotate(&self, vector: &Array1<f64>) -> Vec<f64> {
+        Self::reflected(vector.to_vec(), self.reflections.iter())
+    }
+
+    /// `Qv`.
+    pub fn rotate_back(&self, vector: Vec<f64>) -> Array1<f64> {
+        Self::reflected(vector, self.reflections.iter().rev()).into()
+    }
+
+    /// By bisection: a number is above every eigenvalue if T less it has only negative pivots.
+    pub fn largest_eigenvalue(&self) -> f64 {
+        let (mut low, mut high) = (0.0, self.diagonal.iter().sum::<f64>() * 1.001);
+        for _ in 0..60 {
+            let middle = f64::midpoint(low, high);
+            let next = |pivot: f64, (own, beside): (&f64, &f64)| {
+                Some(own - middle - beside * beside / pivot).filter(|next| *next < 0.0)
+            };
+            let is_above = self.diagonal.iter().zip(&self.beside).try_fold(-1.0, next).is_some();
+            *(if is_above { &mut high } else { &mut low }) = middle;
+        }
+        high
+    }
+
+    /// `(T + shift)⁻¹ right` and the trace of that inverse; `None` if rounding leaves the matrix indefinite.
+    pub fn solve(&self, shift: f64, right: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let (mut solution, mut multipliers) = (Vec::with_capacity(right.len()), Vec::with_capacity(right.len()));
+        // The trace is the derivative of the log determinant, so each pivot carries its own derivative.
+        let (mut inverse, mut derivative, mut carried, mut trace) = (0.0, 0.0, 0.0, 0.0);
+        for ((own, beside), value) in self.diagonal.iter().zip(&self.beside).zip(right) {
+            let multiplier = beside * inverse;
+            inverse = Some(own + shift - multiplier * beside).filter(|pivot| *pivot > 0.0)?.recip();
+            (derivative, carried) = (1.0 + multiplier * multiplier * derivative, value - multiplier * carried);
+            trace += derivative * inverse;
+            solution.push(carried * inverse);
+            multipliers.push(multiplier);
+        }
+        for row in (1..solution.len()).rev() {
+            solution[row - 1] -= multipliers[row] * solution[row];
+        }
+        Some((solution, trace))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::{eigenvalues, gram};
+    use crate::testing::{assert_close, gaussian};
+
+    #[test]
+    fn a_shifted_system_of_any_rank_is_solved_with_its_trace() {
+        for (rank, order) in [(40, 25), (3, 20), (1, 1), (5, 2)] {
+            let (matrix, right) = (gram(gaussian(rank, order, 1).view()), gaussian(1, order, 2).row(0).to_owned());
+            let (reduced, values) = (Tridiagonal::of(matrix.clone()), eigenvalues(matrix.view()).unwrap());
+            let (solution, trace) = reduced.solve(0.3, &reduced.rotate(&right)).unwrap();
+            let solution = reduced.rotate_back(solution);
+            assert_close(&(matrix.dot(&solution) + solution * 0.3), &right, 1e-10);
+            let expected: f64 = values.iter().map(|value| 1.0 / (value + 0.3)).sum();
+            assert_close(&[trace, reduced.largest_eigenvalue()], &[expected, values[0]], 1e-10);
+        }
+    }
+}
