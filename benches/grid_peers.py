@@ -48,7 +48,7 @@ def month_in_cells(path: str) -> np.ndarray:
 
 def by_xagg(cells: xarray.DataArray, counties: geopandas.GeoDataFrame) -> np.ndarray:
     dataset = cells.rename(latitude="lat", longitude="lon").to_dataset(name="value")
-    with xagg.set_options(silent=True, impl="dot_product"):
+    with xagg.set_options(silent=True, impl="numba"):
         weights = xagg.pixel_overlaps(dataset, counties)
         return np.asarray(xagg.aggregate(dataset, weights).to_dataset()["value"].transpose(..., "time"))
 

@@ -7,6 +7,10 @@ use anyhow::Context;
 use clap::Parser;
 use cropcurve::cli::Cli;
 
+/// The system's allocator hands large blocks back at once, and each day of a grid would then fault them in anew.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn run() -> anyhow::Result<()> {
     let summary = Cli::parse().execute()?;
     match io::stdout().write_all(summary.as_bytes()) {

@@ -3,12 +3,12 @@
 //! Days pass through a few at a time. A cell that lacks one of them is left out of that mean, and what it lacked is
 //! noted: at the year's end a mean stands only if the cells that it left out had no value all year, as the sea has not.
 
-use crate::day::{LANES, TimeAbove};
+use crate::day::TimeAbove;
 use crate::weights::{Part, Weights};
 use crate::{ByThreshold, TemperatureGrid};
 
 /// The most days in a [`Block`].
-pub const BLOCK_DAYS: usize = LANES;
+pub const BLOCK_DAYS: usize = 8;
 
 /// What is averaged over a place's cells, as one bit each.
 pub mod measure {
@@ -16,6 +16,7 @@ pub mod measure {
     pub const TMAX: u8 = 2;
     pub const PRECIPITATION: u8 = 4;
     pub const TIMES: u8 = 8;
+    pub const EVERY: u8 = TMIN | TMAX | PRECIPITATION | TIMES;
     pub const ALL: [u8; 4] = [TMIN, TMAX, PRECIPITATION, TIMES];
 }
 
@@ -68,10 +69,14 @@ impl Block {
     pub fn new(mut values: [Vec<Vec<f64>>; 3], cells: usize) -> Self {
         let (mut presence, mut swapped) = (Presence { some: vec![0; cells], every: vec![0; cells] }, 0);
         let [tmin, tmax, _] = &mut values;
-        for (low, high) in tmin.iter_mut().zip(tmax).flat_map(|(lows, highs)| lows.iter_mut().zip(highs)) {
-            if *low > *high {
-                std::mem::swap(low, high);
-                swapped += 1;
+        for (lows, highs) in tmin.iter_mut().zip(tmax) {
+            let crossed: u64 = lows.iter().zip(&*highs).map(|(low, high)| u64::from(low > high)).sum();
+            if crossed > 0 {
+                swapped += crossed;
+                lows.iter_mut()
+                    .zip(highs)
+                    .filter(|(low, high)| low > high)
+                    .for_each(|(low, high)| std::mem::swap(low, high));
             }
         }
         for (days, bit) in values.iter().zip(measure::ALL).filter(|(days, _)| !days.is_empty()) {
@@ -110,19 +115,31 @@ impl Block {
 
     /// The sums of the place that has these `parts`.
     pub fn sums(&self, weights: &Weights, parts: &[Part]) -> Sums {
-        let mean = |variable: usize| {
-            let of_cell = |cell: usize| self.values[variable].iter().map(|day| day[cell]).sum::<f64>();
-            self.weighted(weights, parts, measure::ALL[variable]).map(|(cell, weight)| weight * of_cell(cell)).sum()
-        };
-        let ([tmin, tmax, _], mut times) = (&self.values, TimeAbove::ZERO);
-        let (mut lows, mut highs) = ([0.0; BLOCK_DAYS], [0.0; BLOCK_DAYS]);
-        for (cell, weight) in self.weighted(weights, parts, measure::TIMES) {
-            for (day, (low, high)) in tmin.iter().zip(tmax).enumerate() {
-                (lows[day], highs[day]) = (low[cell], high[cell]);
+        let (mut cells, mut shares): (Vec<usize>, Vec<f64>) = Default::default();
+        let mut gathered: [Vec<f64>; 2] = Default::default();
+        let mut sums = Sums::ZERO;
+        let is_uniform =
+            parts.iter().all(|part| [0, measure::EVERY].contains(&self.presence.every[part.cell as usize]));
+        for (variable, measure) in measure::ALL.into_iter().enumerate() {
+            // Mostly every measure has the same cells.
+            if !is_uniform || variable == 0 {
+                (cells, shares) = self.weighted(weights, parts, measure).unzip();
             }
-            times.add(&lows[..tmin.len()], &highs[..tmin.len()], weight);
+            if let Some(days) = self.values.get(variable) {
+                let of_day =
+                    |day: &Vec<f64>| cells.iter().zip(&shares).map(|(&cell, share)| share * day[cell]).sum::<f64>();
+                sums.values[variable] = days.iter().map(of_day).sum();
+            } else {
+                // Neighbouring cells on one day are more alike than one cell's days.
+                for (gathered, days) in gathered.iter_mut().zip(&self.values) {
+                    days.iter().for_each(|day| gathered.extend(cells.iter().map(|&cell| day[cell])));
+                }
+                let mut times = TimeAbove::ZERO;
+                times.add(&gathered[0], &gathered[1], &shares.repeat(self.values[0].len()));
+                sums.times = times.total();
+            }
         }
-        Sums { values: [0, 1, 2].map(mean), times: times.total() }
+        sums
     }
 }
 

@@ -11,7 +11,7 @@ const THRESHOLDS: usize = TemperatureGrid::THRESHOLDS;
 /// Room for a month's days, rounded up to whole vectors.
 pub const SLOTS: usize = 32;
 /// Days that are worked on side by side.
-pub const LANES: usize = 8;
+const LANES: usize = 8;
 
 /// One month of daily weather, in °C and mm. NaN marks a missing value.
 #[derive(Clone, Debug)]
@@ -89,9 +89,10 @@ pub struct TimeAbove {
 impl TimeAbove {
     pub const ZERO: Self = Self { shares: [[0.0; _]; _], whole_days: [0.0; _] };
 
-    /// Adds some days, none of them missing, with each minimum at most its maximum.
-    pub fn add(&mut self, tmin: &[f64], tmax: &[f64], weight: f64) {
-        add_days(self, tmin, tmax, weight);
+    /// Adds some days, none of them missing, with each minimum at most its maximum. It is quickest where days that
+    /// are alike lie side by side.
+    pub fn add(&mut self, tmin: &[f64], tmax: &[f64], weights: &[f64]) {
+        add_days(self, tmin, tmax, weights);
     }
 
     pub fn total(&self) -> ByThreshold {
@@ -106,37 +107,41 @@ impl TimeAbove {
     }
 }
 
+#[inline(always)]
+fn padded(values: &[f64], filler: f64) -> [f64; LANES] {
+    values.try_into().unwrap_or_else(|_| std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(filler)))
+}
+
 /// Only the thresholds inside a run of days' range cost an `acos`.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+fma", "x86_64+avx2+fma"))]
-fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weight: f64) {
+fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weights: &[f64]) {
     let fused = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
-    for (lows, highs) in tmin.chunks(LANES).zip(tmax.chunks(LANES)) {
-        // Unused lanes hold a day too cold to reach any threshold.
-        let low: [f64; LANES] = std::array::from_fn(|lane| lows.get(lane).copied().unwrap_or(-1000.0));
-        let high: [f64; LANES] = std::array::from_fn(|lane| highs.get(lane).copied().unwrap_or(-999.0));
+    for ((lows, highs), weights) in tmin.chunks(LANES).zip(tmax.chunks(LANES)).zip(weights.chunks(LANES)) {
+        // Unused lanes repeat a day, with no weight.
+        let (low, high, weight) = (padded(lows, lows[0]), padded(highs, highs[0]), padded(weights, 0.0));
         // A flat day gets any finite number, since no threshold lies inside it.
         let per_degree: [f64; LANES] = std::array::from_fn(|lane| 2.0 / (high[lane] - low[lane] + 1e-300));
         let thresholds_up_to = |t: f64| ((t.floor() - f64::from(COLDEST) + 1.0) as usize).min(THRESHOLDS);
-        let first = thresholds_up_to(lows.iter().fold(f64::INFINITY, |least, &t| if t < least { t } else { least }));
+        let first = thresholds_up_to(low.iter().fold(f64::INFINITY, |least, &t| if t < least { t } else { least }));
         let end = thresholds_up_to(high.iter().fold(f64::NEG_INFINITY, |most, &t| if t > most { t } else { most }));
-        sums.whole_days[first] += weight * lows.len() as f64;
+        sums.whole_days[first] += weights.iter().sum::<f64>();
         let mut t = first as f64 + f64::from(COLDEST);
         for sums in &mut sums.shares[first..end.max(first)] {
             for lane in 0..LANES {
                 let (from_low, to_high) = (t - low[lane], high[lane] - t);
                 let nearer = if from_low < to_high { from_low } else { to_high };
                 let beyond = acos_over_pi(if nearer > 0.0 { nearer } else { 0.0 } * per_degree[lane], fused);
-                sums[lane] += weight * if from_low <= to_high { 1.0 - beyond } else { beyond };
+                sums[lane] += weight[lane] * if from_low <= to_high { 1.0 - beyond } else { beyond };
             }
             t += 1.0;
         }
     }
 }
 
-/// Days at or above each threshold.
+/// Days at or above each threshold, of a month at most.
 fn time_above(tmin: &[f64], tmax: &[f64]) -> ByThreshold {
     let mut sums = TimeAbove::ZERO;
-    sums.add(tmin, tmax, 1.0);
+    sums.add(tmin, tmax, &[1.0; SLOTS][..tmin.len()]);
     sums.total()
 }
 

@@ -108,15 +108,19 @@ pub struct Dataset {
 
 /// The crate's own loop checks every index, and takes as long as inflating does.
 fn unshuffle(data: &[u8], size: usize) -> Vec<u8> {
-    fn woven<const SIZE: usize>(data: &[u8]) -> Vec<u8> {
-        let count = data.len() / SIZE;
-        let planes: [&[u8]; SIZE] = std::array::from_fn(|byte| &data[byte * count..][..count]);
-        let values: Vec<[u8; SIZE]> = (0..count).map(|index| planes.map(|plane| plane[index])).collect();
-        values.into_flattened()
+    fn woven(low: &[u8], high: &[u8]) -> Vec<[u8; 2]> {
+        low.iter().zip(high).map(|(&low, &high)| [low, high]).collect()
     }
+    let plane = |byte: usize| &data[byte * (data.len() / size)..][..data.len() / size];
     match size {
-        2 if data.len().is_multiple_of(2) => woven::<2>(data),
-        4 if data.len().is_multiple_of(4) => woven::<4>(data),
+        2 if data.len().is_multiple_of(2) => woven(plane(0), plane(1)).into_flattened(),
+        4 if data.len().is_multiple_of(4) => {
+            let bytes = plane(0).iter().zip(plane(1)).zip(plane(2).iter().zip(plane(3)));
+            let word = |((a, b), (c, d)): ((&u8, &u8), (&u8, &u8))| {
+                (u32::from(*a) | u32::from(*b) << 8 | u32::from(*c) << 16 | u32::from(*d) << 24).to_le_bytes()
+            };
+            bytes.map(word).collect::<Vec<_>>().into_flattened()
+        }
         _ => hdf5_reader::filters::shuffle::unshuffle(data, size),
     }
 }
