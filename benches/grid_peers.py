@@ -39,7 +39,7 @@ def month_in_cells(path: str) -> np.ndarray:
 
     def time_above(threshold: int) -> np.ndarray:
         days = (np.arccos(np.clip((threshold - at) * per, -1, 1)) for at, per in zip(middle, per_degree, strict=True))
-        return np.asarray(sum(days)) / np.pi
+        return np.asarray(sum(days) / np.pi)
 
     with ThreadPoolExecutor(2) as pool:
         layers[3:, land] = list(pool.map(time_above, THRESHOLDS))
@@ -48,9 +48,9 @@ def month_in_cells(path: str) -> np.ndarray:
 
 def by_xagg(cells: xarray.DataArray, counties: geopandas.GeoDataFrame) -> np.ndarray:
     dataset = cells.rename(latitude="lat", longitude="lon").to_dataset(name="value")
-    with xagg.set_options(silent=True, impl="numba"):
+    with xagg.set_options(silent=True):
         weights = xagg.pixel_overlaps(dataset, counties)
-        return np.asarray(xagg.aggregate(dataset, weights).to_dataset()["value"].transpose(..., "time"))
+        return np.asarray(xagg.aggregate(dataset, weights, impl="numba").to_dataset()["value"].transpose(..., "time"))
 
 
 def by_aggfly(cells: xarray.DataArray, counties: geopandas.GeoDataFrame) -> np.ndarray:
@@ -71,13 +71,22 @@ def main(peer: str, shapes: str, paths: list[str]) -> None:
     counties = geopandas.read_file(shapes).to_crs(4326)
     counties = counties[~counties["STATEFP"].isin(["02", "15", "72"])].reset_index(drop=True)
     with netCDF4.Dataset(paths[0]) as file:
-        latitudes, longitudes = (np.linspace(*np.array(file[name][[0, -1]], float), len(file[name])) for name in ["lat", "lon"])
+        stored = [file[name][:] for name in ["lat", "lon"]]
+    latitudes, longitudes = (np.linspace(float(axis[0]), float(axis[-1]), len(axis)) for axis in stored)
     # Both packages average along a time axis, so each month's layers are laid out as one.
-    axes = {"time": pd.date_range("2000-01-01", periods=LAYERS * len(paths)), "latitude": latitudes, "longitude": longitudes}
+    axes = {
+        "time": pd.date_range("2000-01-01", periods=LAYERS * len(paths)),
+        "latitude": latitudes,
+        "longitude": longitudes,
+    }
     cells = xarray.DataArray(np.concatenate([month_in_cells(path) for path in paths]), coords=axes, dims=list(axes))
     in_cells = time.perf_counter() - start
-    seasons = {"xagg": by_xagg, "aggfly": by_aggfly}[peer](cells, counties).reshape(len(counties), -1, LAYERS).sum(axis=1)
-    values = {name: dict(zip(counties["GEOID"], seasons[:, layer].tolist(), strict=True)) for name, layer in CHECKED.items()}
+    seasons = (
+        {"xagg": by_xagg, "aggfly": by_aggfly}[peer](cells, counties).reshape(len(counties), -1, LAYERS).sum(axis=1)
+    )
+    values = {
+        name: dict(zip(counties["GEOID"], seasons[:, layer].tolist(), strict=True)) for name, layer in CHECKED.items()
+    }
     print(json.dumps({"seconds": time.perf_counter() - start, "in_cells": in_cells, "seasons": values}))
 
 

@@ -5,6 +5,7 @@ import shutil
 import sys
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import geopandas
 import netCDF4
@@ -49,11 +50,13 @@ def main(shapes: str, folder: Path) -> None:
                 file.createVariable(name, kind, name).units = units
                 file[name][:] = values
             for name, units in UNITS.items():
-                layout = {"zlib": True, "chunksizes": (1, *x.shape), "least_significant_digit": 2}
+                layout: dict[str, Any] = {"zlib": True, "chunksizes": (1, *x.shape), "least_significant_digit": 2}
                 file.createVariable(name, "f4", ("time", "lat", "lon"), fill_value=np.nan, **layout).units = units
             for day in range(len(days(YEARS[0], month))):
                 low = 17 - 0.7 * (y - 37) - 4.2 * abs(month + day / 31 - 7.7) + pattern(5)
-                for name, field in zip(UNITS, [low, low + 13 + pattern(4), np.maximum(pattern(20) - 3, 0)], strict=True):
+                for name, field in zip(
+                    UNITS, [low, low + 13 + pattern(4), np.maximum(pattern(20) - 3, 0)], strict=True
+                ):
                     file[name][day] = np.where(land, field, np.nan)
         for year in YEARS[1:]:
             with netCDF4.Dataset(shutil.copy(first, path_of(folder, year, month)), "a") as file:

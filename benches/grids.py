@@ -47,7 +47,9 @@ def main() -> None:
 
         def ours(files: list[Path]) -> Run:
             shutil.rmtree(out, ignore_errors=True)
-            return run([arguments.program, "exposure", *files, "--shapes", arguments.shapes, "--id", "GEOID", "--out", out])
+            return run(
+                [arguments.program, "exposure", *files, "--shapes", arguments.shapes, "--id", "GEOID", "--out", out]
+            )
 
         long, rounds = ours(decade), [ours(season) for _ in range(3)]
         seconds = median(each.seconds for each in rounds)

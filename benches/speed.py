@@ -108,7 +108,9 @@ def report(rounds: list[Round], gap: float, simulations: Run) -> None:
     print("\n| Ratio | |\n|---|--:|")
     for name, ratio in RATIOS.items():
         print(f"| {name} | {median(map(ratio, rounds)):.2f} |")
-    print(f"| The Monte Carlo, over `gzip -t` | {simulations.seconds / median(r['gzip'].seconds for r in rounds):.0f} |")
+    print(
+        f"| The Monte Carlo, over `gzip -t` | {simulations.seconds / median(r['gzip'].seconds for r in rounds):.0f} |"
+    )
 
 
 def main() -> None:

@@ -87,7 +87,9 @@ impl Model {
             _ => return Err(PyValueError::new_err(format!("basis is {basis:?}, but must be cosine or legendre"))),
         };
         Ok(match py.detach(|| self.0.confidence_set(basis, terms, level)).map_err(value_error)? {
-            ConfidenceSet::Bounded(set) => ("bounded", [set.center, set.lower, set.upper].map(|edge| edge.into_pyarray(py)).into()),
+            ConfidenceSet::Bounded(set) => {
+                ("bounded", [set.center, set.lower, set.upper].map(|edge| edge.into_pyarray(py)).into())
+            }
             ConfidenceSet::Empty { .. } => ("empty", Vec::new()),
             _ => ("unbounded", Vec::new()),
         })

@@ -44,7 +44,7 @@ enum Command {
     Init(init::Init),
     /// Run the paper's Monte Carlo
     Simulate(simulate::Simulate),
-    /// Fit any response on any curves on an even grid
+    /// Fit any response on any curves
     Fit(fit::Fit),
 }
 

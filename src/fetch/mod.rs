@@ -54,8 +54,7 @@ pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result
     for input in files {
         // After one of nClimGrid's many files fails, the rest would only repeat the wait.
         let is_month = matches!(input.role, Role::Nclimgrid { .. } | Role::NclimgridGrid { .. });
-        if !(is_month && months_failed)
-            && !input.path.exists()
+        if !(input.path.exists() || is_month && months_failed)
             && let Err(failure) = fetch_file(&client, addresses, input)
         {
             failures.push(failure.to_string());

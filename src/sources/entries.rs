@@ -110,7 +110,7 @@ pub fn position_of(other: &Entry, entry: &Entry, files: &[PathBuf]) -> String {
 
 /// Sorts by code and year, and refuses a pair that comes twice. `noun` is what a place is called.
 pub fn sort_unique(entries: &mut [Entry], files: &[PathBuf], noun: &str) -> Result<()> {
-    entries.sort_by(|a, b| (&a.code, a.year, a.origin).cmp(&(&b.code, b.year, b.origin)));
+    entries.sort_unstable_by(|a, b| (&a.code, a.year, a.origin).cmp(&(&b.code, b.year, b.origin)));
     for [first, second] in entries.array_windows() {
         if let Some(code) = first.code.as_ref().filter(|_| (&first.code, first.year) == (&second.code, second.year)) {
             let subject = format!("{noun} {} in {}", code.to_string().escape_debug(), first.year);

@@ -22,7 +22,7 @@ use crate::parallel;
 use crate::progress;
 
 /// Places that are interpolated in one batch. Adjacent codes tend to lie together, and so to share stations.
-const PLACES_TOGETHER: usize = 48;
+const PLACES_TOGETHER: usize = 80;
 
 /// The keys that both sources of stations have.
 #[derive(Debug, serde::Serialize)]

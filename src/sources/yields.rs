@@ -102,11 +102,15 @@ impl YieldFiles {
         for area in &areas {
             plausible::harvest(None, area.value.ok()).map_err(|problem| objection(area, problem))?;
         }
-        for entry in yields {
+        let (mut joined, mut left) = (yields.clone(), areas.iter().peekable());
+        joined.sort_unstable_by(|a, b| (&a.code, a.year, a.origin).cmp(&(&b.code, b.year, b.origin)));
+        for entry in &mut joined {
             plausible::harvest(entry.value.ok(), None).map_err(|problem| objection(entry, problem))?;
-            let area = areas.binary_search_by(|area| (&area.code, area.year).cmp(&(&entry.code, entry.year)));
-            entries.rows.push(Entry { area: area.ok().and_then(|index| areas[index].value.ok()), ..entry.clone() });
+            while left.next_if(|area| (&area.code, area.year) < (&entry.code, entry.year)).is_some() {}
+            let area = left.peek().filter(|area| (&area.code, area.year) == (&entry.code, entry.year));
+            entry.area = area.and_then(|area| area.value.ok());
         }
+        entries.rows.append(&mut joined);
         let all: usize = self.series.values().map(Vec::len).sum();
         entries.tally.add(Reason::AreaRow, areas.len() as u64);
         entries.tally.add(Reason::OtherSeries, (all - yields.len() - areas.len()) as u64);

@@ -118,7 +118,8 @@ fn a_code_for_a_missing_value_drops_its_season() {
 #[test]
 fn advice_on_units_is_right_the_first_time() {
     let expected = summers(&clean(), DAILY);
-    let units: [(&str, fn(f64) -> f64, f64); 4] = [
+    type Convert = fn(f64) -> f64;
+    let units: [(&str, Convert, f64); 4] = [
         ("tenths", |t| t * 10.0, 10.0),
         ("imperial", |t| t * 1.8 + 32.0, 1.0 / 25.4),
         ("kelvin", |t| t + 273.15, 1.0),

@@ -197,7 +197,7 @@ fn long_differences_recover_the_slopes_whatever_each_state_s_own_change() {
 #[test]
 fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
     let (scratch, mut known) = (Scratch::new(), Known::usual());
-    known.0.retain(|row| (row.unit * 7 + row.year as usize) % 9 != 0);
+    known.0.retain(|row| !(row.unit * 7 + row.year as usize).is_multiple_of(9));
     // One degree of latitude apart, which is 111 km.
     scratch.write(
         "data/panel.csv",

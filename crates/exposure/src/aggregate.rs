@@ -16,7 +16,6 @@ pub mod measure {
     pub const TMAX: u8 = 2;
     pub const PRECIPITATION: u8 = 4;
     pub const TIMES: u8 = 8;
-    pub const EVERY: u8 = TMIN | TMAX | PRECIPITATION | TIMES;
     pub const ALL: [u8; 4] = [TMIN, TMAX, PRECIPITATION, TIMES];
 }
 
@@ -115,32 +114,39 @@ impl Block {
 
     /// The sums of the place that has these `parts`.
     pub fn sums(&self, weights: &Weights, parts: &[Part]) -> Sums {
-        let (mut cells, mut shares): (Vec<usize>, Vec<f64>) = Default::default();
-        let mut gathered: [Vec<f64>; 2] = Default::default();
-        let mut sums = Sums::ZERO;
-        let is_uniform =
-            parts.iter().all(|part| [0, measure::EVERY].contains(&self.presence.every[part.cell as usize]));
-        for (variable, measure) in measure::ALL.into_iter().enumerate() {
-            // Mostly every measure has the same cells.
-            if !is_uniform || variable == 0 {
-                (cells, shares) = self.weighted(weights, parts, measure).unzip();
+        let chosen = |measure: u8| {
+            let (cells, shares): (Vec<usize>, Vec<f64>) = self.weighted(weights, parts, measure).unzip();
+            (cells, shares.repeat(self.values.iter().map(Vec::len).max().unwrap_or_default()))
+        };
+        // Day after day, since neighbouring cells on one day are more alike than one cell's days.
+        let gathered = |variable: usize, cells: &[usize]| {
+            let mut values = Vec::with_capacity(BLOCK_DAYS * cells.len());
+            self.values[variable].iter().for_each(|day| values.extend(cells.iter().map(|&cell| day[cell])));
+            values
+        };
+        let (cells, shares) = chosen(measure::TIMES);
+        let (common, mut times) = ([0, 1, 2].map(|variable| gathered(variable, &cells)), TimeAbove::ZERO);
+        times.add(&common[0], &common[1], &shares);
+        let mean = |variable: usize| {
+            let both = measure::TIMES | measure::ALL[variable];
+            if parts.iter().all(|part| [0, both].contains(&(self.presence.every[part.cell as usize] & both))) {
+                return dot(&common[variable], &shares);
             }
-            if let Some(days) = self.values.get(variable) {
-                let of_day =
-                    |day: &Vec<f64>| cells.iter().zip(&shares).map(|(&cell, share)| share * day[cell]).sum::<f64>();
-                sums.values[variable] = days.iter().map(of_day).sum();
-            } else {
-                // Neighbouring cells on one day are more alike than one cell's days.
-                for (gathered, days) in gathered.iter_mut().zip(&self.values) {
-                    days.iter().for_each(|day| gathered.extend(cells.iter().map(|&cell| day[cell])));
-                }
-                let mut times = TimeAbove::ZERO;
-                times.add(&gathered[0], &gathered[1], &shares.repeat(self.values[0].len()));
-                sums.times = times.total();
-            }
-        }
-        sums
+            let (cells, shares) = chosen(measure::ALL[variable]);
+            dot(&gathered(variable, &cells), &shares)
+        };
+        Sums { values: [0, 1, 2].map(mean), times: times.total() }
     }
+}
+
+/// In four running sums, which need not wait for each other.
+fn dot(values: &[f64], shares: &[f64]) -> f64 {
+    let ((blocks, rest), mut sums) = (values.as_chunks::<4>(), [0.0; 4]);
+    for (values, shares) in blocks.iter().zip(shares.as_chunks::<4>().0) {
+        (0..4).for_each(|lane| sums[lane] += values[lane] * shares[lane]);
+    }
+    sums.iter().sum::<f64>()
+        + rest.iter().zip(&shares[4 * blocks.len()..]).map(|(value, share)| value * share).sum::<f64>()
 }
 
 /// The measures whose means stand for the place with these `parts`, in a `month` of a `year`.

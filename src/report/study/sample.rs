@@ -13,14 +13,14 @@ use crate::study::results::CropResults;
 
 /// Each reason and its rows, after the cells `leading`.
 pub fn tally_rows(leading: &[Cell], tally: &Tally) -> Vec<Vec<Cell>> {
-    tally.iter().map(|(reason, rows)| [leading, &cells![reason.label(), rows]].concat()).collect()
+    tally.iter().map(|(reason, rows)| [leading.to_vec(), cells![reason.label(), rows]].concat()).collect()
 }
 
 /// The tables of the yields' rows, by crop, and of the weather's.
 pub fn tables<'a>(tallies: impl Iterator<Item = (&'a str, &'a Tally)>, counts: &WeatherCounts) -> [DataTable; 2] {
     [
         DataTable::new("sample", "crop reason rows")
-            .with(tallies.flat_map(|(crop, tally)| tally_rows(&cells![crop], tally))),
+            .with(tallies.flat_map(|(crop, tally)| tally_rows(&[crop.into()], tally))),
         DataTable::new("weather", "what count").with(counts.iter().map(|(what, count)| cells![what.as_str(), *count])),
     ]
 }

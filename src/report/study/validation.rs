@@ -1,8 +1,8 @@
 //! The section on held-out error.
 
-use cropcurve_figure::{Axis, Plot};
+use cropcurve_figure::{Axis, Plot, Shape};
 
-use super::context::{Context, estimator_header, side_by_side, with_interval};
+use super::context::{Context, estimator_header, ink, with_interval};
 use crate::report::data_table::cells;
 use crate::report::exhibit::{Entry, Exhibit, entries};
 use crate::report::page::{Finding, Section};
@@ -64,10 +64,15 @@ pub fn section(context: &Context) -> Section {
     );
     let validated: Vec<_> = context.crops.iter().filter(|crop| cuts(crop).next().is_some()).collect();
     let figure = context.figure("validation", &caption, |crop| {
-        let marks = side_by_side(crop, |answers| answers.validation.iter().map(|validation| validation.cut).collect());
-        cuts(crop).next().map(|_| {
-            Plot::fitted(crop.name.clone(), Axis::named("Estimator", [""]), "Cut in held-out error (%)", marks)
-        })
+        let cuts: Vec<_> = cuts(crop).collect();
+        let span = |(row, (estimator, cut)): (usize, &(Estimator, Estimate))| {
+            Shape::Spans(ink(*estimator), vec![((cut.value, row as f64), cut.interval)]).plain()
+        };
+        let marks = cuts.iter().rev().enumerate().map(span).chain([Shape::Upright(0.0).plain()]).collect();
+        let ends = cuts.iter().flat_map(|(_, cut)| cut.interval.unwrap_or([cut.value; 2])).chain([0.0]);
+        let names = Axis::named("", cuts.iter().rev().map(|(estimator, _)| estimator.title()));
+        (!cuts.is_empty())
+            .then(|| Plot::new(crop.name.clone(), Axis::around("Cut in held-out error (%)", ends), names, marks))
     });
     let row = |crop: &&CropResults| {
         [entries![&crop.name], cuts(crop).map(|(_, cut)| Entry::with_interval(&cut)).collect()].concat()
@@ -77,7 +82,7 @@ pub fn section(context: &Context) -> Section {
         heading: "Validation",
         beyond: true,
         paragraphs: context.findings(opening, finding, comparison),
-        figures: figure.into_iter().collect(),
+        figures: figure.into_iter().map(|figure| figure.with_height(90.0)).collect(),
         exhibits: (!validated.is_empty()).then_some(exhibit).into_iter().collect(),
         tables: vec![context.table("validation", "estimator rms_cut_percent lower upper", |crop| {
             cuts(crop).map(|(estimator, cut)| with_interval(cells![estimator.to_string()], &cut)).collect()

@@ -172,7 +172,7 @@ fn tables(context: &Context) -> Vec<DataTable> {
         table("variants", "observations estimator degrees percent lower upper", &|one| {
             let (rows, none) = (one.tally.of(Reason::Used), None::<f64>);
             let empty = || vec![cells![rows, Estimator::Flexible.to_string(), HEADLINE_DEGREES, none, none, none]];
-            one.results.map_or_else(empty, |results| warming::rows(&cells![rows], &results.answers))
+            one.results.map_or_else(empty, |results| warming::rows(&[rows.into()], &results.answers))
         }),
         table("variant_curves", &format!("estimator {CURVE_COLUMNS}"), &|one| {
             let curves = one.results.iter().flat_map(|results| &results.all_years().curves);

@@ -36,7 +36,7 @@ pub fn finding(context: &Context, crop: &CropResults) -> Finding {
 /// Each estimator's change at each warming, after the cells `leading`.
 pub fn rows(leading: &[Cell], answers: &[Answers]) -> Vec<Vec<Cell>> {
     let of = |answers: &Answers| {
-        let leading = |degrees: usize| [leading, &cells![answers.estimator.to_string(), degrees]].concat();
+        let leading = |degrees: usize| [leading.to_vec(), cells![answers.estimator.to_string(), degrees]].concat();
         answers
             .warming
             .iter()

@@ -20,7 +20,7 @@ pub fn read(
     curve_names: &[String],
     reading: &Reading,
 ) -> Result<(String, Array1<f64>)> {
-    let mut table = Table::open(path, reading, Header::FirstRow)?;
+    let mut table = Table::open(path, reading, Header::AboveNumbers)?;
     let is_counted = table.names().last().is_some_and(|name| name == "0");
     let mut named = table.has_stored_names() || !table.names().iter().any(|name| is_number(name));
     if !named {

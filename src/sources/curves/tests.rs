@@ -57,6 +57,7 @@ fn responses_come_from_a_second_file_by_order_or_by_name() {
     for (text, in_columns, responses) in [
         ("850,852,854\n2,3,4\n6,9,8\n", false, "fat\n1,5\n5\n"),
         ("850,852,854\n2,3,4\n6,9,8\n", false, "1.5\n5\n"),
+        ("850,852,854\n2,3,4\n6,9,8\n", false, "Fat, by sample\n\nfat\n---\n1.5\n5\n"),
         ("id,850,852,854\n7,2,3,4\n8,6,9,8\n", false, "id,fat\n8,5\n7,1.5\n"),
         ("wavelength,S1,S2\n854,4,8\n850,2,6\n852,3,9\n", true, "sample;fat\nS2;5\nS3;0\nS1;1,5\n"),
     ] {

@@ -22,10 +22,11 @@ pub type Part = (PathBuf, Option<Code>);
 
 /// The file and position of each day of a month that has been seen.
 type Origins = [Option<(u32, Position)>; SLOTS];
+type PlaceMonth<'a> = (&'a Code, Month);
 
 #[derive(Default)]
 pub struct DailyTable<'a> {
-    months: BTreeMap<(&'a Code, Month), (Box<Days>, Box<Origins>)>,
+    months: BTreeMap<PlaceMonth<'a>, (Box<Days>, Box<Origins>)>,
     /// The codes that it has and that were not wanted.
     pub others: BTreeSet<Code>,
     pub used: u64,

@@ -157,7 +157,7 @@ impl Catalogue {
             let example = &series[snapshots.steps[0].series as usize];
             let problem = "is a mean or a few readings a day, which do not give the day's minimum and maximum";
             match snapshots.seconds {
-                ..=HOUR => {}
+                seconds if seconds <= HOUR => {}
                 ..=LONGEST_SNAPSHOT_STEP => {
                     reading.warn(&example.path, "has steps longer than an hour, which miss some of each day's extremes")
                 }

@@ -52,7 +52,7 @@ pub fn no_header(header: Header) -> String {
     let wanted = match header {
         Header::Naming(names) => format!("header with columns such as {}", shortlist(names.iter().take(5))),
         Header::FirstWideRow => "row of two cells or more".to_owned(),
-        Header::FirstRow => "row".to_owned(),
+        Header::AboveNumbers => "number".to_owned(),
     };
     format!("has no {wanted} in its first {HEAD_ROWS} lines")
 }
@@ -67,7 +67,7 @@ impl Delimited {
         let Some((separator, mut layout)) = Layout::find(whole_lines, header) else {
             let cure = match header {
                 Header::Naming(_) => "name its columns under [columns], and separate them",
-                Header::FirstWideRow | Header::FirstRow => "separate the columns",
+                Header::FirstWideRow | Header::AboveNumbers => "separate the columns",
             };
             return Err(Error::in_file(
                 path,

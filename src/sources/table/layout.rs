@@ -23,8 +23,8 @@ pub enum Header<'a> {
     Naming(&'a [&'a str]),
     /// It is the first row as wide as the numbers below it, and may prove to be data.
     FirstWideRow,
-    /// It is the first row, may have one cell, and may prove to be data.
-    FirstRow,
+    /// It is the row above the first number, or else that number's own. It may have one cell.
+    AboveNumbers,
 }
 
 impl Header<'_> {
@@ -33,7 +33,7 @@ impl Header<'_> {
         match self {
             Self::Naming(names) => best_named(rows, names),
             Self::FirstWideRow => first_wide(rows),
-            Self::FirstRow => Some((rows.first()?.len(), 0)),
+            Self::AboveNumbers => above_numbers(rows),
         }
     }
 }
@@ -140,7 +140,7 @@ impl Layout {
             let rows: Vec<_> = rows_of(text, separator).take(HEAD_ROWS).collect();
             header.locate(&rows).map(|(score, title_rows)| (score, separator, title_rows, rows))
         };
-        let alone = matches!(header, Header::FirstRow);
+        let alone = matches!(header, Header::AboveNumbers);
         let candidates = SEPARATORS.into_iter().filter(|separator| alone || head.contains(separator));
         let mut best = candidates.filter_map(|separator| fit(head, separator)).rev().max_by_key(|found| found.0);
 
@@ -184,6 +184,17 @@ fn best_named(rows: &[ByteRecord], names: &[&str]) -> Option<(usize, usize)> {
         .rev()
         .max_by_key(|&(score, _)| score)
         .filter(|&(score, _)| score > 0)
+}
+
+/// The width of the first row with a number if the row above agrees, and the row that heads it.
+fn above_numbers(rows: &[ByteRecord]) -> Option<(usize, usize)> {
+    let first = rows.iter().position(|row| count(row, number::is_number) > 0)?;
+    let is_words = |row: &ByteRecord| count(row, |cell| !number::is_missing_word(cell)) > 0;
+    Some(match rows[..first].iter().rposition(is_words) {
+        Some(above) if rows[above].len() == rows[first].len() => (rows[first].len(), above),
+        Some(_) => (0, first),
+        None => (rows[first].len(), first),
+    })
 }
 
 /// The most numbers in any row, and the first row that is no title: one that is wide, or starts with a number.

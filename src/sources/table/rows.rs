@@ -16,6 +16,11 @@ fn blank(cell: &[u8]) -> bool {
     tidy(cell).is_empty()
 }
 
+/// Empty, or a rule such as stands under a header.
+fn is_dashes(cell: &[u8]) -> bool {
+    tidy(cell).chars().all(|character| character == '-')
+}
+
 impl Table<'_> {
     /// Moves to the next row of data.
     pub fn advance(&mut self) -> Result<bool> {
@@ -78,7 +83,7 @@ impl Table<'_> {
         }
         while self.read_record()? {
             let is_comment = self.row.as_slice().starts_with(b"#") && self.row.iter().skip(1).all(blank);
-            if !(is_comment || self.row.iter().all(blank) || self.repeats_header()) {
+            if !(is_comment || self.row.iter().all(is_dashes) || self.repeats_header()) {
                 return Ok(true);
             }
         }

@@ -91,7 +91,7 @@ fn a_flat_slope_is_flat_on_an_uneven_grid() {
             Fpls::params().positions(positions).components(Components::Fixed(5)).fit(x.view(), y.view()).unwrap();
         assert_close(&model.predict(x.view()).unwrap(), &y, 1e-9);
         if rows > 5 {
-            assert_close(&model.slope(), &[0.5; 5], 1e-9);
+            assert_close(model.slope(), &[0.5; 5], 1e-9);
             assert_close(&model.bands(0.9, 20).unwrap().upper, &[0.5; 5], 1e-7);
             assert!(model.test(model.slope(), 0.9).unwrap().statistic < 1e-12);
         }
