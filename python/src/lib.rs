@@ -2,16 +2,34 @@
 //!
 //! Arrays are copied before the GIL is released, since another thread could then change them.
 
+use std::sync::{Mutex, PoisonError};
+
 use cropcurve_fpls::ndarray::{Array1, Array2};
 use cropcurve_fpls::{Basis, ConfidenceSet, Error, Fpls, Step};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
 fn value_error(error: Error) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// Runs `work` without the GIL. Each process has its own pool, since a fork inherits a pool but not its threads.
+fn on_all_cores<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
+    let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    let pool = match *slot {
+        Some((process, pool)) if process == std::process::id() => pool,
+        _ => {
+            let pool = ThreadPoolBuilder::new().build().map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+            slot.insert((std::process::id(), Box::leak(Box::new(pool)))).1
+        }
+    };
+    drop(slot);
+    Ok(py.detach(|| pool.install(work)))
 }
 
 #[pyclass(frozen, module = "cropcurve._core")]
@@ -37,7 +55,7 @@ impl Model {
         params = positions.into_iter().fold(params, |params, positions| params.positions(positions));
         params = clusters.into_iter().fold(params, |params, labels| params.clusters(labels));
         let (py, x, y) = (curves.py(), curves.as_array().to_owned(), response.as_array().to_owned());
-        py.detach(|| params.fit(x.view(), y.view())).map(Self).map_err(value_error)
+        on_all_cores(py, || params.fit(x.view(), y.view()))?.map(Self).map_err(value_error)
     }
 
     /// The intercept, the number of components and the rule's threshold.
@@ -57,18 +75,18 @@ impl Model {
         (slopes.into_pyarray(py), steps.iter().map(Step::moment_norm).collect::<Array1<f64>>().into_pyarray(py))
     }
 
-    fn held_out_errors<'py>(&self, py: Python<'py>) -> Vector<'py> {
-        py.detach(|| self.0.held_out_errors()).to_pyarray(py)
+    fn held_out_errors<'py>(&self, py: Python<'py>) -> PyResult<Vector<'py>> {
+        Ok(on_all_cores(py, || self.0.held_out_errors())?.to_pyarray(py))
     }
 
     fn test(&self, curve: PyReadonlyArray1<f64>, level: f64) -> PyResult<(f64, f64, f64)> {
         let (py, curve) = (curve.py(), curve.as_array().to_owned());
-        let test = py.detach(|| self.0.test(curve.view(), level)).map_err(value_error)?;
+        let test = on_all_cores(py, || self.0.test(curve.view(), level))?.map_err(value_error)?;
         Ok((test.statistic, test.critical_value, test.p_value))
     }
 
     fn bands<'py>(&self, py: Python<'py>, level: f64, draws: usize) -> PyResult<[Vector<'py>; 5]> {
-        let bands = py.detach(|| self.0.bands(level, draws)).map_err(value_error)?;
+        let bands = on_all_cores(py, || self.0.bands(level, draws))?.map_err(value_error)?;
         let arrays = [bands.std_error, bands.lower, bands.upper, bands.simultaneous_lower, bands.simultaneous_upper];
         Ok(arrays.map(|array| array.into_pyarray(py)))
     }
@@ -86,7 +104,7 @@ impl Model {
             "legendre" => Basis::Legendre,
             _ => return Err(PyValueError::new_err(format!("basis is {basis:?}, but must be cosine or legendre"))),
         };
-        Ok(match py.detach(|| self.0.confidence_set(basis, terms, level)).map_err(value_error)? {
+        Ok(match on_all_cores(py, || self.0.confidence_set(basis, terms, level))?.map_err(value_error)? {
             ConfidenceSet::Bounded(set) => {
                 ("bounded", [set.center, set.lower, set.upper].map(|edge| edge.into_pyarray(py)).into())
             }

@@ -1,3 +1,4 @@
+import multiprocessing
 import pickle
 import sys
 import threading
@@ -81,6 +82,17 @@ def test_errors_are_python_s_own():
             call()
     with pytest.raises(TypeError):
         model.bands(draws=2.5)
+
+
+def fitted_slope():
+    return FPLS().fit(*sample()).slope_
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
+def test_a_forked_process_can_fit_after_its_parent_has():
+    expected = fitted_slope()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_allclose(pool.apply_async(fitted_slope).get(timeout=60), expected)
 
 
 def test_the_gil_is_released():

@@ -50,6 +50,9 @@ pub struct Section {
     /// The files that hold its numbers in full.
     #[serde(skip)]
     pub tables: Vec<DataTable>,
+    /// The name of another section's table that holds its figures' numbers.
+    #[serde(skip)]
+    pub shared_table: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -131,8 +134,11 @@ impl Page {
         let settings = serde_json::to_string_pretty(&manifest.config).map_err(Error::internal)?;
         let drawings: Vec<_> =
             drawn.iter().enumerate().map(|(index, drawn)| (&drawn.svg, readings(index, &drawn.readings))).collect();
-        let files: Vec<Vec<_>> =
-            self.sections.iter().map(|section| section.tables.iter().map(DataTable::name).collect()).collect();
+        let files: Vec<Vec<_>> = self
+            .sections
+            .iter()
+            .map(|section| section.tables.iter().map(DataTable::name).chain(section.shared_table).collect())
+            .collect();
         // The name's ending turns on HTML escaping for every value.
         let mut environment = Environment::new();
         environment.add_filter("prose", prose);

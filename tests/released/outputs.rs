@@ -10,7 +10,7 @@ fn stored(name: &str) -> PathBuf {
 
 /// Whether `found` has each column of `expected` with its value. Back ends differ in the last digits.
 fn holds(found: &Row, expected: &Row) -> bool {
-    // The spline's matrices span some eleven orders of size, so rounding reaches its fifth digit.
+    // The spline is ill-conditioned, so the order of its sums shows in its sixth digit.
     let share = if expected.0.get("estimator").is_some_and(|name| name == "spline") { 1e-4 } else { 1e-6 };
     expected.0.iter().all(|(column, value)| {
         match (found.0.get(column).map(|text| text.parse::<f64>()), value.parse()) {

@@ -63,7 +63,7 @@ fn interpolate(points: impl Iterator<Item = Point> + Clone, x: f64) -> Option<f6
 }
 
 /// What a line, a band or bars have at `x`.
-fn value_at(mark: &Mark, y: &Axis, x: f64) -> Option<String> {
+fn value_at(plot: &Plot, mark: &Mark, y: &Axis, x: f64) -> Option<String> {
     let value = match &mark.shape {
         Shape::Line(_, points) | Shape::Solid(_, points) => number(interpolate(points.iter().copied(), x)?),
         Shape::Band { edges, .. } => {
@@ -73,7 +73,15 @@ fn value_at(mark: &Mark, y: &Axis, x: f64) -> Option<String> {
         Shape::Bars { bars, .. } => number(bars.iter().find(|bar| (bar[0]..bar[1]).contains(&x))?[2]),
         _ => return None,
     };
-    Some(format!("{}: {value}", if mark.label.is_empty() { &y.label } else { &mark.label }))
+    let is_its_line = |other: &&Mark| match (&mark.shape, &other.shape) {
+        (Shape::Band { ink, .. }, Shape::Line(own, _) | Shape::Solid(own, _)) => ink == own,
+        _ => false,
+    };
+    Some(match plot.marks.iter().find(is_its_line) {
+        _ if !mark.label.is_empty() => format!("{}: {value}", mark.label),
+        Some(line) => format!("Band of {}: {value}", line.label),
+        None => format!("{}: {value}", y.label),
+    })
 }
 
 /// The middles of the bars, if there are any, or else the corners of the lines.
@@ -87,6 +95,10 @@ fn slices<'a>(marks: impl Iterator<Item = &'a Mark>, axis: &Axis) -> Vec<f64> {
             }
             _ => {}
         }
+    }
+    // Stairs have two corners at an x, and are read between those.
+    if middles.is_empty() && corners.array_windows().any(|[a, b]| a == b) {
+        middles.extend(corners.array_windows().filter(|[a, b]| a < b).map(|[a, b]: &[f64; 2]| a.midpoint(*b)));
     }
     let mut all: Vec<f64> = if middles.is_empty() { corners } else { middles };
     all.retain(|x| (axis.low..=axis.high).contains(x));
@@ -149,7 +161,7 @@ impl Frame {
         let (xs, mut readings) = (slices(marks.iter().map(|(mark, _)| *mark), &plot.x), Vec::new());
         for (index, &x) in xs.iter().enumerate() {
             let edge = |other: Option<&f64>, end| other.map_or(end, |&other| across(x).midpoint(across(other)));
-            let values = marks.iter().filter_map(|(mark, axis)| value_at(mark, axis, x));
+            let values = marks.iter().filter_map(|(mark, axis)| value_at(plot, mark, axis, x));
             let text = values.fold(place(&plot.x, x), |text, value| format!("{text} · {value}"));
             readings.push(self.reading(
                 [edge(xs[..index].last(), left), edge(xs.get(index + 1), right)],

@@ -112,5 +112,6 @@ pub fn section(context: &Context) -> Section {
         figures: figure(context).into_iter().collect(),
         exhibits: vec![Exhibit::new("adaptation", caption, 2, header).with(shown)],
         tables,
+        ..Section::default()
     }
 }

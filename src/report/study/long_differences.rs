@@ -103,5 +103,6 @@ pub fn section(context: &Context) -> Section {
         figures: figure(context).into_iter().collect(),
         exhibits: vec![Exhibit::new("long_differences", caption, 2, header).with(rows)],
         tables: vec![table],
+        ..Section::default()
     }
 }

@@ -44,6 +44,7 @@ pub fn section(context: &Context) -> Section {
         paragraphs: context
             .paragraphs(opening, |crop| crop.periods[1..].iter().map(describe).collect::<Vec<_>>().join(" ")),
         figures: context.stems().map(figure).collect(),
+        shared_table: Some("curves"),
         ..Section::default()
     }
 }

@@ -130,5 +130,6 @@ pub fn section(context: &Context) -> Section {
         ],
         exhibits: vec![Exhibit::new("scenarios", caption, 2, header).with(shown)],
         tables: vec![context.table("scenarios", "scenario model estimator percent lower upper mean_degrees", rows)],
+        ..Section::default()
     }
 }

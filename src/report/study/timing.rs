@@ -148,5 +148,6 @@ pub fn section(context: &Context) -> Section {
             .collect(),
         exhibits: (!exhibit.rows.is_empty()).then_some(exhibit).into_iter().collect(),
         tables: vec![slopes, surface],
+        ..Section::default()
     }
 }

@@ -87,5 +87,6 @@ pub fn section(context: &Context) -> Section {
         tables: vec![context.table("validation", "estimator rms_cut_percent lower upper", |crop| {
             cuts(crop).map(|(estimator, cut)| with_interval(cells![estimator.to_string()], &cut)).collect()
         })],
+        ..Section::default()
     }
 }

@@ -199,5 +199,6 @@ pub fn section(context: &Context) -> Section {
             .collect(),
         exhibits: vec![exhibit(context)],
         tables: tables(context),
+        ..Section::default()
     }
 }

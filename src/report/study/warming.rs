@@ -76,5 +76,6 @@ pub fn section(context: &Context) -> Section {
         tables: vec![
             context.table("warming", "estimator degrees percent lower upper", |crop| rows(&[], &crop.answers)),
         ],
+        ..Section::default()
     }
 }
