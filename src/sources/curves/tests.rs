@@ -64,6 +64,9 @@ fn responses_come_from_a_second_file_by_order_or_by_name() {
         let (_folder, path) = file("y.csv", responses);
         assert_clean(load_with(text, &Choices { responses: Some(path), in_columns, ..Choices::default() }), text);
     }
+    let (_folder, path) = file("y.csv", "4,7\n1,5,6\n2,3,4\n");
+    let choices = Choices { responses: Some(path), response: Some("last".into()), ..Choices::default() };
+    assert_refused(load_with("850,852,854\n2,3,4\n6,9,8\n", &choices).map(drop), &["y.csv, line 2", "3 cells"]);
     let (_folder, path) = file("y.csv", "fat\n1\n2\n3\n");
     let choices = Choices { responses: Some(path), ..Choices::default() };
     assert_refused(

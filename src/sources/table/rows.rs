@@ -67,7 +67,9 @@ impl Table<'_> {
         } else {
             self.rows += 1;
         }
-        self.names = (1..=self.names.len()).map(|number| number.to_string()).collect();
+        // Rows that are a cell longer than this one are then ragged, and not named.
+        self.names =
+            (1..=self.names.len() - usize::from(self.layout.row_names)).map(|number| number.to_string()).collect();
         (self.row, self.position, self.pending) = (std::mem::take(&mut self.header), self.header_position, true);
     }
 
