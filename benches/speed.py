@@ -44,7 +44,12 @@ RATIOS: dict[str, Callable[[Round], float]] = {
     "The same, memory": lambda r: r["robustness"].peak_mib / r["cold"].peak_mib,
     "Ten times the rows (synthetic), time": lambda r: r["large"].seconds / r["small"].seconds,
     "The same for memory": lambda r: r["large"].peak_mib / r["small"].peak_mib,
-    "scikit-learn's PLS over `fit`": lambda r: float(r["scikit-learn"].stdout) / r["fit"].seconds,
+    "scikit-learn's PLS over `fit`, with its test, bands and report": lambda r: (
+        float(r["scikit-learn"].stdout) / r["fit"].seconds
+    ),
+    "The same over its reading, folds, fit and test alone": lambda r: (
+        float(r["scikit-learn"].stdout) / r["fit"].time_in("read", "fit")
+    ),
 }
 
 
@@ -84,7 +89,7 @@ def one_round(program: Path, data: Path, work: Path) -> tuple[Round, float]:
     runs["robustness"] = study(ROBUSTNESS, "robustness")
     runs["small"] = study(work / "small.toml", "small")
     runs["large"] = study(work / "large.toml", "large")
-    runs["fit"] = run([program, "fit", work / "curves.csv", "--components", "cv", "--out", out / "fit"])
+    runs["fit"] = run([program, "fit", work / "curves.csv", "--components", "cv", "--out", out / "fit", "--timings"])
     runs["scikit-learn"] = run([sys.executable, HERE / "pls_peer.py", work / "curves.csv"])
     shutil.rmtree(out)
     return runs, gap

@@ -19,6 +19,8 @@ use crate::error::Result;
 /// Independent rows may be grouped in any way without changing the variance. So that no draw reads
 /// the rows, they are dealt at random into at most this many groups, and the groups are resampled.
 const UNCLUSTERED_GROUPS: usize = 2000;
+/// Draws that share one matrix product.
+const BATCH: usize = 64;
 
 /// What gets a weight, and how it is drawn.
 enum Resampled {
@@ -132,7 +134,7 @@ impl<'a> Bootstrap<'a> {
                 occupied.is_empty() || occupied.iter().any(|&index| weights[index] > 0.0)
             })
         };
-        bootstrap.usable = in_batches(config.inference.draws, |batch| batch.filter(is_usable).collect());
+        bootstrap.usable = in_batches(config.inference.draws, BATCH, |batch| batch.filter(is_usable).collect());
         bootstrap
     }
 
@@ -156,7 +158,7 @@ impl<'a> Bootstrap<'a> {
         }
         let (mut fits, sums): (Vec<_>, _) =
             (fits.filter(|fit| fit.tuned.is_bootstrapped()).collect(), self.resampled.sums(period));
-        let refits = in_batches(self.draws(), |batch| {
+        let refits = in_batches(self.draws(), BATCH, |batch| {
             let all_years = period.years == self.sample.config.years;
             let weights: Vec<_> = self.usable[batch].iter().map(|&draw| self.weights(all_years, draw)).collect();
             let weights = Array2::from_shape_fn((weights.len(), weights[0].len()), |(draw, unit)| weights[draw][unit]);

@@ -11,8 +11,6 @@ use crate::random::RandomStream;
 
 /// Fewer draws than this cannot place a band.
 pub const LEAST_DRAWS: usize = 20;
-/// Draws that share one matrix product. It is fixed, so results do not depend on the threads.
-const BATCH: usize = 64;
 
 /// Refuses a number of bootstrap draws outside the stated limits.
 pub fn check_draws(draws: usize) -> Result<()> {
@@ -31,8 +29,9 @@ pub fn counts(clusters: usize, stream: &mut RandomStream) -> Vec<f64> {
     counts
 }
 
-/// Runs `work` on batches of draw numbers in parallel, and joins its results in order.
-pub fn in_batches<T: Send>(draws: usize, work: impl Fn(Range<usize>) -> Vec<T> + Sync) -> Vec<T> {
-    let batch = |index: usize| work(index * BATCH..draws.min((index + 1) * BATCH));
-    parallel::map(0..draws.div_ceil(BATCH), batch).into_iter().flatten().collect()
+/// Runs `work` on batches of `size` draw numbers in parallel, and joins its results in order. The size must not
+/// depend on the threads, or the results may.
+pub fn in_batches<T: Send>(draws: usize, size: usize, work: impl Fn(Range<usize>) -> Vec<T> + Sync) -> Vec<T> {
+    let batch = |index: usize| work(index * size..draws.min((index + 1) * size));
+    parallel::map(0..draws.div_ceil(size), batch).into_iter().flatten().collect()
 }

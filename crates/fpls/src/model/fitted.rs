@@ -235,7 +235,9 @@ impl Fpls {
     pub fn bands(&self, level: f64, draws: usize) -> Result<Bands> {
         check_level(level)?;
         check_draws(draws)?;
-        let values = in_batches(draws, |batch| {
+        // Draws share their products with X, which run faster the more they are. With many rows, memory sets the limit.
+        let size = ((1 << 22) / self.sample.y.len()).clamp(24, 132);
+        let values = in_batches(draws, size, |batch| {
             let shape = (batch.len(), self.sample.y.len());
             let weights = batch.flat_map(|number| self.sample.draw(number)).collect();
             let weights = Array2::from_shape_vec(shape, weights).expect("one weight per row and draw");
