@@ -7,7 +7,8 @@
 //! The names at the top level are stable. The modules are the parts that the `cropcurve` program builds
 //! on, and may change in any release.
 //!
-//! The dense algebra runs on faer, or on the system's OpenBLAS with the `lapack` feature.
+//! The dense algebra runs on nalgebra, which builds fastest. For curves of many hundreds of points, turn on
+//! the feature `faer`, or `lapack` for the system's OpenBLAS: their decompositions are several times faster.
 
 mod error;
 pub mod estimate;

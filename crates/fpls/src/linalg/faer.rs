@@ -1,4 +1,4 @@
-//! The default back end: pure Rust, choosing its instructions at run time.
+//! The back end of the program and the Python package: pure Rust, choosing its instructions at run time.
 
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};

@@ -1,9 +1,13 @@
-//! The dense operations, behind one small interface: faer by default, OpenBLAS with `lapack`.
+//! The dense operations, behind one small interface: nalgebra, faer or OpenBLAS, by the crate's features.
 //!
-//! Both back ends run on the calling thread. Callers split work into pieces of a fixed size, which
+//! Every back end runs on the calling thread. Callers split work into pieces of a fixed size, which
 //! keeps every sum in the same order on any number of threads.
 
-#[cfg_attr(not(feature = "lapack"), path = "faer.rs")]
+#[cfg(not(any(feature = "nalgebra", feature = "faer", feature = "lapack")))]
+compile_error!("cropcurve-fpls needs one of its features `nalgebra`, `faer` and `lapack`");
+
+#[cfg_attr(not(any(feature = "faer", feature = "lapack")), path = "nalgebra.rs")]
+#[cfg_attr(all(feature = "faer", not(feature = "lapack")), path = "faer.rs")]
 #[cfg_attr(feature = "lapack", path = "lapack.rs")]
 mod backend;
 pub mod tridiagonal;
@@ -134,6 +138,19 @@ mod tests {
         assert_close(&found.values, &expected, 1e-14);
         assert_close(&eigenvalues(a.view()).unwrap(), &expected, 1e-14);
         assert_close(&a.dot(&found.vectors), &(&found.vectors * &found.values), 1e-14);
+    }
+
+    #[test]
+    fn the_spectrum_rebuilds_matrices_that_are_graded_or_short_of_rank() {
+        for seed in 0..400 {
+            let (order, rank, decay) = (2 + seed % 41, 1 + seed % 53, [1.0, 0.7, 0.1, 0.001f64][seed % 4]);
+            let scales = Array1::from_shape_fn(order, |column| decay.powi((column * 7 % order % 12) as i32));
+            let a = gram((gaussian(rank, order, seed as u64) * scales).view());
+            let a = &a / a.diag().sum();
+            let Eigen { values, vectors } = eigen(a.view()).unwrap();
+            assert_close(&(&vectors * &values).dot(&vectors.t()), &a, 1e-13);
+            assert_close(&eigenvalues(a.view()).unwrap(), &values, 1e-13);
+        }
     }
 
     #[test]

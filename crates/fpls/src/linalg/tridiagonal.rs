@@ -1,5 +1,5 @@
 //! A positive semi-definite matrix as `Q T Q'`, with T tridiagonal. A ridge fit at each of many penalties then
-//! costs O(n), without the eigenvectors, which cost five times as much. Neither back end offers this in both builds.
+//! costs O(n), without the eigenvectors, which cost five times as much. Not every back end offers this.
 
 use multiversion::multiversion;
 use ndarray::{Array1, Array2};
