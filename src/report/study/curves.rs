@@ -10,7 +10,7 @@ use crate::config::{Correction, Weights, YearEffects};
 use crate::report::data_table::{Cell, DataTable, cells};
 use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
 use crate::report::page::{Finding, Section};
-use crate::report::words::{capitalised, count, fixed, list, plural, signed};
+use crate::report::words::{capitalised, count, fixed, list, plural, signed, significant};
 use crate::study::curves::{Coefficient, Curve};
 use crate::study::estimator::{BREAKS, Estimator, GROWTH_STARTS};
 use crate::study::results::{CropResults, PeriodResults};
@@ -68,10 +68,10 @@ fn piecewise_sentence(crop: &CropResults) -> String {
     let (all, [_, above]) = (crop.all_years(), piecewise_slopes(crop.all_years()));
     let edge = if [*BREAKS.start(), *BREAKS.end()].contains(&all.break_at) { ", the edge of its search" } else { "" };
     format!(
-        "The piecewise fit breaks at {} °C{edge}; above that its slope is {}% of yield per degree-day (standard error {}).",
+        "The piecewise fit breaks at {} °C{edge}; above that its slope is {}% of yield per degree-day (standard error {}%).",
         all.break_at,
         signed(100.0 * above.estimate, 2),
-        fixed(100.0 * above.std_error, 2)
+        significant(100.0 * above.std_error, 2)
     )
 }
 
