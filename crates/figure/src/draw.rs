@@ -77,6 +77,8 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<(String, Vec<Reading>)> {
                 HPos::Center,
                 (WIDTH / 2.0, top + TITLE_HEIGHT / 2.0),
             )?;
+            let levels = [top + TITLE_HEIGHT, top + map_height, top + map_height];
+            readings.extend(Frame { sides: [0.0, WIDTH], levels, figure: [WIDTH, height] }.map_readings(map));
         }
         let width = WIDTH / figure.columns as f64;
         for (index, plot) in figure.plots.iter().enumerate() {

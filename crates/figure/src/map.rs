@@ -18,6 +18,8 @@ const FINEST: i32 = 3;
 /// Places as paths on the page.
 pub struct Map {
     places: Vec<String>,
+    /// The mean of each place's vertices, in points.
+    middles: Vec<[f64; 2]>,
     /// The places without data, as far as they are in view.
     others: String,
     height: f64,
@@ -29,6 +31,8 @@ pub struct ColouredMap {
     pub(crate) legend: Vec<Mark>,
     /// In points.
     pub(crate) height: f64,
+    /// Each place's middle, and its name and value in words; the highest value first.
+    pub(crate) ranked: Vec<([f64; 2], String)>,
     /// The places of each colour, as SVG.
     classes: Vec<(Colour, String)>,
     others: String,
@@ -67,6 +71,12 @@ fn path(rings: &[Vec<[i32; 2]>], step: i32) -> (String, usize) {
     (text, count)
 }
 
+/// The mean vertex of the ring that has the most, in points.
+fn middle(rings: &[Vec<[i32; 2]>]) -> [f64; 2] {
+    let ring = rings.iter().max_by_key(|ring| ring.len()).map_or(&[][..], Vec::as_slice);
+    [0, 1].map(|axis| ring.iter().map(|vertex| f64::from(vertex[axis])).sum::<f64>() / ring.len().max(1) as f64 / UNITS)
+}
+
 impl Map {
     /// The view holds all the `places`, and whatever of the `others` falls in it, in about so many `vertices` at most.
     /// `None` if the places have no extent.
@@ -93,25 +103,36 @@ impl Map {
         let others: Vec<_> = others.into_iter().flat_map(placed).filter(|ring| ring.iter().any(is_in_view)).collect();
         let places: Vec<_> = places.iter().copied().map(placed).collect();
         (0..16).map(|doublings| FINEST << doublings).find_map(|step| {
-            let ((others, count), (places, counts)): (_, (Vec<_>, Vec<_>)) =
+            let ((others, count), (paths, counts)): (_, (Vec<_>, Vec<_>)) =
                 (path(&others, step), places.iter().map(|rings| path(rings, step)).unzip());
-            (count + counts.iter().sum::<usize>() <= vertices).then_some(Self { places, others, height })
+            (count + counts.iter().sum::<usize>() <= vertices).then(|| Self {
+                places: paths,
+                middles: places.iter().map(|rings| middle(rings)).collect(),
+                others,
+                height,
+            })
         })
     }
 
     /// `values` has one for each place, in some `unit`. A pointer on a place shows its name and value.
     pub fn coloured(&self, title: String, names: &[String], values: &[f64], unit: &str) -> ColouredMap {
-        let place = |((path, name), &value): ((&String, &String), &f64)| {
-            let (name, shown) = (printable(name), fixed(value, 1));
-            (format!(r#"<path d="{path}"><title>{}: {shown}{unit}</title></path>"#, HtmlEscape(&name)), value)
+        let text = |place: usize| format!("{}: {}{unit}", printable(&names[place]), fixed(values[place], 1));
+        let shape = |place: usize| {
+            (
+                format!(r#"<path d="{}"><title>{}</title></path>"#, self.places[place], HtmlEscape(&text(place))),
+                values[place],
+            )
         };
-        let drawn = self.places.iter().zip(names).zip(values).filter(|((path, _), _)| !path.is_empty());
-        let classes = Classes::fitted(values).sort(drawn.map(place), unit);
+        let mut order: Vec<_> = (0..self.places.len()).collect();
+        let drawn = order.iter().copied().filter(|&place| !self.places[place].is_empty());
+        let classes = Classes::fitted(values).sort(drawn.map(shape), unit);
+        order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
         let samples = classes.iter().map(|(colour, label, _)| Shape::Areas(*colour, Vec::new()).labelled(label));
         ColouredMap {
             title,
             legend: samples.chain((!self.others.is_empty()).then(|| Shape::Hatching.labelled("no data"))).collect(),
             height: self.height,
+            ranked: order.into_iter().map(|place| (self.middles[place], text(place))).collect(),
             classes: classes.into_iter().map(|(colour, _, paths)| (colour, paths.concat())).collect(),
             others: self.others.clone(),
         }

@@ -1,14 +1,17 @@
-//! A plot's values in words, each with the patch of the figure that it is read from.
+//! A plot's or a map's values in words, each with the patch of the figure that it is read from.
 
 use serde::Serialize;
 
 use crate::labels::{printable, significant};
+use crate::map::ColouredMap;
 use crate::{Axis, Mark, Plot, Point, Shape};
 
-/// A line is read at no more places than this.
+/// A line or a map is read at no more places than this.
 const MOST_SLICES: usize = 50;
 /// Half the size of a marker's patch, in points.
 const REACH: f64 = 5.0;
+/// The same on a map, where a patch hides the places under it from the pointer.
+const MAP_REACH: f64 = 1.5;
 
 /// Lengths are percentages of the figure's width and height.
 #[derive(Serialize)]
@@ -182,12 +185,24 @@ impl Frame {
         }
         readings
     }
+
+    /// Places at even steps of rank, from the highest value to the lowest.
+    pub fn map_readings(&self, map: &ColouredMap) -> Vec<Reading> {
+        let (all, read) = (map.ranked.len(), map.ranked.len().min(MOST_SLICES));
+        let of = |step: usize| {
+            let rank = step * (all - 1) / (read - 1).max(1);
+            let ([x, y], text) = &map.ranked[rank];
+            let [across, down] = [self.sides[0] + x, self.levels[0] + y].map(|at| [at - MAP_REACH, at + MAP_REACH]);
+            self.reading(across, down, &format!("{text} · rank {} of {all}", rank + 1))
+        };
+        (0..read).map(of).collect()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Ink;
+    use crate::{Ink, Map, WIDTH};
 
     #[test]
     fn lines_are_read_at_the_bars_and_markers_by_their_names() {
@@ -203,5 +218,19 @@ mod tests {
         assert_eq!(found, ([60.0, 0.0, 40.0, 50.0], "°C 3 · Fit: 6 · Days: 7".to_owned()));
         let marks = vec![Shape::Points(Ink::RED, vec![((1.2, 3.0), Some([2.0, 4.0]))]).labelled("Corn")];
         assert_eq!(texts(Axis::named("", ["May", "June"]), marks).next().unwrap().1, "June, Corn: 3 (2 to 4)");
+    }
+
+    #[test]
+    fn a_map_is_read_from_its_highest_place_to_its_lowest_where_they_lie() {
+        let square = |west: f64| [vec![[west, 0.0], [west + 0.1, 0.0], [west + 0.1, 0.1], [west, 0.1]]];
+        let values: Vec<f64> = (0..120).map(f64::from).collect();
+        let squares: Vec<_> = values.iter().map(|value| square(value / 10.0)).collect();
+        let names: Vec<_> = values.iter().map(|value| format!("P{value}")).collect();
+        let map = Map::new(squares.iter().map(|rings| &rings[..]).collect(), Vec::new(), 10_000).unwrap();
+        let frame = Frame { sides: [0.0, WIDTH], levels: [0.0, 50.0, 50.0], figure: [WIDTH, 100.0] };
+        let all = frame.map_readings(&map.coloured(String::new(), &names, &values, "%"));
+        let [east, .., west] = &all[..] else { panic!("too few readings") };
+        assert_eq!([&east.text, &west.text], ["P119: 119.0% · rank 1 of 120", "P0: 0.0% · rank 120 of 120"]);
+        assert!(all.len() == MOST_SLICES && west.patch[0] < 3.0 && east.patch[0] > 97.0);
     }
 }
