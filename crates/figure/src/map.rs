@@ -18,7 +18,7 @@ const FINEST: i32 = 3;
 /// Places as paths on the page.
 pub struct Map {
     places: Vec<String>,
-    /// The mean of each place's vertices, in points.
+    /// Each place's [`middle`].
     middles: Vec<[f64; 2]>,
     /// The places without data, as far as they are in view.
     others: String,
@@ -116,23 +116,21 @@ impl Map {
 
     /// `values` has one for each place, in some `unit`. A pointer on a place shows its name and value.
     pub fn coloured(&self, title: String, names: &[String], values: &[f64], unit: &str) -> ColouredMap {
-        let text = |place: usize| format!("{}: {}{unit}", printable(&names[place]), fixed(values[place], 1));
-        let shape = |place: usize| {
-            (
-                format!(r#"<path d="{}"><title>{}</title></path>"#, self.places[place], HtmlEscape(&text(place))),
-                values[place],
-            )
+        let text = |(name, &value): (&String, &f64)| format!("{}: {}{unit}", printable(name), fixed(value, 1));
+        let texts: Vec<_> = names.iter().zip(values).map(text).collect();
+        let shape = |((path, text), &value): ((&String, &String), &f64)| {
+            (format!(r#"<path d="{path}"><title>{}</title></path>"#, HtmlEscape(text)), value)
         };
-        let mut order: Vec<_> = (0..self.places.len()).collect();
-        let drawn = order.iter().copied().filter(|&place| !self.places[place].is_empty());
+        let drawn = self.places.iter().zip(&texts).zip(values).filter(|((path, _), _)| !path.is_empty());
         let classes = Classes::fitted(values).sort(drawn.map(shape), unit);
-        order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let mut ranked: Vec<_> = self.middles.iter().copied().zip(texts).zip(values).collect();
+        ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
         let samples = classes.iter().map(|(colour, label, _)| Shape::Areas(*colour, Vec::new()).labelled(label));
         ColouredMap {
             title,
             legend: samples.chain((!self.others.is_empty()).then(|| Shape::Hatching.labelled("no data"))).collect(),
             height: self.height,
-            ranked: order.into_iter().map(|place| (self.middles[place], text(place))).collect(),
+            ranked: ranked.into_iter().map(|(place, _)| place).collect(),
             classes: classes.into_iter().map(|(colour, _, paths)| (colour, paths.concat())).collect(),
             others: self.others.clone(),
         }
