@@ -74,7 +74,7 @@ $(VENV)/ready: benches/requirements.txt
 	touch "$@"
 
 coverage: ## Measure how often the intervals hold the true curve, on the exposures in DATA and on synthetic panels
-	DATA="$(DATA)" $(CARGO) bench --profile release --locked --bench coverage
+	DATA="$(DATA)" WORLD="$(or $(wildcard $(WORLD)),$(DATA))" $(CARGO) bench --profile release --locked --bench coverage
 
 dist: build ## Write an archive with the program, the configs and the manual into DIST
 	set -e; name="cropcurve-$$("$(PROGRAM)" --version | cut -d ' ' -f 2)-$$(uname -s | tr A-Z a-z)-$$(uname -m)"; \

@@ -1,14 +1,18 @@
 //! `make coverage`: how often the intervals hold the true curve, and the test's size.
 //!
-//! It runs on corn's real exposures where the folder `DATA` has the stations study's inputs, and on synthetic panels.
+//! It runs on real exposures where the folders `DATA` and `WORLD` have the inputs of the stations and France studies,
+//! and on synthetic panels.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use cropcurve::coverage::{self, Held, MEASURED, TRUTHS};
+use cropcurve::coverage::{self, Held, HeldInWindows, MEASURED, Planted, TRUTHS, Windows};
 use cropcurve::ndarray::Array1;
 use cropcurve::{CurvePoint, Estimates, Estimator, Result, Study};
 
 const REAL_DRAWS: usize = 300;
+const WINDOW_DRAWS: usize = 600;
+/// Corn's piecewise curve in the stations study.
+const CORN: Planted = Planted { break_at: 29, slopes: [0.000_284, -0.005_91] };
 const PANELS: u64 = 400;
 const YEARS: [i32; 2] = [1971, 2010];
 /// In every synthetic panel these bins are not thin.
@@ -36,18 +40,65 @@ fn measures() -> Vec<String> {
         .collect()
 }
 
-fn on_real_exposures(data: PathBuf) -> Result<()> {
+/// The stations study, for corn alone and without its periods.
+fn corn() -> String {
     let stations = include_str!("../config/stations.toml");
     let corn = &stations[..stations.find("[crops.soybeans]").expect("the study has soybeans")];
-    let config = corn.lines().filter(|line| !line.starts_with("periods")).collect::<Vec<_>>().join("\n")
-        + "\n[inference]\ndraws = 199";
-    let outcomes = match coverage::run(&config, &data, REAL_DRAWS) {
+    corn.lines().filter(|line| !line.starts_with("periods")).collect::<Vec<_>>().join("\n")
+}
+
+/// `None`, with a note, if all that went wrong is that the inputs of `what` are not in the folder `data`.
+fn unless_absent<T>(outcome: Result<T>, what: &str, data: &Path) -> Result<Option<T>> {
+    match outcome {
         Err(cropcurve::Error::Config(problems)) if problems.iter().all(|problem| problem.contains("not found")) => {
-            println!("Skipped the real exposures: the stations study's inputs are not all in {}.", data.display());
-            return Ok(());
+            println!("Skipped {what}: its inputs are not all in {}.", data.display());
+            Ok(None)
         }
-        outcome => outcome?,
+        outcome => outcome.map(Some),
+    }
+}
+
+/// The least and the most of one `share` over the kinds of noise.
+fn least_to_most(held: &[HeldInWindows], share: fn(&HeldInWindows) -> f64) -> String {
+    let least = held.iter().map(share).fold(1.0, f64::min);
+    let most = held.iter().map(share).fold(0.0, f64::max);
+    format!("{:.0}-{:.0}%", 100.0 * least, 100.0 * most)
+}
+
+fn on_short_and_small_panels(data: &Path, world: &Path) -> Result<()> {
+    let of_states = |states: &str| {
+        corn().replace("east_of = -100", &format!("states = {states}")) + "\n[inference]\ncluster = 'year'"
     };
+    let studies = [
+        ("The eastern US", corn(), data),
+        ("Iowa, Illinois and Indiana", of_states("['IA', 'IL', 'IN']"), data),
+        ("Iowa alone", of_states("['IA']"), data),
+        ("France", include_str!("../config/france.toml").to_owned(), world),
+    ];
+    println!(
+        "Corn's piecewise curve on real exposures, {WINDOW_DRAWS} samples of each of three noises; 95% intervals."
+    );
+    header(&["Places", "Years"], &["+2 °C", "Peak", "Crossing", "Slope"].map(String::from));
+    for (name, config, folder) in studies {
+        let Some(windows) = unless_absent(Windows::new(&config, folder, CORN), name, folder)? else { continue };
+        for (label, years) in [("10", 10), ("20", 20), ("all", usize::MAX)] {
+            let held = windows.run(years, WINDOW_DRAWS)?;
+            let shares = [
+                least_to_most(&held, |held| held.warming),
+                least_to_most(&held, |held| held.peak),
+                least_to_most(&held, |held| held.crossing),
+                least_to_most(&held, |held| held.slope),
+            ];
+            println!("| {name} | {label} | {} |", shares.join(" | "));
+        }
+    }
+    Ok(())
+}
+
+fn on_real_exposures(data: &Path) -> Result<()> {
+    let outcomes = coverage::run(&(corn() + "\n[inference]\ndraws = 199"), data, REAL_DRAWS);
+    let Some(outcomes) = unless_absent(outcomes, "the stations study", data)? else { return Ok(()) };
+    println!();
     println!("Corn's real exposures with simulated yields, {REAL_DRAWS} samples a row; 95% intervals.");
     header(&["Noise", "True curve"], &measures());
     for outcome in &outcomes {
@@ -104,6 +155,8 @@ fn on_synthetic_panels() -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    on_real_exposures(std::env::var_os("DATA").unwrap_or_else(|| "data".into()).into())?;
+    let folder = |variable| PathBuf::from(std::env::var_os(variable).unwrap_or_else(|| "data".into()));
+    on_short_and_small_panels(&folder("DATA"), &folder("WORLD"))?;
+    on_real_exposures(&folder("DATA"))?;
     on_synthetic_panels()
 }

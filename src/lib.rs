@@ -60,10 +60,13 @@ pub use error::{Error, Result};
 pub use model::{Components, Fpls, FplsParams};
 /// The version of ndarray whose arrays this crate takes and returns.
 pub use ndarray;
+pub use study::api::{Estimates, PanelResiduals, Study};
+pub use study::checks::validation::Validation;
 /// Public only so that `make coverage` can call it.
 #[doc(hidden)]
 pub use study::coverage;
-pub use study::curves::CurvePoint;
-pub use study::estimator::Estimator;
-pub use study::warming::Warming;
-pub use study::{Adaptation, Estimate, Estimates, PanelResiduals, Study, Validation};
+pub use study::effects::adaptation::Adaptation;
+pub use study::effects::warming::Warming;
+pub use study::fit::curve::CurvePoint;
+pub use study::fit::estimator::Estimator;
+pub use study::fit::spread::Estimate;

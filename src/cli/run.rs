@@ -16,7 +16,7 @@ impl Run {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
-        let (crops, ()) = study::estimate(&config, &prepared, drop)?;
+        let crops = study::stages::estimate(&config, &prepared)?;
         deliver(report::study::report(&config, &prepared, &crops)?, &out, cache_files(&prepared), &prepared.files)
     }
 }

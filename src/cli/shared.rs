@@ -13,7 +13,7 @@ use crate::output::{self, Artifact, Kind};
 use crate::panel::cache;
 use crate::progress::{say, stage};
 use crate::report::Report;
-use crate::study::{self, Prepared};
+use crate::study::prepare::{Prepared, prepare};
 
 #[derive(Debug, Args)]
 pub struct StudyArgs {
@@ -33,7 +33,7 @@ impl StudyArgs {
     /// The config and its panels, from the cache under `out` where that is up to date.
     pub fn prepare(&self, out: &Path) -> Result<(StudyConfig, Prepared)> {
         let config = self.config()?;
-        let prepared = study::prepare(&config, &self.data, Some(out))?;
+        let prepared = prepare(&config, &self.data, Some(out))?;
         Ok((config, prepared))
     }
 }

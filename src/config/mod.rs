@@ -19,7 +19,7 @@ pub use document::{Document, OneOrMany, Section, has_repeats, written_path};
 pub use method::{Cluster, ControlsConfig, Correction, Weights, YearEffects};
 pub use questions::{LongDifferencesConfig, ScenarioConfig, Third};
 pub use study::StudyConfig;
-pub use variants::BASELINE;
+pub use variants::{BASELINE, Variant};
 
 /// Options that a study does not use stay out of its manifest.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

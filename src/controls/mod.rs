@@ -14,9 +14,10 @@ mod year_effects;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use cropcurve_exposure::TemperatureGrid;
+use cropcurve_exposure::design::Design;
+use cropcurve_exposure::season::Phase;
 use cropcurve_fpls::inference::clusters::Partition;
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
+use ndarray::{ArcArray2, Array1, Array2, ArrayView1, ArrayView2, s};
 
 use crate::config::{ControlsConfig, Weights, YearEffects};
 use crate::error::{Error, Result};
@@ -24,12 +25,10 @@ use crate::panel::{Panel, Row};
 use piecewise::{COLLINEAR, Control, standardised};
 use projection::Projection;
 
-const BINS: usize = TemperatureGrid::BINS;
-
 /// What the controls leave, in order of year and then unit, so that a period is a run of rows.
 pub struct Residuals {
     /// Every bin, then log yield.
-    pub data: Array2<f64>,
+    pub data: ArcArray2<f64>,
     pub units: Vec<u32>,
     pub groups: Vec<u32>,
     pub years: Vec<i32>,
@@ -38,11 +37,11 @@ pub struct Residuals {
 
 impl Residuals {
     pub fn exposure(&self) -> ArrayView2<'_, f64> {
-        self.data.slice(s![.., ..BINS])
+        self.data.slice(s![.., ..-1])
     }
 
     pub fn log_yield(&self) -> ArrayView1<'_, f64> {
-        self.data.column(BINS)
+        self.data.slice(s![.., -1])
     }
 }
 
@@ -63,6 +62,21 @@ pub struct Terms {
 pub struct Controls<'a> {
     pub rows: Vec<Row<'a>>,
     pub projection: Projection,
+}
+
+impl Controls<'_> {
+    /// Writes the columns of `design` for the row with some number, followed by its log yield.
+    pub fn filling<'a>(&'a self, design: &'a Design) -> impl Fn(usize, &mut [f64]) + Sync + 'a {
+        move |index, values| {
+            design.fill(self.rows[index].weather, values);
+            values[design.width()] = self.rows[index].log_yield();
+        }
+    }
+
+    /// What the controls leave of those columns.
+    pub fn residuals(&self, design: &Design) -> Array2<f64> {
+        self.projection.residuals(design.width() + 1, &self.filling(design))
+    }
 }
 
 /// A column that has one coefficient for all rows, and the name of its covariate if it is one.
@@ -132,8 +146,9 @@ fn add_shared(projection: &mut Projection, columns: &[SharedColumn], terms: &mut
 }
 
 /// Every row of `panel` must have the covariates and, with area weights, a positive area.
-pub fn partial_out<'a>(panel: &'a Panel, config: &ControlsConfig) -> Result<(Controls<'a>, Residuals)> {
-    let (mut rows, places) = (panel.rows()?, &panel.about.places);
+pub fn partial_out<'a>(panel: &Panel, rows: &[Row<'a>], config: &ControlsConfig) -> Result<(Controls<'a>, Residuals)> {
+    let places = &panel.about.places;
+    let mut rows = rows.to_vec();
     rows.sort_by_key(|row| row.year);
     let (units, years): (Vec<u32>, Vec<i32>) = rows.iter().map(|row| (row.unit, row.year)).unzip();
     let groups: Vec<u32> = units.iter().map(|&unit| places.group(unit)).collect();
@@ -173,15 +188,13 @@ pub fn partial_out<'a>(panel: &'a Panel, config: &ControlsConfig) -> Result<(Con
         )));
     }
 
-    let data = projection.residuals(BINS + 1, &|row, values| {
-        values[..BINS].copy_from_slice(&rows[row].weather.totals.bins());
-        values[BINS] = rows[row].crop_yield.ln();
-    });
+    let controls = Controls { rows, projection };
+    let data = controls.residuals(&Design::of_temperature([Phase::Season], None)).into();
     let residuals = Residuals { data, units, groups, years, terms };
     let yields_vary = residuals.log_yield().iter().any(|&value| value != 0.0);
     if !yields_vary || residuals.exposure().iter().all(|&value| value == 0.0) {
         let what = if yields_vary { "exposure does" } else { "yields do" };
         return Err(Error::Degenerate(format!("{what} not vary once the controls are removed; check the inputs")));
     }
-    Ok((Controls { rows, projection }, residuals))
+    Ok((controls, residuals))
 }

@@ -1,6 +1,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::linalg::{eigen, gram};
 use cropcurve_fpls::random::{normal, stream};
 use ndarray::Axis;
@@ -8,6 +9,8 @@ use ndarray::Axis;
 use super::*;
 use crate::config::{Document, StudyConfig};
 use crate::testing::{assert_close, assert_refused, file};
+
+const BINS: usize = TemperatureGrid::BINS;
 
 /// An unbalanced panel with a county seen once, a state (3) seen in two years, and a gap in a county's years.
 fn panel(first_year: i32, settings: &str, constant_yield: bool) -> Result<(Panel, ControlsConfig)> {
@@ -38,7 +41,7 @@ fn panel(first_year: i32, settings: &str, constant_yield: bool) -> Result<(Panel
     let config = format!("years = [0, 99999]\ncrops.corn.panel = 'panel.csv'\n{settings}");
     let config = StudyConfig::parse(&Document::new(Path::new("study.toml"), config))?;
     Ok((
-        crate::panel::load(&config, folder.path(), &Default::default(), None)?.of(0)[0].sample(&config)?,
+        crate::panel::load(&config, folder.path(), &Default::default(), None)?.of_study()[0].sample(&config)?,
         config.controls,
     ))
 }
@@ -68,7 +71,7 @@ fn residuals_equal_those_of_ols_on_dummies_under_every_kind_of_control() {
             for more in ["", "precipitation_by = 'month'\ncovariates = ['soil', 'price']"] {
                 let settings = format!("[controls]\nweights = '{weights}'\nyear_effects = '{effects}'\n{more}");
                 let (panel, config) = panel(1, &settings, false).unwrap();
-                let (Controls { rows, .. }, found) = partial_out(&panel, &config).unwrap();
+                let (Controls { rows, .. }, found) = partial_out(&panel, &panel.rows().unwrap(), &config).unwrap();
                 let weight =
                     Array1::from_iter(rows.iter().map(|row| if weights == "area" { row.area.unwrap() } else { 1.0 }));
                 let root = (&weight / weight.mean().unwrap()).sqrt().insert_axis(Axis(1));
@@ -93,7 +96,7 @@ fn residuals_equal_those_of_ols_on_dummies_under_every_kind_of_control() {
 fn the_numbering_of_years_changes_nothing() {
     let residuals = |first| {
         let (panel, config) = panel(first, "controls = { trend = 3, year_effects = 'year' }", false).unwrap();
-        partial_out(&panel, &config).unwrap().1.data
+        partial_out(&panel, &panel.rows().unwrap(), &config).unwrap().1.data
     };
     let [early, usual, late] = [1, 2001, 20001].map(residuals);
     assert!(early == usual && usual == late);
@@ -104,7 +107,7 @@ fn too_few_rows_and_constant_yields_are_refused() {
     let (few, config) =
         panel(1, "sample.without_years = [3, 4, 5, 6, 7, 8, 9, 10, 11, 12]\ncontrols.precipitation = 6", false)
             .unwrap();
-    assert_refused(partial_out(&few, &config), &["10 rows are too few"]);
+    assert_refused(partial_out(&few, &few.rows().unwrap(), &config), &["10 rows are too few"]);
     let (flat, config) = panel(1, "", true).unwrap();
-    assert_refused(partial_out(&flat, &config), &["yields do not vary"]);
+    assert_refused(partial_out(&flat, &flat.rows().unwrap(), &config), &["yields do not vary"]);
 }

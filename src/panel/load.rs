@@ -74,7 +74,7 @@ pub fn load(
 
     let warnings = readings.into_values().flat_map(Reading::into_warnings).collect();
     let panels = Panels { distinct: panels.into_values().collect(), of_specification, weather, warnings };
-    for (crop, panel) in study.crops.iter().zip(panels.of(0)) {
+    for (crop, panel) in study.crops.iter().zip(panels.of_study()) {
         panel.check_rows().map_err(|error| error.about(&crop.name))?;
     }
     Ok(panels)

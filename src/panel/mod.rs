@@ -83,6 +83,31 @@ pub struct Row<'a> {
     pub weather: &'a SeasonWeather,
 }
 
+impl Row<'_> {
+    /// The outcome of every regression.
+    pub fn log_yield(&self) -> f64 {
+        self.crop_yield.ln()
+    }
+
+    /// Yield times area, with none for a row that has no area. Unless `by_area`, every row has the same area.
+    pub fn production(&self, by_area: bool) -> f64 {
+        if by_area { self.crop_yield * self.area.unwrap_or(0.0) } else { self.crop_yield }
+    }
+}
+
+/// Whether the production of some `rows` can be taken by area.
+pub fn has_areas(rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.area.is_some_and(|area| area > 0.0))
+}
+
+/// A place's heat is its days at or above this, in °C.
+pub const HOT: usize = 29;
+
+/// The mean of those days over one place's `rows`.
+pub fn mean_hot_days(rows: &[Row]) -> f64 {
+    rows.iter().map(|row| row.weather.totals.days_from(HOT)).sum::<f64>() / rows.len() as f64
+}
+
 impl Panel {
     pub fn height(&self) -> usize {
         self.frame.height()
@@ -146,8 +171,17 @@ pub struct Panels {
 }
 
 impl Panels {
-    /// The panel of each crop, in the study (0) or in its variant with that number from 1.
-    pub fn of(&self, specification: usize) -> Vec<&Panel> {
+    /// The panel of each of the study's crops.
+    pub fn of_study(&self) -> Vec<&Panel> {
+        self.of(0)
+    }
+
+    /// The same in the variant at `index`.
+    pub fn of_variant(&self, index: usize) -> Vec<&Panel> {
+        self.of(1 + index)
+    }
+
+    fn of(&self, specification: usize) -> Vec<&Panel> {
         self.of_specification[specification].iter().map(|&index| &self.distinct[index]).collect()
     }
 

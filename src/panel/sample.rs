@@ -1,13 +1,10 @@
 //! The rows of a panel that a specification uses.
 
-use super::Panel;
+use super::{Panel, mean_hot_days};
 use crate::config::{StudyConfig, Third, Weights};
 use crate::error::Result;
 use crate::frame;
 use crate::sources::tally::Reason;
-
-/// Places are ranked by their days at or above this, in °C.
-const HOT: usize = 29;
 
 impl Panel {
     /// The panel less the rows that `config` leaves out or cannot use, each counted.
@@ -35,16 +32,9 @@ impl Panel {
     /// Whether each row's place is in this third by mean heat, from 0. Ties go by code.
     fn in_third(&self, third: usize) -> Result<Vec<bool>> {
         let rows = self.rows()?;
-        let mut ranked: Vec<(f64, u32)> = rows
-            .chunk_by(|a, b| a.unit == b.unit)
-            .map(|rows| {
-                (
-                    rows.iter().map(|row| row.weather.totals.days_from(HOT)).sum::<f64>() / rows.len() as f64,
-                    rows[0].unit,
-                )
-            })
-            .collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let places = rows.chunk_by(|a, b| a.unit == b.unit);
+        let mut ranked: Vec<(f64, u32)> = places.map(|rows| (mean_hot_days(rows), rows[0].unit)).collect();
+        ranked.sort_by(|(heat, _), (other, _)| heat.total_cmp(other));
         let mut is_inside = vec![false; self.about.places.codes().len()];
         for (rank, (_, unit)) in ranked.iter().enumerate() {
             is_inside[*unit as usize] = 3 * rank / ranked.len() == third;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::words::{fixed, printable, signed, span};
-use crate::study::Estimate;
+use crate::study::fit::spread::Estimate;
 
 /// A cell, and what stands under it in smaller type: a standard error or an interval.
 #[derive(Clone, Serialize)]

@@ -112,13 +112,14 @@ pub fn files<'a>(
     format: Format,
     beside_report: bool,
 ) -> Vec<Artifact<'a>> {
-    let tallies = config.crops.iter().zip(panels.of(0)).map(|(crop, panel)| (crop.name.as_str(), &panel.about.tally));
+    let tallies =
+        config.crops.iter().zip(panels.of_study()).map(|(crop, panel)| (crop.name.as_str(), &panel.about.tally));
     let usual = sample::tables(tallies, &panels.weather);
     let own = usual.clone().into_iter().zip(["panel_sample", "panel_weather"]).map(|(table, name)| table.named(name));
     let accounts =
         own.chain(usual.into_iter().filter(|_| !beside_report)).map(|table| table.artifact(panels.synthetic()));
     let file = |(path, panel)| Artifact::new(path, move |file| write(file, config, panel, format));
-    paths(config, format).zip(panels.of(0)).map(file).chain(accounts).collect()
+    paths(config, format).zip(panels.of_study()).map(file).chain(accounts).collect()
 }
 
 /// A line for each crop, for a terminal.
@@ -127,5 +128,5 @@ pub fn summary(config: &StudyConfig, panels: &Panels, format: Format) -> String 
         let synthetic = if panel.about.synthetic { "synthetic " } else { "" };
         format!("{path}: {} {synthetic}{}-years\n", count(panel.height()), panel.about.places.nouns.unit)
     };
-    paths(config, format).zip(panels.of(0)).map(line).collect()
+    paths(config, format).zip(panels.of_study()).map(line).collect()
 }

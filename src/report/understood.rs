@@ -42,7 +42,7 @@ pub fn panels(config: &StudyConfig, panels: &Panels) -> Result<String> {
         text +=
             &block("Weather", panels.weather.iter().map(|(what, rows)| format!("{what}: {}", count(*rows as usize))));
     }
-    for (crop, panel) in config.crops.iter().zip(panels.of(0)) {
+    for (crop, panel) in config.crops.iter().zip(panels.of_study()) {
         let (rows, about) = (panel.rows()?, &panel.about);
         let years: BTreeSet<i32> = rows.iter().map(|row| row.year).collect();
         let units: BTreeSet<u32> = rows.iter().map(|row| row.unit).collect();

@@ -7,11 +7,14 @@ use cropcurve_fpls::Test;
 use cropcurve_fpls::inference::test::check_curves;
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
-use super::curves::CurvePoint;
-use super::estimator::Estimator;
-use super::results::{CropResults, PeriodResults};
-use super::warming::Warming;
-use super::{Adaptation, Validation, warnings};
+use super::checks::validation::Validation;
+use super::effects::adaptation::Adaptation;
+use super::effects::warming::Warming;
+use super::findings::{CropResults, PeriodResults};
+use super::fit::curve::CurvePoint;
+use super::fit::estimator::Estimator;
+use super::prepare::prepare;
+use super::{stages, warnings};
 use crate::config::{Document, StudyConfig};
 use crate::controls::Residuals;
 use crate::error::{Error, Result};
@@ -69,13 +72,15 @@ impl Study {
     ///
     /// If an input is missing or bad, or the data are too thin for some crop or period.
     pub fn estimate(&self, data: impl AsRef<Path>) -> Result<Estimates> {
-        let prepared = super::prepare(&self.0, data.as_ref(), None)?;
-        let (crops, mut residuals) = super::estimate(&self.0, &prepared, |residuals| residuals)?;
-        for (crop, residuals) in crops.iter().zip(&mut residuals).filter(|(crop, _)| crop.about.is_fips) {
-            residuals
-                .units
-                .iter_mut()
-                .for_each(|unit| *unit = fips::number(crop.about.places.code(*unit)).unwrap_or_default());
+        let prepared = prepare(&self.0, data.as_ref(), None)?;
+        let (mut crops, mut residuals) = stages::baseline(&self.0, &prepared)?;
+        stages::add_variants(&self.0, &prepared, &mut crops)?;
+        for (crop, residuals) in crops.iter().zip(&mut residuals) {
+            if crop.about.is_fips {
+                for unit in &mut residuals.units {
+                    *unit = fips::number(crop.about.places.code(*unit)).expect("the panel's codes are FIPS codes");
+                }
+            }
         }
         let warnings = prepared.panels.warnings.into_iter().chain(crops.iter().flat_map(warnings::all)).collect();
         Ok(Estimates { level: self.0.inference.level, crops, residuals, warnings })

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use cropcurve_exposure::TemperatureGrid;
-use cropcurve_exposure::season::Years;
 use cropcurve_fpls::Components;
 use cropcurve_fpls::estimate::basis;
 use cropcurve_fpls::estimate::stopping::RULES;
@@ -11,18 +10,25 @@ use cropcurve_fpls::linalg::matmul;
 use cropcurve_fpls::solution::Solution;
 use ndarray::Array1;
 
-use super::bootstrap::Bootstrap;
-use super::conley::Conley;
-use super::curves::{Fit, showing};
-use super::estimator::{Estimator, Method, Tuned, Tuning, best_break};
+use super::checks::no_effect::NoEffect;
+use super::checks::{long_differences, timing, validation};
+use super::effects::adaptation::{self, Compared};
+use super::effects::places::{self, PlaceResults};
+use super::effects::scenarios;
+use super::effects::warming::{self, DEGREES, HEADLINE_DEGREES, Warming};
+use super::findings::{Answers, CropResults, PeriodResults};
+use super::fit::bootstrap::Bootstrap;
+use super::fit::conley::Conley;
+use super::fit::curve::{Curve, contrast};
+use super::fit::estimator::{Estimator, Method, Tuned, Tuning, best_break};
+use super::fit::fitted::Fit;
+use super::fit::period::Period;
+use super::fit::sample::Sample;
+use super::fit::slopes;
 use super::geography::Geography;
-use super::no_effect::NoEffect;
-use super::period::{OnGrid, Period};
-use super::results::{Answers, CropResults, PeriodResults};
-use super::sample::Sample;
-use super::warming::{self, DEGREES, HEADLINE_DEGREES, Warming};
-use super::{adaptation, each, long_differences, places, scenarios, timing, validation, warnings};
+use super::warnings;
 use crate::error::{Error, Result};
+use crate::parallel::each;
 
 /// The bins of the authors' application, and all the bins.
 const BIN_RANGES: [Range<usize>; 2] = [0..37, 0..TemperatureGrid::BINS];
@@ -30,159 +36,229 @@ const BIN_RANGES: [Range<usize>; 2] = [0..37, 0..TemperatureGrid::BINS];
 /// How much is asked of a sample.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
-    Everything,
-    /// The curves of all years, and what they say: all that is shown of a variant.
-    AllYears,
+    Full,
+    /// Only the curves of all years, and what they say, are shown of a variant.
+    Variant,
+}
+
+/// Every estimator's fit to one period.
+struct PeriodFits<'a> {
+    period: Period<'a>,
+    /// FPLS on its own bins, with the test and the confidence set.
+    solution: Solution,
+    /// In the order of [`Estimator::ALL`].
+    fits: Vec<Fit>,
+}
+
+impl<'a> PeriodFits<'a> {
+    fn new(period: Period<'a>, tuning: Tuning, chosen: &Solution) -> Result<Self> {
+        // As in the paper, a period takes the number of components that was chosen on all years.
+        let solution = if period.is_all_years() {
+            chosen.clone()
+        } else {
+            Solution::new(&period.on_bins(tuning.config.fpls.range()), Components::Fixed(tuning.components))?
+        };
+        let fits =
+            Estimator::ALL.iter().map(|&estimator| Fit::new(&period, estimator, tuning)).collect::<Result<_>>()?;
+        Ok(Self { period, solution, fits })
+    }
+
+    fn results(&self, scope: Scope, conley: Option<&Conley>) -> Result<PeriodResults> {
+        let Self { period, solution, fits } = self;
+        let inference = &period.sample.config.inference;
+        let grid = period.on_bins(period.sample.config.fpls.range()).grid;
+        let points = grid.bins().len();
+        let basis = basis::on_grid(inference.basis, points, inference.terms.min(points));
+        let centring = matmul(contrast(&grid).t(), grid.pooling().view());
+        let shown_basis = matmul(centring.view(), basis.view());
+        let break_at = best_break(&period.moments);
+        let heat_slope_interval = match scope {
+            Scope::Full => slopes::above_searched_break(period, break_at)?,
+            Scope::Variant => None,
+        };
+        Ok(PeriodResults {
+            years: period.years,
+            observations: period.span.len(),
+            units: period.units,
+            clusters: period.clusters.count(),
+            curves: fits.iter().map(|fit| Curve::new(fit, period, conley)).collect::<Result<_>>()?,
+            break_at,
+            heat_slope_interval,
+            test: solution.test(Array1::zeros(points).view(), inference.level),
+            no_effect: NoEffect::test(period, &grid)?,
+            confidence_set: solution.confidence_set(basis.view(), shown_basis.view(), inference.level)?,
+            solution: solution.clone(),
+        })
+    }
 }
 
 /// A crop's fits, before anything that needs the bootstrap.
 pub struct Fitted<'a> {
+    sample: &'a Sample<'a>,
     scope: Scope,
     tuning: Tuning<'a>,
-    /// All years first, each with FPLS's solution and every estimator's fit.
-    periods: Vec<(Period<'a>, Solution, Vec<Fit>)>,
+    /// All years first, and then the config's periods.
+    periods: Vec<PeriodFits<'a>>,
+    /// FPLS on each of [`BIN_RANGES`], on all years.
     bin_ranges: Vec<Fit>,
 }
 
-fn fpls_view<'a>(period: &'a Period<'a>, bins: Range<usize>) -> OnGrid<'a> {
-    OnGrid { period, grid: period.sample.grid.covering(bins, period.sample.config.fpls.open_top) }
+fn check_rows(sample: &Sample) -> Result<()> {
+    let steps = &sample.config.steps;
+    let rows = sample.residuals.years.len();
+    let parameters = sample.residuals.terms.all + steps.bins().len().div_ceil(steps.width);
+    if rows > parameters {
+        return Ok(());
+    }
+    let problem =
+        format!("{rows} rows are too few for {parameters} parameters; add years or places, or widen the steps");
+    Err(Error::Degenerate(problem))
+}
+
+/// FPLS on other `bins` than the config's, with the number of components that the config's rule picks there.
+fn fpls_on_bins(all_years: &Period, bins: Range<usize>, tuning: Tuning) -> Result<Fit> {
+    let fpls = &tuning.config.fpls;
+    let view = all_years.on_bins(bins.clone());
+    let components =
+        if bins == fpls.range() { tuning.components } else { Solution::new(&view, fpls.components)?.stop.components };
+    Fit::with_tuning(all_years, Estimator::Fpls, Tuned { grid: view.grid, method: Method::Fpls { components } })
 }
 
 impl<'a> Fitted<'a> {
     pub fn new(sample: &'a Sample<'a>, scope: Scope) -> Result<Self> {
         let config = sample.config;
-        let spans =
-            std::iter::once(config.years).chain(config.periods.iter().copied().filter(|_| scope == Scope::Everything));
-        let periods = each(spans, |years: Years| Period::new(sample, years).map_err(|error| error.about(years)))?;
-        let (rows, steps) = (sample.residuals.years.len(), config.steps.bins().len().div_ceil(config.steps.width));
-        if rows <= sample.residuals.terms.all + steps {
-            return Err(Error::Degenerate(format!(
-                "{rows} rows are too few for {} parameters; add years or places, or widen the steps",
-                sample.residuals.terms.all + steps
-            )));
+        let mut spans = vec![config.years];
+        if scope == Scope::Full {
+            spans.extend(&config.periods);
         }
+        let periods = each(spans, |years| Period::new(sample, years).map_err(|error| error.about(years)))?;
+        check_rows(sample)?;
 
-        let choose = |bins| Solution::new(&fpls_view(&periods[0], bins), config.fpls.components);
-        let chosen = choose(config.fpls.range())?;
+        let chosen = Solution::new(&periods[0].on_bins(config.fpls.range()), config.fpls.components)?;
         let tuning = Tuning { config, grid: &sample.grid, components: chosen.stop.components };
-        let of_bins = |bins: Range<usize>| {
-            let components =
-                if bins == config.fpls.range() { tuning.components } else { choose(bins.clone())?.stop.components };
-            let tuned = Tuned { grid: fpls_view(&periods[0], bins).grid, method: Method::Fpls { components } };
-            Fit::new(&periods[0], Estimator::Fpls, tuned)
+        let bin_ranges = match scope {
+            Scope::Full => each(BIN_RANGES, |bins| fpls_on_bins(&periods[0], bins, tuning))?,
+            Scope::Variant => Vec::new(),
         };
-        let bin_ranges =
-            BIN_RANGES.into_iter().filter(|_| scope == Scope::Everything).map(of_bins).collect::<Result<_>>()?;
         let periods = each(periods, |period| {
-            let attempt = || {
-                let solution = if period.years == config.years {
-                    chosen.clone()
-                } else {
-                    Solution::new(&fpls_view(&period, config.fpls.range()), Components::Fixed(tuning.components))?
-                };
-                let fit =
-                    |&estimator: &Estimator| Fit::new(&period, estimator, estimator.tune(tuning, &period.moments)?);
-                Ok((solution, Estimator::ALL.iter().map(fit).collect::<Result<_>>()?))
-            };
-            let (solution, fits) = attempt().map_err(|error: Error| error.about(period.years))?;
-            Ok((period, solution, fits))
+            let years = period.years;
+            PeriodFits::new(period, tuning, &chosen).map_err(|error| error.about(years))
         })?;
-        Ok(Self { scope, tuning, periods, bin_ranges })
+        Ok(Self { sample, scope, tuning, periods, bin_ranges })
     }
 
-    fn answers(&self) -> Result<Vec<Answers>> {
-        let (all_years, _, fits) = &self.periods[0];
-        let (sample, config) = (all_years.sample, self.tuning.config);
+    fn all_years(&self) -> &PeriodFits<'a> {
+        &self.periods[0]
+    }
+
+    /// Returns the number of draws that were used.
+    fn add_bootstrap_spreads(&mut self) -> Result<usize> {
+        let bootstrap = Bootstrap::new(self.sample);
+        let (all_years, periods) = self.periods.split_first_mut().expect("all years are always fitted");
+        bootstrap.add_spreads(&all_years.period, all_years.fits.iter_mut().chain(&mut self.bin_ranges))?;
+        for own in periods {
+            bootstrap.add_spreads(&own.period, own.fits.iter_mut())?;
+        }
+        Ok(bootstrap.draws())
+    }
+
+    /// What each estimator says of warming, adaptation and prediction, and what warming does to each place.
+    fn answers(&self) -> Result<(Vec<Answers>, Vec<PlaceResults>)> {
+        let level = self.sample.level();
+        let fits = &self.all_years().fits;
         let compared = if self.periods.len() > 2 { &self.periods[1..] } else { &[] };
-        let cases_of = |index: usize| {
-            DEGREES
-                .map(move |degrees| (&fits[index], degrees))
-                .chain(compared.iter().map(move |period| (&period.2[index], HEADLINE_DEGREES)))
+
+        // One pass over the rows serves every estimator, warming and period.
+        let mut cases = Vec::new();
+        for fit in fits {
+            cases.extend(DEGREES.map(|degrees| (fit, degrees)));
+        }
+        let first_of_periods = cases.len();
+        for own in compared {
+            cases.extend(own.fits.iter().map(|fit| (fit, HEADLINE_DEGREES)));
+        }
+        let effects = warming::effects(&self.sample.rows, &cases);
+        let (of_all_years, of_periods) = effects.split_at(first_of_periods);
+
+        let validations = validation::validate(self.tuning, &self.sample.folds, fits)?;
+        let mut answers = Vec::new();
+        for (index, effects) in of_all_years.chunks(DEGREES.count()).enumerate() {
+            let mut periods = Vec::new();
+            for (own, effects) in compared.iter().zip(of_periods.chunks(fits.len())) {
+                periods.push(Compared { period: &own.period, fit: &own.fits[index], effect: &effects[index] });
+            }
+            answers.push(Answers {
+                estimator: fits[index].estimator,
+                warming: DEGREES.zip(effects).map(|(degrees, effect)| Warming::new(degrees, effect, level)).collect(),
+                adaptation: adaptation::compare(&periods, level)?,
+                validation: validations.get(index).copied(),
+            });
+        }
+        let places = match self.scope {
+            Scope::Full => places::by_place(&self.sample.rows, of_all_years),
+            Scope::Variant => Vec::new(),
         };
-        // In the panel's own order the rows' weather lies in order in memory.
-        let changes = warming::changes(&sample.panel.rows()?, &(0..fits.len()).flat_map(cases_of).collect::<Vec<_>>());
-        let validations = validation::validate(self.tuning, &sample.folds, fits)?;
-        let answers = changes.chunks(changes.len() / fits.len()).enumerate().map(|(index, changes)| Answers {
-            estimator: fits[index].estimator,
-            warming: DEGREES
-                .zip(changes)
-                .map(|(degrees, change)| Warming { degrees, percent: change.percent(sample.level()) })
-                .collect(),
-            adaptation: adaptation::compare(&config.periods, &changes[DEGREES.count()..], sample.level()),
-            validation: validations.get(index).copied(),
-        });
-        Ok(answers.collect())
+        Ok((answers, places))
+    }
+
+    /// Adds what only the study itself is asked, and none of its variants.
+    fn add_questions(&self, results: &mut CropResults, geography: &Geography) -> Result<()> {
+        let sample = self.sample;
+        let config = sample.config;
+        let PeriodFits { period, solution, fits } = self.all_years();
+        let break_at = results.all_years().break_at;
+        let view = period.on_bins(config.fpls.range());
+        results.rules = RULES.into_iter().map(|rule| (rule, solution.stop_by(&view, rule))).collect();
+        results.bin_ranges = self.bin_ranges.iter().map(|fit| Curve::new(fit, period, None)).collect::<Result<_>>()?;
+        if config.timing.is_some() {
+            results.timing = timing::estimate(sample, break_at)?;
+        }
+        if let Some(windows) = config.long_differences {
+            results.long_differences = Some(long_differences::estimate(sample, windows, break_at)?);
+        }
+        for (scenario, models) in config.scenarios.iter().zip(&geography.scenarios) {
+            let about = &sample.panel.about;
+            results.scenarios.push(scenarios::estimate(scenario, models, &sample.rows, about, fits, sample.level())?);
+        }
+        Ok(())
     }
 
     /// Adds the bands and all that follows from the curves, for the study's crop number `index`.
     pub fn finish(mut self, index: usize, geography: &Geography) -> Result<CropResults> {
-        let (sample, config, everything) =
-            (self.periods[0].0.sample, self.tuning.config, self.scope == Scope::Everything);
-        let (bootstrap, mut bin_ranges) = (Bootstrap::new(sample), self.bin_ranges.iter_mut());
-        for (period, _, fits) in &mut self.periods {
-            // The first period, which is all years, takes the bin ranges along.
-            bootstrap.add_spreads(period, fits.iter_mut().chain(&mut bin_ranges))?;
-        }
-        let (answers, conley) = (self.answers()?, if everything { Conley::new(sample)? } else { None });
-        let periods = each(&self.periods, |(period, solution, fits)| {
-            period_results(period, solution, fits, conley.as_ref()).map_err(|error| error.about(period.years))
+        let sample = self.sample;
+        let crop = &sample.config.crops[index];
+        let draws = self.add_bootstrap_spreads()?;
+        let (answers, places) = self.answers()?;
+        let conley = match self.scope {
+            Scope::Full => Conley::new(sample)?,
+            Scope::Variant => None,
+        };
+        let periods = each(&self.periods, |own| {
+            own.results(self.scope, conley.as_ref()).map_err(|error| error.about(own.period.years))
         })?;
-
-        let ((all_years, solution, fits), break_at) = (&self.periods[0], periods[0].break_at);
-        let view = fpls_view(all_years, config.fpls.range());
-        let rows = if everything { sample.panel.rows()? } else { Vec::new() };
-        let scenarios = config.scenarios.iter().zip(&geography.scenarios).map(|(scenario, models)| {
-            scenarios::estimate(scenario, models, &rows, &sample.panel.about, fits, sample.level())
-        });
-        let windows = config.long_differences.filter(|_| everything);
         let mut results = CropResults {
-            name: config.crops[index].name.clone(),
-            season: config.crops[index].season(),
+            name: crop.name.clone(),
+            season: crop.season(),
             about: sample.panel.about.clone(),
             grid: sample.grid.clone(),
-            rules: RULES.into_iter().filter(|_| everything).map(|rule| (rule, solution.stop_by(&view, rule))).collect(),
-            bin_ranges: self.bin_ranges.iter().map(|fit| fit.curve(all_years, None)).collect::<Result<_>>()?,
-            draws: bootstrap.draws(),
-            folds: sample.folds.len(),
-            timing: if everything && config.timing.is_some() { timing::estimate(sample, break_at)? } else { None },
-            long_differences: windows
-                .map(|windows| long_differences::estimate(sample, windows, break_at))
-                .transpose()?,
-            truth: config.true_curve(index),
-            variants: Vec::new(),
-            places: places::estimate(&rows, fits),
-            scenarios: scenarios.collect::<Result<_>>()?,
-            warnings: Vec::new(),
             periods,
             answers,
+            places,
+            draws,
+            folds: sample.folds.len(),
+            truth: sample.config.true_curve(index),
+            rules: Vec::new(),
+            bin_ranges: Vec::new(),
+            timing: None,
+            long_differences: None,
+            scenarios: Vec::new(),
+            variants: Vec::new(),
+            warnings: Vec::new(),
         };
+        if self.scope == Scope::Full {
+            self.add_questions(&mut results, geography)?;
+        }
         results.warnings = warnings::about(sample, &results);
-        results.warnings.extend(results.scenarios.iter().flat_map(|scenario| scenario.warnings.clone()));
         Ok(results)
     }
-}
-
-fn period_results(
-    period: &Period,
-    solution: &Solution,
-    fits: &[Fit],
-    conley: Option<&Conley>,
-) -> Result<PeriodResults> {
-    let (config, level) = (period.sample.config, period.sample.level());
-    let grid = fpls_view(period, config.fpls.range()).grid;
-    let points = grid.bins().len();
-    let basis = basis::on_grid(config.inference.basis, points, config.inference.terms.min(points));
-    let centring = matmul(showing(&grid).t(), grid.pooling().view());
-    Ok(PeriodResults {
-        years: period.years,
-        observations: period.span.len(),
-        units: period.units,
-        clusters: period.clusters.count(),
-        curves: fits.iter().map(|fit| fit.curve(period, conley)).collect::<Result<_>>()?,
-        break_at: best_break(&period.moments),
-        test: solution.test(Array1::zeros(points).view(), level),
-        no_effect: NoEffect::test(&period.sample.cells, period.years, &grid, level)?,
-        confidence_set: solution.confidence_set(basis.view(), matmul(centring.view(), basis.view()).view(), level)?,
-        solution: solution.clone(),
-    })
 }

@@ -26,7 +26,7 @@ pub struct Geography {
 
 fn outlines(panels: &Panels, shapes: Option<&Shapes>) -> BTreeMap<Code, Outline> {
     let mut outlines = BTreeMap::new();
-    for about in panels.of(0).into_iter().map(|panel| &panel.about) {
+    for about in panels.of_study().into_iter().map(|panel| &panel.about) {
         for (code, centroid) in about.places.codes().iter().zip(&about.centroids) {
             let speck = centroid.map(|at| {
                 Outline::rectangle(

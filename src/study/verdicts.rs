@@ -1,67 +1,20 @@
 //! Which claims a crop's tests support. They all rest on the flexible curve, whose intervals cover the truth.
 
-use super::Estimate;
-use super::curves::{Curve, CurvePoint};
-use super::estimator::Estimator;
-use super::results::CropResults;
+use super::findings::CropResults;
+use super::fit::estimator::Estimator;
+use super::fit::thresholds::Thresholds;
 
-/// A dip in a curve is put down to heat only if it is clear from here up, in °C.
-const WARM: i32 = 20;
-
-/// FPLS says where harm starts only if it is within this of the flexible curve, in °C.
-const AGREEING: i32 = 2;
-
-/// Where a curve last falls below its reference, among the bins that are not thin.
-#[derive(Clone, Copy)]
-pub struct Fall {
-    pub estimator: Estimator,
-    /// The best bin of the stretch before it.
-    pub peak: i32,
-    /// Whether an earlier stretch has a better one.
-    pub has_higher_peak: bool,
-    /// The first and last bin below the reference.
-    pub below: [i32; 2],
-    /// Whether hotter bins are back above the reference, so that this is no threshold.
-    pub recovers: bool,
-}
-
-/// Harm from heat that the tests bear out.
-pub struct HeatHarm {
-    pub fall: Fall,
-    /// The first temperature of the fall from which days are, on average, clearly worse than the reference.
-    pub clear_from: i32,
-    /// Their mean effect.
-    pub effect: Estimate,
-}
-
-fn well_observed(curve: &Curve) -> Vec<&CurvePoint> {
-    curve.points.iter().filter(|point| !curve.grid.is_thin(point.temperature as usize)).collect()
-}
-
-impl Curve {
-    /// The bin from which the season's days, taken together, cost the most. Unlike a crossing, one noisy bin
-    /// hardly moves it.
-    fn costliest_start(&self) -> Option<i32> {
-        let costs = well_observed(self).into_iter().rev().scan(0.0, |cost, point| {
-            *cost -= point.estimate * self.grid.mean_days(point.temperature as usize);
-            Some((*cost, point.temperature))
-        });
-        costs.max_by(|a: &(f64, i32), b| a.0.total_cmp(&b.0)).map(|(_, start)| start)
-    }
-
-    pub fn fall(&self) -> Option<Fall> {
-        let points = well_observed(self);
-        let stretches: Vec<_> = points.chunk_by(|a, b| (a.estimate < 0.0) == (b.estimate < 0.0)).collect();
-        let last = stretches.iter().rposition(|stretch| stretch[0].estimate < 0.0)?;
-        let peak = stretches[last.checked_sub(1)?].iter().rev().max_by(|a, b| a.estimate.total_cmp(&b.estimate))?;
-        Some(Fall {
-            estimator: self.estimator,
-            peak: peak.temperature,
-            has_higher_peak: points.iter().any(|point| point.estimate > peak.estimate),
-            below: [stretches[last].first()?, stretches[last].last()?].map(|point| point.temperature),
-            recovers: last + 1 < stretches.len(),
-        })
-    }
+/// What can be said of heat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeatVerdict {
+    /// It hurts, from somewhere in the crossing's range.
+    Hurts(Thresholds),
+    /// The flexible curve has no band, or no warm bin that is not thin.
+    TooThin,
+    /// The test does not reject that temperature has no effect.
+    NoEffectShown,
+    /// Temperature has an effect, but the intervals bear out no lasting fall at the warm end.
+    NoLastingFall,
 }
 
 impl CropResults {
@@ -70,19 +23,19 @@ impl CropResults {
         self.answers(Estimator::Flexible).validation.is_some_and(|validation| validation.cut.is_clearly_positive())
     }
 
-    /// This takes the test of no effect and, as the start is searched for, intervals that hold for every start at
-    /// once. The fall is that of FPLS where the flexible curve bears it out, and else the flexible curve's own.
-    pub fn heat_harm(&self) -> Option<HeatHarm> {
-        let all = Some(self.all_years()).filter(|all| all.no_effect.rejects())?;
-        let flexible = all.curve(Estimator::Flexible);
-        let (hot_days, start) = (&flexible.hot_days, flexible.costliest_start()?);
-        [Estimator::Fpls, Estimator::Flexible].into_iter().find_map(|estimator| {
-            let fall = all.curve(estimator).fall().filter(|fall| {
-                !fall.recovers && (estimator == Estimator::Flexible || (fall.below[0] - start).abs() <= AGREEING)
-            })?;
-            let is_clear =
-                |(from, effect): &&(i32, Estimate)| *from >= fall.below[0].max(WARM) && effect.is_clearly_negative();
-            hot_days.iter().find(is_clear).map(|&(clear_from, effect)| HeatHarm { fall, clear_from, effect })
-        })
+    pub fn heat_verdict(&self) -> HeatVerdict {
+        let flexible = self.all_years().curve(Estimator::Flexible);
+        let Some(thresholds) = flexible.thresholds else { return HeatVerdict::TooThin };
+        if !self.all_years().no_effect.rejects() {
+            return HeatVerdict::NoEffectShown;
+        }
+        let [_, latest_start] = thresholds.crossing;
+        // A dip with clearly good days above it is no threshold of heat.
+        let mut hotter = flexible.well_observed().filter(|point| point.temperature >= latest_start);
+        let recovers = hotter.any(|point| point.simultaneous.is_some_and(|[lower, _]| lower > 0.0));
+        if latest_start == thresholds.beyond_the_data || recovers {
+            return HeatVerdict::NoLastingFall;
+        }
+        HeatVerdict::Hurts(thresholds)
     }
 }

@@ -108,14 +108,24 @@ fn the_flexible_curve_equals_a_refit_without_each_state_year_and_fold() {
     };
     let [state, year] = [variances(&|row| (rows.fips[row] / 1000, 0)), variances(&|row| (0, rows.years[row]))];
     let both = variances(&|row| (rows.fips[row] / 1000, rows.years[row]));
-    let errors: Vec<f64> = (0..42).map(|i| (state[i] + year[i] - both[i]).max(state[i]).max(year[i]).sqrt()).collect();
-    // Student's t with 7 degrees of freedom at 97.5%, and at 1 − 0.025/41.
-    let (pointwise, simultaneous) = (2.364_624, 5.224_696);
-    for (point, error) in estimates.curve("corn", ALL, Estimator::Flexible).unwrap().iter().zip(&errors) {
-        let reach = [point.pointwise, point.simultaneous].map(|band| (band.unwrap()[1] - point.estimate) / error);
-        assert_close(&[point.std_error.unwrap() / error, reach[0], reach[1]], &[1.0, pointwise, simultaneous], 1e-3);
+    // Twenty years with quadratic trends leave the years 17 degrees of freedom, and eight states have 7.
+    let yearly = |i: usize| (20.0f64 / 17.0).powi(2) * year[i].max(both[i].min(state[i]));
+    let half_width = |i: usize, [of_years, of_states]: [f64; 2]| {
+        (of_years.powi(2) * yearly(i) + of_states.powi(2) * (state[i] - both[i]).max(0.0)).sqrt()
+    };
+    // These are Student's quantiles with those degrees of freedom: at 97.5%, and at 1 − 0.025/41.
+    let pointwise = [2.109_816, 2.364_624];
+    let simultaneous = [3.873_629, 5.224_696];
+    for (bin, point) in estimates.curve("corn", ALL, Estimator::Flexible).unwrap().iter().enumerate() {
+        let [own, joint] = [point.pointwise, point.simultaneous].map(|band| band.unwrap()[1] - point.estimate);
+        let std_error = point.std_error.unwrap() / half_width(bin, [1.0; 2]);
+        assert_close(
+            &[std_error, own / half_width(bin, pointwise), joint / half_width(bin, simultaneous)],
+            &[1.0; 3],
+            1e-4,
+        );
     }
-    let ends = [-1.0, 1.0].map(|side| 100.0 * (log_change(&curve) + side * pointwise * errors[41]).exp_m1());
+    let ends = [-1.0, 1.0].map(|side| 100.0 * (log_change(&curve) + side * half_width(41, pointwise)).exp_m1());
     assert_close(&estimates.warming("corn", Estimator::Flexible).unwrap()[1].percent.interval.unwrap(), &ends, 1e-4);
 
     let folds: Vec<_> = (0..10).map(|fold| without(&|row| rows.years[row] % 10 == fold)).collect();
@@ -174,6 +184,49 @@ fn time_above_a_closed_top_is_warned_of_and_an_open_top_takes_it_in() {
 }
 
 #[test]
+fn plain_harm_in_five_groups_or_three_gets_its_verdict_with_a_range_that_holds_the_truth() {
+    for groups in [5, 3] {
+        let mut known = Known::usual();
+        known.0.retain(|row| row.unit < 4 * groups);
+        let (scratch, said) = run(&known, "");
+        assert_has(&said, &["Heat starts to hurt between", "cuts production by"]);
+        let first = |table, wanted, column| numbers(&scratch.table("study", table), wanted, column)[0];
+        let holds = |table, wanted, name: &str, truth: f64| {
+            let [lower, upper] = ["lower", "upper"].map(|end| first(table, wanted, format!("{name}_{end}").leak()));
+            assert!(lower <= truth && truth <= upper, "{name}: {truth} is not within {lower} and {upper}");
+        };
+        holds("fits", "estimator=flexible", "peak", 28.0);
+        holds("fits", "estimator=flexible", "crossing", 30.0);
+        holds("piecewise", "", "slope_above", -0.005);
+    }
+}
+
+#[test]
+fn a_dip_with_good_days_above_it_is_no_threshold_of_heat() {
+    let (_, said) =
+        run(&Known::new(-5, 0.02, |_, bin| [0.0, -0.03, 0.01][usize::from(bin > 23) + usize::from(bin > 35)]), "");
+    assert_has(&said, &["cannot tell where heat starts to hurt", "it cuts their error"]);
+}
+
+#[test]
+fn a_loss_is_called_extrapolated_only_where_warming_moves_a_day_into_thin_bins() {
+    let mut known = Known::usual();
+    assert!(!run(&known, "").1.contains("extrapolated"));
+    // No season now has time from 36 °C up, and the mean one has 0.8 days in each of the two degrees below that.
+    for row in &mut known.0 {
+        row.days[41..].fill(0.0);
+    }
+    for index in [39, 40] {
+        let mean = known.0.iter().map(|row| row.days[index]).sum::<f64>() / 640.0;
+        known.0.iter_mut().for_each(|row| row.days[index] *= 0.8 / mean);
+    }
+    assert_has(&run(&known, "").1, &["partly extrapolated"]);
+    let estimates = estimate(&known, "");
+    let flags = estimates.warming("corn", Estimator::Flexible).unwrap().iter().map(|warming| warming.extrapolated);
+    assert_eq!(flags.collect::<Vec<_>>(), [false, true, true, true, true]);
+}
+
+#[test]
 fn noise_alone_gets_no_verdict() {
     let (scratch, said) = run(&Known::new(-5, 0.1, |_, _| 0.0), "");
     assert_has(&said, &["cannot tell where heat starts to hurt", "No verdict on +2 °C", "No verdict on adaptation"]);
@@ -184,14 +237,21 @@ fn noise_alone_gets_no_verdict() {
 fn intervals_that_cannot_be_had_are_left_empty_with_the_reason() {
     let scratch = Scratch::new();
     let one_year = SMALL.replace("[1991, 2000]", "[1991, 1991]").replace("state = 3", "state = 6");
-    assert_has(&scratch.study("study", &one_year).ok().stderr, &["no intervals in 1991-1991: one year is too few"]);
+    assert_has(
+        &scratch.study("study", &one_year).ok().stderr,
+        &["no intervals in 1991-1991: with this `trend` they take 4 years"],
+    );
     let rows = scratch.table("study", "adaptation");
     let difference = rows.iter().find(|row| row.is("estimator=flexible period=difference")).unwrap();
     assert!(difference.number("percent").is_finite() && difference.text("lower").is_empty());
 
     let one_state =
         SMALL.replace("states = 24", "states = 1").replace("state = 3", "state = 30") + "inference.cluster = 'year'";
-    assert_has(&scratch.study("study", &one_state).ok().stderr, &["rest on the years alone"]);
+    let short = "1991-2000, 2001-2010 has one state and under 15 years";
+    assert_has(
+        &scratch.study("study", &one_state).ok().stderr,
+        &["rest on the years alone", &format!("corn: {short}")],
+    );
     assert!(
         numbers(&scratch.table("study", "curves"), "estimator=flexible", "std_error").iter().all(|&error| error > 0.0)
     );

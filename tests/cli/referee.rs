@@ -190,6 +190,12 @@ fn long_differences_recover_the_slopes_whatever_each_state_s_own_change() {
     let found = ["break", "counties", "slope_below", "slope_above", "std_error_above", "panel_slope_above"]
         .map(|column| row.number(column));
     assert_close(&found, &[29.0, 31.0, 0.0003, -0.005, 0.0, -0.005], 1e-9);
+    // The pair spans all twenty years, so it has one placing. One that spans twelve has nine.
+    assert_eq!(row.number("windows"), 1.0);
+    study("[2009, 2012]").ok();
+    let row = &scratch.table("study", "long_differences")[0];
+    let range = ["windows", "slope_above_least", "slope_above_most"].map(|column| row.number(column));
+    assert_close(&range, &[9.0, -0.005, -0.005], 1e-9);
     study("[2003, 2005]").refused(&["must end before"]);
     study("[2019, 2021]").refused(&["within `years`"]);
 }

@@ -27,7 +27,7 @@ fn assert_warming(found: &Row, observations: f64, expected: &[Row], key: &str, n
 fn the_flexible_curve_and_the_tests_of_no_effect_give_the_references_and_the_headline() {
     let scratch = Scratch::new();
     let said = run(&scratch, "run", &stations(&[]), "DATA").stdout;
-    assert_has(&said, &["peaks at about 27 °C; from 31 °C", "cuts production by 12.8% (95% interval: 9.2% to 16.2%)"]);
+    assert_has(&said, &["hurt between 29 and 32 °C", "cuts production by 12.8% (95% interval: 9.1% to 16.3%)"]);
     assert_eq!(said.matches("The data cannot tell whether there has been adaptation").count(), 2);
     let (table, flexible) = (|name| scratch.table("study", name), "estimator=flexible");
     let expected = |name: &str| reference(&format!("stations_flexible{name}"), "");
@@ -39,6 +39,11 @@ fn the_flexible_curve_and_the_tests_of_no_effect_give_the_references_and_the_hea
         &alike(BANDS, || Absolute(1e-6)),
     );
     assert_close(&numbers(&table("fits"), &format!("{ALL_YEARS} {flexible}"), "penalty"), &[906.4, 714.0], 0.05);
+    let thresholds = reference("stations_thresholds", "");
+    let ranges = alike(["peak_lower", "peak_upper", "crossing_lower", "crossing_upper"], || Absolute(0.0));
+    assert_matches(&table("fits"), &format!("{ALL_YEARS} {flexible}"), &thresholds, "crop", &ranges);
+    let slope = alike(["slope_above_lower", "slope_above_upper"], || Relative(1e-4));
+    assert_matches(&table("piecewise"), ALL_YEARS, &thresholds, "crop", &slope);
     let interval = alike(["percent", "lower", "upper"], || Absolute(0.01));
     assert_matches(&table("warming"), flexible, &expected("_warming"), "crop degrees", &interval);
     for columns in [&interval[..], &alike(["p_value"], || Absolute(0.001))] {
@@ -80,6 +85,8 @@ fn the_robustness_study_gives_the_reference_variants_timing_long_differences_and
     assert_matches(&table("timing"), "", &reference("stations_timing", ""), "crop month break", &slopes);
     let expected = reference("stations_long_differences", "");
     assert_matches(&table("long_differences"), "", &expected, "crop first last break counties", &slopes);
+    let range = alike(["slope_above_least", "slope_above_median", "slope_above_most"], || Relative(1e-4));
+    assert_matches(&table("long_differences"), "", &reference("stations_window_range", ""), "crop windows", &range);
 
     let errors = [
         ("conley_error_below", "std_error_below", Relative(1e-4)),
@@ -100,6 +107,16 @@ fn the_robustness_study_gives_the_reference_variants_timing_long_differences_and
         "crop break",
         &errors,
     );
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn three_states_give_the_reference_interval_and_both_verdicts() {
+    let scratch = Scratch::new();
+    let config = stations(&[("east_of = -100", "states = ['IA', 'IL', 'IN']")]);
+    let said = run(&scratch, "run", &config, "DATA").stdout;
+    let corn = &said[..said.find("soybeans").unwrap()];
+    assert_has(corn, &["Heat starts to hurt between", "(95% interval: 6.5% to 18.6%)"]);
 }
 
 #[test]
@@ -136,6 +153,11 @@ fn france_gives_the_reference_curve_and_loss_and_nearly_the_same_from_its_statio
         &reference("france_flexible", ""),
         "temperature",
         &alike(BANDS, || Absolute(1e-5)),
+    );
+    let days = numbers(&table("exposure"), "", "mean_days");
+    assert!(
+        numbers(&table("fits"), "", "peak").iter().all(|&peak| days[peak as usize] >= 0.5),
+        "a peak is in a thin bin"
     );
     let loss = || table("warming").into_iter().find(|row| row.is(AT_TWO_DEGREES)).unwrap();
     assert_warming(

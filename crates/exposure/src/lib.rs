@@ -6,6 +6,7 @@ pub mod aggregate;
 pub mod cells;
 pub mod coverage;
 pub mod day;
+pub mod design;
 pub mod interpolate;
 pub mod location;
 pub mod outline;
@@ -14,6 +15,7 @@ pub mod season;
 mod temperature_grid;
 pub mod time_axis;
 mod totals;
+pub mod variable;
 pub mod weather;
 pub mod weights;
 

@@ -20,6 +20,24 @@ pub const MONTH_NAMES: [&str; 12] = [
     "December",
 ];
 
+/// The name of a `month`, from 1 to 12.
+pub fn month_name(month: u8) -> &'static str {
+    MONTH_NAMES[usize::from(month) - 1]
+}
+
+pub fn is_leap_year(year: i32) -> bool {
+    year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)
+}
+
+/// A part of a season that has a curve of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// All of it.
+    Season,
+    /// Its month at this position, from 0.
+    Month(usize),
+}
+
 /// A month of some year; `month` runs from 1 to 12.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Month {
@@ -30,8 +48,8 @@ pub struct Month {
 impl Month {
     /// Its length in days.
     pub fn length(self) -> usize {
-        let leap = self.year % 4 == 0 && (self.year % 100 != 0 || self.year % 400 == 0);
-        [31, 28 + usize::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][usize::from(self.month) - 1]
+        let february = if is_leap_year(self.year) { 29 } else { 28 };
+        [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][usize::from(self.month) - 1]
     }
 }
 
@@ -76,7 +94,7 @@ impl Season {
 
 impl fmt::Display for Season {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} to {}", MONTH_NAMES[usize::from(self.0) - 1], MONTH_NAMES[usize::from(self.1) - 1])
+        write!(f, "{} to {}", month_name(self.0), month_name(self.1))
     }
 }
 

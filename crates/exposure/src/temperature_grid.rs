@@ -4,8 +4,6 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayView1};
 
-use crate::totals::ByThreshold;
-
 /// The bins that a curve covers, and the time that a sample's mean season spends in each.
 ///
 /// Bin j runs from j to j + 1 °C, and the hottest holds everything beyond. Time below 0 °C is the
@@ -113,24 +111,13 @@ impl TemperatureGrid {
         &days / days.sum().max(f64::MIN_POSITIVE)
     }
 
-    /// For each degree from the coldest, what `degrees` of warming do to log yield per day now spent there.
-    /// `curve` is on all bins; it counts as zero below 0 °C, and as flat from `last_bin` up.
-    pub fn warming_shift(curve: ArrayView1<f64>, last_bin: usize, degrees: usize) -> ByThreshold {
-        let at = |index: usize| index.checked_sub(Self::BELOW_ZERO).map_or(0.0, |bin| curve[bin.min(last_bin)]);
-        std::array::from_fn(|index| at(index + degrees) - at(index))
-    }
-
-    /// The change in each bin's `days` under the same warming, with all time from `last_bin` up in that bin.
-    pub fn warmed_days(days: ArrayView1<f64>, last_bin: usize, degrees: usize) -> Array1<f64> {
-        let mut change = Array1::zeros(Self::BINS);
-        for (index, &days) in days.iter().enumerate() {
-            for (index, days) in [(index + degrees, days), (index, -days)] {
-                if let Some(bin) = index.checked_sub(Self::BELOW_ZERO) {
-                    change[bin.min(last_bin)] += days;
-                }
-            }
-        }
-        change
+    /// Takes the days in each degree, from the coldest, to the change in each bin's days when every hour is warmer by
+    /// so many `degrees`.
+    pub fn warming(degrees: usize) -> Array2<f64> {
+        let bin_of = |index: usize| index.checked_sub(Self::BELOW_ZERO).map(|bin| bin.min(Self::BINS - 1));
+        Array2::from_shape_fn((Self::BINS, Self::THRESHOLDS), |(bin, index)| {
+            f64::from(bin_of(index + degrees) == Some(bin)) - f64::from(bin_of(index) == Some(bin))
+        })
     }
 }
 
@@ -139,6 +126,7 @@ mod tests {
     use cropcurve_fpls::testing::{assert_close, gaussian};
 
     use super::*;
+    use crate::Totals;
 
     #[test]
     fn hotter_time_joins_the_last_bin_only_if_the_top_is_open() {
@@ -156,9 +144,11 @@ mod tests {
     }
 
     #[test]
-    fn shifting_the_curve_and_shifting_the_days_agree() {
-        let (curve, days) = (gaussian(41, 1, 1).column(0).to_owned(), gaussian(46, 1, 2).column(0).to_owned());
-        let by_curve = days.dot(&ndarray::aview1(&TemperatureGrid::warming_shift(curve.view(), 36, 3)));
-        assert_close(&[TemperatureGrid::warmed_days(days.view(), 36, 3).dot(&curve)], &[by_curve], 1e-12);
+    fn warming_moves_the_days_as_a_shift_of_the_thresholds_does() {
+        let days = gaussian(46, 1, 2).column(0).to_owned();
+        let actual = Totals::from_degrees(std::array::from_fn(|index| days[index]), 0.0);
+        let warmed = Totals { times: actual.warmed_times(3.0), ..actual };
+        let expected = Array1::from(warmed.bins().to_vec()) - Array1::from(actual.bins().to_vec());
+        assert_close(&TemperatureGrid::warming(3).dot(&days), &expected, 1e-12);
     }
 }

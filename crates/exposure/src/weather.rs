@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::place::Code;
-use crate::season::{Calendar, Month, Monthly, Season};
+use crate::season::{Calendar, Month, Monthly, Phase, Season};
+use crate::variable::Binned;
 use crate::{TemperatureGrid, Totals};
 
 /// One place's weather before one harvest. The months are in order of time, and absent unless asked for.
@@ -17,9 +18,16 @@ pub struct SeasonWeather {
 }
 
 impl SeasonWeather {
-    /// Each month's days in each bin, from 0 °C up.
-    pub fn monthly_bins(&self) -> impl Iterator<Item = &[f32; TemperatureGrid::BINS]> {
-        self.monthly_degrees.iter().filter_map(|days| days.last_chunk())
+    /// Writes the days of `phase` that fell in each bin of `variable`.
+    #[inline]
+    pub fn days_by_bin(&self, variable: Binned, phase: Phase, days: &mut [f64]) {
+        match (variable, phase) {
+            (Binned::Temperature, Phase::Season) => days.copy_from_slice(&self.totals.bins()),
+            (Binned::Temperature, Phase::Month(position)) => {
+                let from_zero = &self.monthly_degrees[position][TemperatureGrid::BELOW_ZERO..];
+                days.iter_mut().zip(from_zero).for_each(|(days, &stored)| *days = stored.into());
+            }
+        }
     }
 }
 

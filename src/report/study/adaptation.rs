@@ -9,10 +9,11 @@ use crate::report::data_table::{Cell, cells};
 use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
 use crate::report::page::{Finding, Section};
 use crate::report::words::{p_clause, p_value, signed};
-use crate::study::estimator::Estimator;
-use crate::study::results::CropResults;
-use crate::study::warming::HEADLINE_DEGREES;
-use crate::study::{Adaptation, Estimate};
+use crate::study::effects::adaptation::Adaptation;
+use crate::study::effects::warming::HEADLINE_DEGREES;
+use crate::study::findings::CropResults;
+use crate::study::fit::estimator::Estimator;
+use crate::study::fit::spread::Estimate;
 
 fn first_and_last(adaptation: &Adaptation) -> [(Years, Estimate); 2] {
     [0, adaptation.by_period.len() - 1]

@@ -10,8 +10,8 @@ use crate::report::exhibit::{Exhibit, entries, or_undefined};
 use crate::report::page::Section;
 use crate::report::stopping_plot::stopping_plot;
 use crate::report::words::{fixed, significant};
-use crate::study::curves::Curve;
-use crate::study::results::CropResults;
+use crate::study::findings::CropResults;
+use crate::study::fit::curve::Curve;
 
 fn stopping_figure(context: &Context) -> Option<Figure> {
     let caption = "The moment norm ‖r − Kb‖ against the number of components m, and each rule's threshold. A rule stops \

@@ -8,9 +8,9 @@ use crate::report::data_table::{Cell, DataTable, cells};
 use crate::report::exhibit::{Entry, entries};
 use crate::report::page::Finding;
 use crate::report::words::{self, file_stems, signed, span};
-use crate::study::Estimate;
-use crate::study::estimator::Estimator;
-use crate::study::results::{Answers, CropResults, PeriodResults};
+use crate::study::findings::{Answers, CropResults, PeriodResults};
+use crate::study::fit::estimator::Estimator;
+use crate::study::fit::spread::Estimate;
 
 pub const PRODUCTION: &str = "Change in production (%)";
 

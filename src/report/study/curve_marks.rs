@@ -4,9 +4,9 @@ use cropcurve_exposure::TemperatureGrid;
 use cropcurve_figure::{Axis, Ink, Mark, Plot, Shape};
 use ndarray::aview1;
 
-use crate::study::curves::{Curve, CurvePoint};
-use crate::study::estimator::Estimator;
-use crate::study::results::CropResults;
+use crate::study::findings::CropResults;
+use crate::study::fit::curve::{Curve, CurvePoint};
+use crate::study::fit::estimator::Estimator;
 
 pub const EFFECT: &str = "Change in log yield per day";
 

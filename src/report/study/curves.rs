@@ -10,68 +10,66 @@ use crate::config::{Correction, Weights, YearEffects};
 use crate::report::data_table::{Cell, DataTable, cells};
 use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
 use crate::report::page::{Finding, Section};
-use crate::report::words::{capitalised, count, fixed, list, plural, signed, significant};
-use crate::study::curves::{Coefficient, Curve};
-use crate::study::estimator::{BREAKS, Estimator, GROWTH_STARTS};
-use crate::study::results::{CropResults, PeriodResults};
-use crate::study::verdicts::HeatHarm;
-use crate::study::warming::percent;
+use crate::report::words::{capitalised, count, fixed, list, plural, signed};
+use crate::study::findings::{CropResults, PeriodResults};
+use crate::study::fit::curve::{Coefficient, Curve};
+use crate::study::fit::estimator::{BREAKS, Estimator, GROWTH_STARTS};
+use crate::study::fit::thresholds::{COOLEST_CANDIDATE, Thresholds};
+use crate::study::verdicts::HeatVerdict;
 
 /// What a day is compared with.
 pub fn reference(grid: &TemperatureGrid) -> &'static str {
     if grid.has_frost() { "one below freezing" } else { "the season's average day" }
 }
 
-fn harm(context: &Context, crop: &CropResults, HeatHarm { fall, clear_from, effect }: HeatHarm) -> Finding {
-    let peaks = if fall.has_higher_peak { "has its last peak" } else { "peaks" };
+/// A range of bins in words. One bin is still a range: from its lower edge to its upper.
+fn temperature_range([lower, upper]: [i32; 2]) -> String {
+    format!("between {lower} and {} °C", upper.max(lower + 1))
+}
+
+fn harm(context: &Context, crop: &CropResults, thresholds: Thresholds) -> Finding {
+    let or_below = |range: [i32; 2]| if range[0] == COOLEST_CANDIDATE as i32 { ", or below" } else { "" };
     let lead = format!(
-        "Yield {peaks} at about {} °C; from {} °C a day is worse than {}.",
-        fall.peak,
-        fall.below[0],
+        "Heat starts to hurt {}{} ({} range, flexible curve): a hotter day is worse than {}.",
+        temperature_range(thresholds.crossing),
+        or_below(thresholds.crossing),
+        context.level,
         reference(&crop.grid)
     );
     let detail = format!(
-        "Those temperatures are read off the {} curve, and have no interval. By the flexible curve, a whole day from \
-         {clear_from} °C up changes the yield by {} on average, allowing for the search of that start.",
-        if fall.estimator == Estimator::Fpls { "FPLS" } else { "flexible" },
-        context.percent(&effect.map(percent))
+        "Yield peaks {}{}. Each range holds the temperatures from {COOLEST_CANDIDATE} °C up that no other clearly beats.",
+        temperature_range(thresholds.peak),
+        or_below(thresholds.peak)
     );
     Finding::new(lead, detail)
 }
 
 pub fn finding(context: &Context, crop: &CropResults) -> Finding {
-    if let Some(heat) = crop.heat_harm() {
-        return harm(context, crop, heat);
-    }
-    let all = crop.all_years();
-    let why = if !all.curve(Estimator::Flexible).has_bands() {
-        "The flexible curve has no band to judge by."
-    } else if all.no_effect.rejects() {
-        "The flexible curve's intervals bear out no lasting fall at the warm end."
-    } else {
-        "The test cannot rule out that temperature has no effect."
+    let why = match crop.heat_verdict() {
+        HeatVerdict::Hurts(thresholds) => return harm(context, crop, thresholds),
+        HeatVerdict::TooThin => "The flexible curve has no band to judge by in warm bins that are not thin.",
+        HeatVerdict::NoEffectShown => "The test cannot rule out that temperature has no effect.",
+        HeatVerdict::NoLastingFall => "The flexible curve's intervals bear out no lasting fall at the warm end.",
     };
-    let shape = all.curve(Estimator::Fpls).fall().map(|fall| {
-        format!(
-            " As fitted, the FPLS curve last peaks at {} °C and is below zero from {} to {} °C.",
-            fall.peak, fall.below[0], fall.below[1]
-        )
-    });
-    Finding::new("The data cannot tell where heat starts to hurt.", why.to_owned() + &shape.unwrap_or_default())
+    Finding::new("The data cannot tell where heat starts to hurt.", why)
 }
 
 pub fn piecewise_slopes(period: &PeriodResults) -> [Coefficient; 2] {
     [0, 1].map(|side| period.curve(Estimator::Piecewise).coefficients[side])
 }
 
-fn piecewise_sentence(crop: &CropResults) -> String {
-    let (all, [_, above]) = (crop.all_years(), piecewise_slopes(crop.all_years()));
+fn piecewise_sentence(context: &Context, crop: &CropResults) -> String {
+    let all = crop.all_years();
+    let [_, above] = piecewise_slopes(all);
     let edge = if [*BREAKS.start(), *BREAKS.end()].contains(&all.break_at) { ", the edge of its search" } else { "" };
+    let interval = match all.heat_slope_interval.map(|ends| ends.map(|end| signed(100.0 * end, 2))) {
+        Some([lower, upper]) => format!("{} interval, allowing for the search: {lower}% to {upper}%", context.level),
+        None => "no interval".to_owned(),
+    };
     format!(
-        "The piecewise fit breaks at {} °C{edge}; above that its slope is {}% of yield per degree-day (standard error {}%).",
+        "The piecewise fit puts its break at {} °C{edge}; above that its slope is {}% of yield per degree-day ({interval}).",
         all.break_at,
-        signed(100.0 * above.estimate, 2),
-        significant(100.0 * above.std_error, 2)
+        signed(100.0 * above.estimate, 2)
     )
 }
 
@@ -138,13 +136,23 @@ fn figure(context: &Context, crop: &CropResults, stem: &str) -> Figure {
 }
 
 fn fits_exhibit(context: &Context) -> Exhibit {
-    let caption = "The FPLS fits, with m components. The peak is the best bin, and the crossing the first bin below \
-                   zero on the last fall, both in °C. R² is of what the controls leave.";
+    let caption = format!(
+        "The FPLS fits, with m components. The peak is the best bin that is not thin, and the crossing the first bin below \
+         zero on the last fall, both in °C and as fitted. Under each is its {} range by the flexible curve. R² is of what \
+         the controls leave.",
+        context.level
+    );
     let units = capitalised(&plural(&context.nouns.unit));
     let header = ["Crop", "Period", "Rows", &units, "m", "Peak", "Crossing", "R²", "R², steps"];
     Exhibit::new("fits", caption, 2, header).with(context.period_rows(|period| {
         let curve = period.curve(Estimator::Fpls);
-        let [peak, crossing] = [curve.peak(), curve.zero_crossing()].map(or_undefined);
+        let thresholds = period.curve(Estimator::Flexible).thresholds;
+        let with_range = |fitted: Option<i32>, range: Option<[i32; 2]>| Entry {
+            below: range.map_or_else(String::new, |[lower, upper]| format!("({lower} to {upper})")),
+            ..or_undefined(fitted)
+        };
+        let peak = with_range(curve.peak(), thresholds.map(|ranges| ranges.peak));
+        let crossing = with_range(curve.zero_crossing(), thresholds.map(|ranges| ranges.crossing));
         let [own, steps] = [curve, period.curve(Estimator::Steps)].map(|curve| fixed(curve.r2_within, 3));
         entries![count(period.observations), count(period.units), curve.size, peak, crossing, own, steps]
     }))
@@ -187,14 +195,20 @@ fn steps_exhibit(context: &Context) -> Exhibit {
 
 fn piecewise_exhibit(context: &Context) -> Exhibit {
     let caption = format!(
-        "The piecewise-linear curve: change in log yield per degree-day, with {}. They take the break as known.",
-        errors_are(context)
+        "The piecewise-linear curve: change in log yield per degree-day, with {}. They take the break as \
+         known, and so are too small. Quote the last column: the {} interval of the slope above the break, which allows \
+         for the search.",
+        errors_are(context),
+        context.level
     );
-    let header = ["Crop", "Period", "Break (°C)", &format!("{GROWTH_STARTS} °C to the break"), "Above it"];
+    let header =
+        ["Crop", "Period", "Break (°C)", &format!("{GROWTH_STARTS} °C to the break"), "Above it", "Its interval"];
     Exhibit::new("piecewise", caption, 2, header).with(context.period_rows(|period| {
         let [below, above] = piecewise_slopes(period)
             .map(|slope| with_errors(slope.estimate, Some(slope.std_error), slope.conley_error, 6));
-        entries![period.break_at, below, above]
+        let interval =
+            period.heat_slope_interval.map(|[lower, upper]| format!("{} to {}", fixed(lower, 6), fixed(upper, 6)));
+        entries![period.break_at, below, above, or_undefined(interval)]
     }))
 }
 
@@ -217,6 +231,10 @@ pub fn curve_rows(curve: &Curve, with_conley: bool) -> Vec<Vec<Cell>> {
     curve.grid.bins().map(row).collect()
 }
 
+fn ends<T: Copy + Into<Cell>>(range: Option<[T; 2]>) -> Vec<Cell> {
+    cells![range.map(|[lower, _]| lower), range.map(|[_, upper]| upper)]
+}
+
 fn tables(context: &Context) -> Vec<DataTable> {
     let with_conley = context.config.inference.conley_km.is_some();
     let if_conley = |columns| if with_conley { columns } else { "" };
@@ -229,6 +247,8 @@ fn tables(context: &Context) -> Vec<DataTable> {
         [
             counts,
             cells![curve.peak(), curve.zero_crossing(), curve.r2_within, parameters, reference, curve.penalty, draws],
+            ends(curve.thresholds.map(|ranges| ranges.peak)),
+            ends(curve.thresholds.map(|ranges| ranges.crossing)),
         ]
         .concat()
     };
@@ -238,16 +258,18 @@ fn tables(context: &Context) -> Vec<DataTable> {
         }),
         context.period_table(
             "fits",
-            "estimator observations counties components peak zero_crossing r2_within parameters reference penalty draws",
+            "estimator observations counties components peak zero_crossing r2_within parameters reference penalty draws \
+             peak_lower peak_upper crossing_lower crossing_upper",
             |crop, period| period.curves.iter().map(|curve| fit_row(crop, period, curve)).collect(),
         ),
         context.period_table(
             "piecewise",
-            &format!("break slope_below slope_above std_error_below std_error_above{}", if_conley(" conley_error_below conley_error_above")),
+            &format!("break slope_below slope_above std_error_below std_error_above{} slope_above_lower slope_above_upper", if_conley(" conley_error_below conley_error_above")),
             |_, period| {
                 let slopes @ [below, above] = piecewise_slopes(period);
                 let mut row = cells![period.break_at, below.estimate, above.estimate, below.std_error, above.std_error];
                 row.extend(slopes.iter().filter(|_| with_conley).map(|slope| slope.conley_error.into()));
+                row.extend(ends(period.heat_slope_interval));
                 vec![row]
             },
         ),
@@ -262,7 +284,7 @@ pub fn section(context: &Context) -> Section {
     let [curves, bands] = method(context);
     Section {
         heading: "The curves",
-        paragraphs: [context.findings(curves, finding, piecewise_sentence), vec![bands]].concat(),
+        paragraphs: [context.findings(curves, finding, |crop| piecewise_sentence(context, crop)), vec![bands]].concat(),
         figures: context.stems().map(|(crop, stem)| figure(context, crop, &stem)).collect(),
         exhibits: vec![fits_exhibit(context), steps_exhibit(context), piecewise_exhibit(context)],
         tables: tables(context),

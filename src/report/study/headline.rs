@@ -7,8 +7,8 @@ use super::curve_marks::{bands, effects, ground, histogram, lines, temperatures,
 use super::{adaptation, curves, validation, warming};
 use crate::report::page::{Card, Finding};
 use crate::report::words::{count, counted, plural};
-use crate::study::estimator::Estimator;
-use crate::study::results::CropResults;
+use crate::study::findings::CropResults;
+use crate::study::fit::estimator::Estimator;
 
 /// FPLS and the steps, as in the paper's Figure 4, over the flexible curve's band.
 fn figure(context: &Context, crop: &CropResults, stem: &str) -> Figure {

@@ -8,16 +8,16 @@ use crate::report::data_table::cells;
 use crate::report::exhibit::{Exhibit, entries};
 use crate::report::page::Section;
 use crate::report::words::{capitalised, count, counted, plural, signed};
-use crate::study::long_differences::LongDifferences;
-use crate::study::results::CropResults;
-use crate::study::timing::Slope;
+use crate::study::checks::long_differences::{LongDifferences, WindowRange};
+use crate::study::findings::CropResults;
+use crate::study::fit::slopes::{Slope, Slopes};
 
 fn summary(context: &Context, crop: &CropResults) -> String {
     let Some(differences @ LongDifferences { break_at, units, .. }) = &crop.long_differences else {
         return String::new();
     };
     let units = counted(*units, &crop.about.places.nouns.unit);
-    let ([_, Some(long)], [_, Some(panel)]) = (differences.slopes, differences.panel_slopes) else {
+    let (Some(long), Some(panel)) = (differences.slopes.above, differences.panel_slopes.above) else {
         return format!(
             "With every year of both windows in {units}, there is no slope above {break_at} °C to compare."
         );
@@ -29,38 +29,54 @@ fn summary(context: &Context, crop: &CropResults) -> String {
         });
         format!("{}% ({interval})", signed(100.0 * estimate.value, 2))
     };
-    let place = long
-        .estimate
-        .interval
-        .map(|[lower, upper]| if (lower..=upper).contains(&panel.estimate.value) { "inside" } else { "outside" });
     format!(
-        "Over {units}, a lasting degree-day above {break_at} °C changes yield by {}. In the panel, one year's degree-day changes it by {}.{}",
+        "Over {units}, a lasting degree-day above {break_at} °C changes yield by {}. In the panel, one year's degree-day \
+         changes it by {}. {}",
         describe(long),
         describe(panel),
-        place
-            .map(|place| format!(" The panel's estimate lies {place} the long differences' interval."))
-            .unwrap_or_default()
+        differences.range.map_or_else(String::new, |range| other_windows(range, panel.estimate.value))
+    )
+}
+
+/// One pair of windows is no verdict on adaptation, so the panel's slope is set beside all of them.
+fn other_windows(range: WindowRange, panel_slope: f64) -> String {
+    if range.placings < 2 {
+        return "No other placing of the windows gives a slope, so there is no telling how much this one hangs on them."
+            .to_owned();
+    }
+    let [least, median, most] = [range.least, range.median, range.most].map(|slope| signed(100.0 * slope, 2));
+    let side = if (range.least..=range.most).contains(&panel_slope) { "inside" } else { "outside" };
+    format!(
+        "The result hangs on the windows: over {} placings of the pair it runs from {least}% to {most}%, with a median of \
+         {median}%. The panel's estimate lies {side} that range.",
+        range.placings
     )
 }
 
 fn figure(context: &Context) -> Option<Figure> {
-    let caption = format!("The change in log yield per degree-day above the break, with {} intervals.", context.level);
+    let caption = format!(
+        "The change in log yield per degree-day above the break: in the panel and over the chosen windows, with {} \
+         intervals; and its median and range over every placing of the windows.",
+        context.level
+    );
     let figure = context.figure("long_differences", caption, |crop| {
         let differences = crop.long_differences.as_ref()?;
-        let slopes = [differences.slopes[1]?, differences.panel_slopes[1]?];
-        let points: Vec<_> = (0..)
-            .zip(slopes)
-            .map(|(place, slope)| ((slope.estimate.value, f64::from(place)), slope.estimate.interval))
-            .collect();
-        let reach = points.iter().flat_map(|&((value, _), ends)| ends.unwrap_or([value; 2])).chain([0.0]);
-        let (x, y) = (
-            Axis::around("Log yield per degree-day", reach).with_ticks(4),
-            Axis::named("", ["Long differences", "Panel"]),
-        );
-        let marks = vec![Shape::Upright(0.0).plain(), Shape::Spans(Ink::BLUE, points).plain()];
+        let chosen = differences.slopes.above?.estimate;
+        let panel = differences.panel_slopes.above?.estimate;
+        let range = differences.range?;
+        let intervals = vec![((chosen.value, 1.0), chosen.interval), ((panel.value, 2.0), panel.interval)];
+        let placings = vec![((range.median, 0.0), Some([range.least, range.most]))];
+        let reach = intervals.iter().chain(&placings).flat_map(|&((value, _), ends)| ends.unwrap_or([value; 2]));
+        let x = Axis::around("Log yield per degree-day", reach.chain([0.0])).with_ticks(4);
+        let y = Axis::named("", ["All windows", "Chosen windows", "Panel"]);
+        let marks = vec![
+            Shape::Upright(0.0).plain(),
+            Shape::Spans(Ink::BLUE, intervals).labelled("Estimate and interval"),
+            Shape::Spans(Ink::RED, placings).labelled("Median and range"),
+        ];
         Some(Plot::new(format!("{}: above {} °C", crop.name, differences.break_at), x, y, marks))
     });
-    figure.map(|figure| figure.with_height(60.0))
+    figure.map(|figure| figure.with_height(70.0))
 }
 
 pub fn section(context: &Context) -> Section {
@@ -79,7 +95,7 @@ pub fn section(context: &Context) -> Section {
                 ("Panel", crop.all_years().units, differences.panel_slopes),
                 ("Long differences", differences.units, differences.slopes),
             ]
-            .map(|(design, units, [below, above])| {
+            .map(|(design, units, Slopes { below, above })| {
                 entries![&crop.name, design, count(units), differences.break_at, slope_entry(below), slope_entry(above)]
             })
         },
@@ -88,11 +104,19 @@ pub fn section(context: &Context) -> Section {
         format!("Change in log yield per degree-day in the panel and from {first} to {last}, with standard errors.");
     let header = ["Crop", "Design", &capitalised(&plural(unit)), "Break (°C)", "Below it", "Above it"];
     let columns = "first last break counties slope_below slope_above std_error_below std_error_above panel_slope_below \
-                   panel_slope_above panel_std_error_below panel_std_error_above";
+                   panel_slope_above panel_std_error_below panel_std_error_above windows slope_above_least \
+                   slope_above_median slope_above_most";
     let table = context.table("long_differences", columns, |crop| {
         let row = |differences: &LongDifferences| {
             let leading = cells![first.to_string(), last.to_string(), differences.break_at, differences.units];
-            [leading, slope_cells(&differences.slopes), slope_cells(&differences.panel_slopes)].concat()
+            let range = differences.range;
+            let placings = cells![
+                range.map_or(0, |range| range.placings),
+                range.map(|range| range.least),
+                range.map(|range| range.median),
+                range.map(|range| range.most)
+            ];
+            [leading, slope_cells(&differences.slopes), slope_cells(&differences.panel_slopes), placings].concat()
         };
         crop.long_differences.iter().map(row).collect()
     });

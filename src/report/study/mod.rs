@@ -22,8 +22,9 @@ use super::manifest::Manifest;
 use super::page::{Page, Section};
 use crate::config::StudyConfig;
 use crate::error::Result;
-use crate::study::results::CropResults;
-use crate::study::{Prepared, warnings};
+use crate::study::findings::CropResults;
+use crate::study::prepare::Prepared;
+use crate::study::warnings;
 use context::Context;
 
 pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) -> Result<Report> {

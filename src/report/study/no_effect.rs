@@ -9,9 +9,9 @@ use crate::report::data_table::{Cell, cells};
 use crate::report::exhibit::{Exhibit, entries, or_undefined};
 use crate::report::page::Section;
 use crate::report::words::{counted, p_clause, p_value, significant};
-use crate::study::estimator::Estimator;
-use crate::study::no_effect::NoEffect;
-use crate::study::results::{CropResults, PeriodResults};
+use crate::study::checks::no_effect::{FEWEST_GROUPS, NoEffect};
+use crate::study::findings::{CropResults, PeriodResults};
+use crate::study::fit::estimator::Estimator;
 
 fn status(set: &ConfidenceSet) -> &'static str {
     match set {
@@ -119,8 +119,8 @@ pub fn section(context: &Context) -> Section {
     let inference = &context.config.inference;
     let opening = format!(
         "The paper's statistic does not depend on the stopping rule. The paper takes rows to be independent. The verdict \
-         here measures the noise under the null, once by {} and once by year, and takes the larger p-value; with only a \
-         handful of either, it can seldom reject. The confidence set holds every curve on the first {} of the {} basis \
+         here measures the noise under the null, once by {} and once by year, and takes the larger p-value; with fewer than \
+         {FEWEST_GROUPS} groups it takes the years' alone. The confidence set holds every curve on the first {} of the {} basis \
          that the paper's own test, {}, does not reject. It is too narrow if shocks are shared more widely than that.",
         context.nouns.group,
         counted(inference.terms.min(context.config.fpls.range().len()), "function"),

@@ -6,8 +6,8 @@ use super::context::Context;
 use super::curve_marks::overlay;
 use crate::report::page::Section;
 use crate::report::words::signed;
-use crate::study::estimator::Estimator;
-use crate::study::results::{CropResults, PeriodResults};
+use crate::study::findings::{CropResults, PeriodResults};
+use crate::study::fit::estimator::Estimator;
 
 fn describe(period: &PeriodResults) -> String {
     let curve = period.curve(Estimator::Fpls);
@@ -24,8 +24,8 @@ pub fn section(context: &Context) -> Section {
         return Section::default();
     }
     let opening = "As in the paper, the controls are removed once, on all years. A period is a slice of what they \
-                   leave, with the number of components that was chosen on all years. These curves are described as \
-                   fitted; a gap between them is no test.";
+                   leave, with the number of components that was chosen on all years. So a period is close to its \
+                   own regression, and not the same. These curves are described as fitted; a gap between them is no test.";
     let figure = |(crop, stem): (&CropResults, String)| {
         let curves: Vec<_> =
             crop.periods[1..].iter().map(|period| (period.curve(Estimator::Fpls), period.years.to_string())).collect();

@@ -5,15 +5,16 @@ use cropcurve_figure::{Figure, Map};
 
 use super::context::Context;
 use super::warming::NO_PREDICTION;
+use crate::panel::HOT;
 use crate::report::data_table::{Cell, cells};
 use crate::report::page::Section;
 use crate::report::words::{count, fixed, plural, signed};
 use crate::sources::shapes::Shapes;
 use crate::sources::table::shortlist;
-use crate::study::estimator::Estimator;
-use crate::study::places::{HOT, PlaceResults};
-use crate::study::results::CropResults;
-use crate::study::warming::{DEGREES, HEADLINE_DEGREES};
+use crate::study::effects::places::PlaceResults;
+use crate::study::effects::warming::{DEGREES, HEADLINE_DEGREES};
+use crate::study::findings::CropResults;
+use crate::study::fit::estimator::Estimator;
 
 /// The vertices that a report's maps have between them, so that the page stays small.
 const VERTICES: usize = 300_000;

@@ -9,7 +9,7 @@ use crate::report::exhibit::{Exhibit, entries};
 use crate::report::page::Section;
 use crate::report::words::{capitalised, count, counted, list, plural};
 use crate::sources::tally::{Reason, Tally, WeatherCounts};
-use crate::study::results::CropResults;
+use crate::study::findings::CropResults;
 
 /// Each reason and its rows, after the cells `leading`.
 pub fn tally_rows(leading: &[Cell], tally: &Tally) -> Vec<Vec<Cell>> {

@@ -8,10 +8,10 @@ use crate::report::data_table::{Cell, cells};
 use crate::report::exhibit::{Entry, Exhibit, entries};
 use crate::report::page::Section;
 use crate::report::words::{counted, signed, span};
-use crate::study::Estimate;
-use crate::study::estimator::Estimator;
-use crate::study::results::CropResults;
-use crate::study::scenarios::{ModelResults, ScenarioResults};
+use crate::study::effects::scenarios::{ModelResults, ScenarioResults};
+use crate::study::findings::CropResults;
+use crate::study::fit::estimator::Estimator;
+use crate::study::fit::spread::Estimate;
 
 /// A scenario's models with their changes by the flexible curve, from the greatest loss.
 struct Ranked<'a>(Vec<(&'a ModelResults, Estimate)>);
@@ -46,8 +46,15 @@ fn words(context: &Context, crop: &CropResults) -> String {
                 format!(" The {} run from {}.", counted(models, "model"), span(ranked.range(), "%")),
             ),
         };
+        let extrapolated = match scenario.models.iter().filter(|model| model.extrapolated).count() {
+            0 => String::new(),
+            models => format!(
+                " For {} the change is extrapolated: a day or more a season moves into bins that are thin today.",
+                counted(models, "model")
+            ),
+        };
         format!(
-            "Under “{}”, {which} ({}) warms the season by {} °C and changes production by {}.{spread}",
+            "Under “{}”, {which} ({}) warms the season by {} °C and changes production by {}.{spread}{extrapolated}",
             scenario.name,
             model.name,
             signed(model.degrees, 1),

@@ -1,6 +1,6 @@
 //! The section on which month's heat hurts.
 
-use cropcurve_exposure::season::MONTH_NAMES;
+use cropcurve_exposure::season::month_name as name;
 use cropcurve_figure::{Axis, Classes, Figure, Ink, Plot, Shape, rectangle};
 
 use super::context::Context;
@@ -9,18 +9,16 @@ use crate::report::data_table::{Cell, cells};
 use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
 use crate::report::page::Section;
 use crate::report::words::{counted, list};
-use crate::study::results::CropResults;
-use crate::study::timing::{Slope, Timing};
+use crate::study::checks::timing::Timing;
+use crate::study::findings::CropResults;
+use crate::study::fit::slopes::{Slope, Slopes};
 
 /// The heat map leaves blank where the mean season has fewer days than this.
 const SELDOM_DAYS: f64 = 0.05;
 
-fn name(month: u8) -> &'static str {
-    MONTH_NAMES[usize::from(month) - 1]
-}
-
 /// The slopes below and above the break, then their errors.
-pub fn slope_cells(slopes: &[Option<Slope>; 2]) -> Vec<Cell> {
+pub fn slope_cells(slopes: &Slopes) -> Vec<Cell> {
+    let slopes = [slopes.below, slopes.above];
     let values = slopes.iter().map(|slope| slope.map(|slope| slope.estimate.value));
     values.chain(slopes.iter().map(|slope| slope.and_then(|slope| slope.std_error))).map(Cell::from).collect()
 }
@@ -34,7 +32,7 @@ fn summary(crop: &CropResults) -> String {
         return "A ready panel has no months, so there is no timing.".to_owned();
     };
     let harmful =
-        months.iter().filter(|month| month.slopes[1].is_some_and(|slope| slope.estimate.is_clearly_negative()));
+        months.iter().filter(|month| month.slopes.above.is_some_and(|slope| slope.estimate.is_clearly_negative()));
     let slopes = match list(harmful.map(|month| name(month.month))) {
         none if none.is_empty() => format!("In no month is the slope above {break_at} °C clearly below zero."),
         months => format!("The slope above {break_at} °C is clearly below zero in {months}."),
@@ -53,8 +51,9 @@ fn slopes_figure(context: &Context) -> Option<Figure> {
     );
     context.figure("timing", caption, |crop| {
         let timing = crop.timing.as_ref()?;
-        let slopes =
-            (0..).zip(&timing.months).filter_map(|(place, month)| Some((f64::from(place), month.slopes[1]?.estimate)));
+        let slopes = (0..)
+            .zip(&timing.months)
+            .filter_map(|(place, month)| Some((f64::from(place), month.slopes.above?.estimate)));
         let points: Vec<_> = slopes.map(|(place, slope)| ((place, slope.value), slope.interval)).collect();
         // A month with next to no heat has an interval that would flatten all the others.
         let mut reaches: Vec<f64> =
@@ -114,8 +113,8 @@ pub fn section(context: &Context) -> Section {
                     &crop.name,
                     name(month.month),
                     timing.break_at,
-                    slope_entry(month.slopes[0]),
-                    slope_entry(month.slopes[1])
+                    slope_entry(month.slopes.below),
+                    slope_entry(month.slopes.above)
                 ]
             })
         });

@@ -7,9 +7,9 @@ use crate::report::data_table::cells;
 use crate::report::exhibit::{Entry, Exhibit, entries};
 use crate::report::page::{Finding, Section};
 use crate::report::words::{counted, fixed, list};
-use crate::study::Estimate;
-use crate::study::estimator::Estimator;
-use crate::study::results::CropResults;
+use crate::study::findings::CropResults;
+use crate::study::fit::estimator::Estimator;
+use crate::study::fit::spread::Estimate;
 
 pub fn finding(context: &Context, crop: &CropResults) -> Finding {
     let Some(cut) = crop.answers(Estimator::Flexible).validation.map(|validation| validation.cut) else {

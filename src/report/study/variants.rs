@@ -12,10 +12,10 @@ use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
 use crate::report::page::Section;
 use crate::report::words::{count, counted, list, signed};
 use crate::sources::tally::{Reason, Tally};
-use crate::study::Estimate;
-use crate::study::estimator::Estimator;
-use crate::study::results::CropResults;
-use crate::study::warming::HEADLINE_DEGREES;
+use crate::study::effects::warming::HEADLINE_DEGREES;
+use crate::study::findings::CropResults;
+use crate::study::fit::estimator::Estimator;
+use crate::study::fit::spread::Estimate;
 
 /// The baseline or a variant of one crop.
 struct Specification<'a> {
@@ -27,7 +27,7 @@ struct Specification<'a> {
 
 impl Specification<'_> {
     fn change(&self) -> Option<Estimate> {
-        Some(self.results?.answers(Estimator::Flexible).headline())
+        Some(self.results?.answers(Estimator::Flexible).headline().percent)
     }
 }
 
@@ -153,7 +153,7 @@ fn exhibit(context: &Context) -> Exhibit {
     let rows = context.crops.iter().flat_map(|crop| {
         specifications(crop).into_iter().map(|one| {
             let [fpls, steps] = [Estimator::Fpls, Estimator::Steps].map(|estimator| {
-                or_undefined(one.results.map(|results| signed(results.answers(estimator).headline().value, 1)))
+                or_undefined(one.results.map(|results| signed(results.answers(estimator).headline().percent.value, 1)))
             });
             let flexible = one.change().map_or("too thin".into(), |change| Entry::with_interval(&change));
             entries![&crop.name, one.name, count(one.tally.of(Reason::Used)), flexible, fpls, steps]

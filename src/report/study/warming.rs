@@ -7,30 +7,45 @@ use crate::report::data_table::{Cell, cells};
 use crate::report::exhibit::{Entry, Exhibit, entries};
 use crate::report::page::{Finding, Section};
 use crate::report::words::{fixed, list, signed};
-use crate::study::estimator::Estimator;
-use crate::study::results::{Answers, CropResults};
-use crate::study::warming::{DEGREES, HEADLINE_DEGREES};
+use crate::study::effects::warming::{DEGREES, HEADLINE_DEGREES};
+use crate::study::findings::{Answers, CropResults};
+use crate::study::fit::estimator::Estimator;
 
 /// Why a crop has no verdict on warming or adaptation, for one that does not predict.
 pub const NO_PREDICTION: &str = "the curve is not shown to predict unseen years";
 
 pub fn finding(context: &Context, crop: &CropResults) -> Finding {
-    let change = crop.answers(Estimator::Flexible).headline();
+    let headline = crop.answers(Estimator::Flexible).headline();
+    let change = headline.percent;
     let (warming, estimate) = (format!("+{HEADLINE_DEGREES} °C"), context.percent(&change));
     let verdict = |verb: &str, ends: [f64; 2]| {
         let [size, least, most] = [change.value, ends[0], ends[1]].map(|percent| fixed(percent.abs(), 1));
         format!("{warming} {verb} production by {size}% ({} interval: {least}% to {most}%).", context.level)
     };
-    let lead = match change.interval {
+    let mut lead = match change.interval {
         _ if !crop.predicts() => format!("No verdict on {warming}: {NO_PREDICTION}. As fitted, it gives {estimate}."),
         Some([lower, upper]) if change.is_clearly_negative() => verdict("cuts", [upper, lower]),
         Some(ends) if change.is_clearly_positive() => verdict("raises", ends),
         _ => format!("The data cannot tell whether {warming} helps or hurts: the estimate is {estimate}."),
     };
+    if headline.extrapolated {
+        lead += " That is partly extrapolated, to temperatures that are rare today.";
+    }
     let others = crop.answers.iter().filter(|answers| answers.estimator != Estimator::Flexible);
-    let others =
-        others.map(|answers| format!("{}% ({})", signed(answers.headline().value, 1), answers.estimator.title()));
+    let others = others
+        .map(|answers| format!("{}% ({})", signed(answers.headline().percent.value, 1), answers.estimator.title()));
     Finding::new(lead, format!("The other curves give {}.", list(others)))
+}
+
+/// From which warming up a crop's losses are extrapolated.
+fn extrapolation(crop: &CropResults) -> String {
+    let Some(first) = crop.answers(Estimator::Flexible).warming.iter().find(|warming| warming.extrapolated) else {
+        return String::new();
+    };
+    format!(
+        "From +{} °C up the change is extrapolated: warming moves a day or more a season into bins that are thin today.",
+        first.degrees
+    )
 }
 
 /// Each estimator's change at each warming, after the cells `leading`.
@@ -70,7 +85,7 @@ pub fn section(context: &Context) -> Section {
     Section {
         heading: "Warming",
         beyond: true,
-        paragraphs: context.findings(opening, finding, |_| String::new()),
+        paragraphs: context.findings(opening, finding, extrapolation),
         figures: figure.into_iter().collect(),
         exhibits: vec![Exhibit::new("warming", caption, 2, estimator_header(&["Crop", "°C"])).with(shown)],
         tables: vec![

@@ -5,6 +5,7 @@ pub mod cross_validation;
 pub mod group_sums;
 pub mod krylov;
 pub mod least_squares;
+pub mod leave_out;
 pub mod moments;
 pub mod path;
 pub mod penalised;

@@ -50,10 +50,21 @@ impl Penalty {
         Ok(Self { weight, degrees_of_freedom: trace(low), matrix })
     }
 
+    /// `(X'X + λ D'D) / n`.
+    fn system(&self, moments: &Moments) -> Array2<f64> {
+        &self.matrix * moments.n.recip() + &moments.k
+    }
+
     pub fn fit(&self, moments: &Moments) -> Result<Array1<f64>> {
-        let mut system = &self.matrix * moments.n.recip();
-        system += &moments.k;
-        solve_symmetric(system.view(), moments.r.view())
+        solve_symmetric(self.system(moments).view(), moments.r.view())
+    }
+
+    /// `(X'X + λ D'D)⁺`.
+    pub(super) fn inverse(&self, moments: &Moments) -> Result<Array2<f64>> {
+        let spectrum = eigen(self.system(moments).view())?;
+        let rank = spectrum.rank();
+        let root = &spectrum.vectors.slice(s![.., ..rank]) / &spectrum.values.slice(s![..rank]).sqrt();
+        Ok(gram(root.t()) / moments.n)
     }
 }
 

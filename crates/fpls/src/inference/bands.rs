@@ -80,15 +80,15 @@ impl Confidence {
         self.student().inverse_cdf(0.5 + self.level / 2.0)
     }
 
-    pub fn interval(&self, estimate: f64, std_error: f64) -> Interval {
-        let reach = self.critical_value() * std_error;
-        let p_value = if estimate == 0.0 { 1.0 } else { 2.0 * self.student().sf((estimate / std_error).abs()) };
-        Interval { estimate, lower: estimate - reach, upper: estimate + reach, p_value }
+    /// The two-sided p-value of the true value's being zero.
+    pub fn p_value(&self, estimate: f64, std_error: f64) -> f64 {
+        if estimate == 0.0 { 1.0 } else { 2.0 * self.student().sf((estimate / std_error).abs()) }
     }
 
-    /// The confidence at which each of `count` intervals must be taken for all to hold at once, by Bonferroni.
-    pub fn simultaneous(&self, count: usize) -> Self {
-        Self { level: 1.0 - (1.0 - self.level) / count.max(1) as f64, ..*self }
+    pub fn interval(&self, estimate: f64, std_error: f64) -> Interval {
+        let reach = self.critical_value() * std_error;
+        let p_value = self.p_value(estimate, std_error);
+        Interval { estimate, lower: estimate - reach, upper: estimate + reach, p_value }
     }
 
     /// Bands around `estimate` from `draws`, which has one refitted curve per row.

@@ -4,6 +4,7 @@ pub mod bands;
 pub mod bounded_set;
 pub mod clusters;
 pub mod confidence_set;
+pub mod errors;
 pub mod jackknife;
 pub mod mixture;
 pub mod resample;

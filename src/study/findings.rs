@@ -6,17 +6,16 @@ use cropcurve_fpls::estimate::stopping::Stop;
 use cropcurve_fpls::solution::Solution;
 use cropcurve_fpls::{Components, ConfidenceSet, Test};
 
-use super::adaptation::Adaptation;
-use super::curves::Curve;
-use super::estimator::Estimator;
-use super::long_differences::LongDifferences;
-use super::no_effect::NoEffect;
-use super::places::PlaceResults;
-use super::scenarios::ScenarioResults;
-use super::spread::Estimate;
-use super::timing::Timing;
-use super::validation::Validation;
-use super::warming::{HEADLINE_DEGREES, Warming};
+use super::checks::long_differences::LongDifferences;
+use super::checks::no_effect::NoEffect;
+use super::checks::timing::Timing;
+use super::checks::validation::Validation;
+use super::effects::adaptation::Adaptation;
+use super::effects::places::PlaceResults;
+use super::effects::scenarios::ScenarioResults;
+use super::effects::warming::{HEADLINE_DEGREES, Warming};
+use super::fit::curve::Curve;
+use super::fit::estimator::Estimator;
 use crate::panel::About;
 use crate::sources::tally::Tally;
 
@@ -30,6 +29,8 @@ pub struct PeriodResults {
     pub curves: Vec<Curve>,
     /// The piecewise curve's break, in °C.
     pub break_at: usize,
+    /// The interval of the slope above it, which allows for the search.
+    pub heat_slope_interval: Option<[f64; 2]>,
     /// FPLS on its bins, which can test any curve.
     pub solution: Solution,
     /// The paper's test of β = 0, under the config's `cluster`.
@@ -41,7 +42,16 @@ pub struct PeriodResults {
 
 impl PeriodResults {
     pub fn curve(&self, estimator: Estimator) -> &Curve {
-        self.curves.iter().find(|curve| curve.estimator == estimator).expect("a period has every estimator's curve")
+        &self.curves[estimator.position()]
+    }
+
+    /// The number of groups that have a row.
+    pub fn groups(&self) -> usize {
+        self.no_effect.by_group.clusters
+    }
+
+    pub fn years_with_rows(&self) -> usize {
+        self.no_effect.by_year.clusters
     }
 }
 
@@ -57,12 +67,8 @@ pub struct Answers {
 
 impl Answers {
     /// The change in production at the headline's warming.
-    pub fn headline(&self) -> Estimate {
-        self.warming
-            .iter()
-            .find(|warming| warming.degrees == HEADLINE_DEGREES)
-            .expect("it is among the warmings")
-            .percent
+    pub fn headline(&self) -> Warming {
+        *self.warming.iter().find(|warming| warming.degrees == HEADLINE_DEGREES).expect("it is among the warmings")
     }
 }
 
@@ -113,9 +119,6 @@ impl CropResults {
     }
 
     pub fn answers(&self, estimator: Estimator) -> &Answers {
-        self.answers
-            .iter()
-            .find(|answers| answers.estimator == estimator)
-            .expect("a crop has every estimator's answers")
+        &self.answers[estimator.position()]
     }
 }

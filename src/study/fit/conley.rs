@@ -78,7 +78,7 @@ impl Conley {
             .into_iter()
             .zip(units)
             .for_each(|(score, &unit)| by_unit.row_mut(unit as usize).scaled_add(1.0, &score));
-        let by_year: Vec<_> = parallel::map(cells::runs(years), |year| {
+        let by_year: Vec<_> = parallel::map(cells::rows_by_year(years), |year| {
             self.across_places(scores.slice(s![year.clone(), ..]), &units[year])
         });
         let meat = by_year.iter().fold(gram(by_unit.view()), |sum, year| sum + year);

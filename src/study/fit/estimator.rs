@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use cropcurve_exposure::TemperatureGrid;
+use cropcurve_exposure::design::Design;
+use cropcurve_exposure::season::Phase;
 use cropcurve_fpls::estimate::basis;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::estimate::moments::Moments;
@@ -12,6 +14,7 @@ use cropcurve_fpls::estimate::penalised::Penalty;
 use cropcurve_fpls::linalg::matmul;
 use ndarray::{Array1, Array2};
 
+use super::period::on_grid;
 use crate::config::StudyConfig;
 
 /// The piecewise curve is flat up to here, in °C.
@@ -67,8 +70,8 @@ pub struct Tuned {
 pub enum Method {
     /// With bands from the bootstrap.
     Fpls { components: usize },
-    /// With clustered errors, and the bootstrap for warming. The basis has a row for every bin.
-    LeastSquares { basis: Array2<f64> },
+    /// With clustered errors, and the bootstrap for warming.
+    LeastSquares(Design),
     /// With all errors from the two-way jackknife.
     Penalised(Penalty),
 }
@@ -80,17 +83,19 @@ pub fn piecewise_basis(break_at: usize) -> Array2<f64> {
 /// The break with the least squared error.
 pub fn best_break(moments: &Moments) -> usize {
     let error = |at| moments.mean_squared_error(&BasisFit::new(moments, piecewise_basis(at).view()).slope);
-    BREAKS.map(|at| (error(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(*BREAKS.start(), |(_, at)| at)
-}
-
-/// The moments of the time that a curve on `grid` explains, from those of all the bins.
-pub fn on_grid(moments: &Moments, grid: &TemperatureGrid) -> Moments {
-    moments.pooled(grid.bins(), grid.pooled_end())
+    let errors: Vec<f64> = BREAKS.map(error).collect();
+    let best = (0..errors.len()).fold(0, |best, index| if errors[index] < errors[best] { index } else { best });
+    BREAKS.start() + best
 }
 
 impl Estimator {
     /// Those that a study fits, in the order of its tables.
     pub(crate) const ALL: &[Self] = &[Self::Fpls, Self::Steps, Self::Piecewise, Self::Chebyshev, Self::Flexible];
+
+    /// Its place in [`Self::ALL`], and so in every list of fits or answers.
+    pub(crate) fn position(self) -> usize {
+        self as usize
+    }
 
     /// Its name for a reader.
     pub(crate) fn title(self) -> String {
@@ -106,6 +111,7 @@ impl Estimator {
     pub(crate) fn tune(self, tuning: Tuning, moments: &Moments) -> cropcurve_fpls::Result<Tuned> {
         let Tuning { config, grid, components } = tuning;
         let on_all_bins = |method| Tuned { grid: grid.clone(), method };
+        let least_squares = |basis| Method::LeastSquares(Design::of_temperature([Phase::Season], Some(&basis)));
         Ok(match self {
             Self::Fpls => Tuned {
                 grid: grid.covering(config.fpls.range(), config.fpls.open_top),
@@ -114,12 +120,10 @@ impl Estimator {
             Self::Steps => {
                 let grid = grid.covering(config.steps.bins(), config.steps.open_top);
                 let steps = basis::steps(grid.bins().len(), 0..grid.bins().len(), config.steps.width);
-                Tuned { method: Method::LeastSquares { basis: matmul(grid.pooling().view(), steps.view()) }, grid }
+                Tuned { method: least_squares(matmul(grid.pooling().view(), steps.view())), grid }
             }
-            Self::Piecewise => on_all_bins(Method::LeastSquares { basis: piecewise_basis(best_break(moments)) }),
-            Self::Chebyshev => {
-                on_all_bins(Method::LeastSquares { basis: basis::chebyshev(grid.bins().len(), CHEBYSHEV_DEGREE) })
-            }
+            Self::Piecewise => on_all_bins(least_squares(piecewise_basis(best_break(moments)))),
+            Self::Chebyshev => on_all_bins(least_squares(basis::chebyshev(grid.bins().len(), CHEBYSHEV_DEGREE))),
             Self::Flexible => {
                 // Five sixths of the bins that are not thin, with halves rounded up.
                 let degrees_of_freedom = (5 * grid.well_observed().count() + 3) / 6;
@@ -136,13 +140,13 @@ impl Tuned {
             Method::Fpls { components } => {
                 self.grid.extended(KrylovPath::new(&on_grid(moments, &self.grid)).at(*components).slope())
             }
-            Method::LeastSquares { basis } => BasisFit::new(moments, basis.view()).slope,
+            Method::LeastSquares(design) => BasisFit::new(moments, design.basis().view()).slope,
             Method::Penalised(penalty) => penalty.fit(moments)?,
         })
     }
 
     /// Whether its warming and bands need bootstrap draws. FPLS with no component is zero in every draw.
     pub fn is_bootstrapped(&self) -> bool {
-        matches!(self.method, Method::Fpls { components: 1.. } | Method::LeastSquares { .. })
+        matches!(self.method, Method::Fpls { components: 1.. } | Method::LeastSquares(_))
     }
 }

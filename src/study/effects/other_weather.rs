@@ -1,0 +1,202 @@
+//! From each row's change in the design to the change in production, with its interval.
+//!
+//! Warming, scenarios, adaptation and the maps all come this way. With w each row's share of production and Δx its
+//! change in the design, the effect is `θ = log Σ w exp(Δx'b)`. The estimate is exact, over every row. A bootstrap
+//! draw's θ comes from a second-order expansion around it, and a left-out group's from the first-order one, so
+//! neither needs another pass over the rows.
+
+use std::ops::Range;
+
+use cropcurve_fpls::linalg::vector::exponentiate;
+use cropcurve_fpls::linalg::{congruence, gram, matmul};
+use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+
+use crate::panel::{Row, has_areas};
+use crate::parallel;
+use crate::study::fit::fitted::Fit;
+use crate::study::fit::spread::{Estimate, Spread};
+
+/// Rows go into one matrix product until there are this many, and their last place is whole.
+const BLOCK_ROWS: usize = 2048;
+/// Log changes are held within this, so that an absurd curve gives a large number and not infinity.
+const LARGEST_CHANGE: f64 = 50.0;
+
+/// Some numbers for each row, from which its change in the design follows linearly.
+///
+/// They may be that change itself. Under uniform warming they are the row's own days, which then serve every
+/// warming in one pass.
+pub struct OtherWeather<'a> {
+    pub width: usize,
+    pub describe: &'a (dyn Fn(&Row, &mut [f64]) + Sync),
+}
+
+/// A curve, and the weather that it meets.
+pub struct Case<'a> {
+    pub fit: &'a Fit,
+    /// Takes a row's description to its change in the design, Δx.
+    pub to_design: Array2<f64>,
+}
+
+/// What the other weather does in one case.
+pub struct Effect {
+    /// θ: the log of production under it, over actual production.
+    pub log_change: f64,
+    /// The derivative of θ in the curve as it was fitted.
+    pub gradient: Array1<f64>,
+    pub spread: Spread,
+    /// The change in each place's own production, in percent, in the order of the rows.
+    pub percent_by_place: Vec<f64>,
+    /// The days that the mean season gains in bins that are thin today.
+    pub days_into_thin_bins: f64,
+}
+
+impl Effect {
+    pub fn percent(&self, level: f64) -> Estimate {
+        self.spread.estimate(self.log_change, level).map(percent)
+    }
+
+    /// Whether it leans on bins that the data say little about, by a day a season or more.
+    pub fn is_extrapolated(&self) -> bool {
+        self.days_into_thin_bins >= 1.0
+    }
+}
+
+pub fn percent(log_change: f64) -> f64 {
+    100.0 * log_change.min(LARGEST_CHANGE).exp_m1()
+}
+
+/// Sums over some rows, with z for a row's description.
+struct Sums {
+    /// Σ z.
+    descriptions: Array1<f64>,
+    /// Production: the actual first, and then that of each case.
+    production: Array1<f64>,
+    /// Σ production · z, with one row for each of those.
+    weighted: Array2<f64>,
+    /// Σ actual production · z z'.
+    products: Array2<f64>,
+    /// For each place, its production in each case over its actual production.
+    place_ratios: Vec<Array1<f64>>,
+}
+
+impl Sums {
+    /// A row of `log_effects` takes a description to the change in log yield. The first is zero.
+    fn new(rows: &[Row], weather: &OtherWeather, log_effects: &Array2<f64>, by_area: bool) -> Self {
+        let mut descriptions = Array2::zeros((rows.len(), weather.width));
+        for (row, mut description) in rows.iter().zip(descriptions.rows_mut()) {
+            (weather.describe)(row, description.as_slice_mut().expect("a new array is contiguous"));
+        }
+        let mut ratios = matmul(descriptions.view(), log_effects.t());
+        ratios.mapv_inplace(|change| change.clamp(-LARGEST_CHANGE, LARGEST_CHANGE));
+        exponentiate(ratios.as_slice_mut().expect("a product is contiguous"));
+
+        let mut place_ratios = Vec::new();
+        for place in places(rows) {
+            // A place with no area at all counts each of its years as having the same.
+            let own = production(&rows[place.clone()], has_areas(&rows[place.clone()]));
+            let changed = matmul(own.t(), ratios.slice(s![place, ..]));
+            place_ratios.push(&changed.slice(s![0, 1..]) / own.sum());
+        }
+
+        let actual = production(rows, by_area);
+        let changed = ratios * &actual;
+        let totals = descriptions.sum_axis(Axis(0));
+        let weighted = matmul(changed.t(), descriptions.view());
+        descriptions *= &actual.sqrt();
+        Self {
+            descriptions: totals,
+            production: changed.sum_axis(Axis(0)),
+            weighted,
+            products: gram(descriptions.view()),
+            place_ratios,
+        }
+    }
+
+    fn plus(mut self, other: Self) -> Self {
+        self.descriptions += &other.descriptions;
+        self.production += &other.production;
+        self.weighted += &other.weighted;
+        self.products += &other.products;
+        self.place_ratios.extend(other.place_ratios);
+        self
+    }
+}
+
+/// Each row's production, as a column.
+fn production(rows: &[Row], by_area: bool) -> Array2<f64> {
+    Array1::from_iter(rows.iter().map(|row| row.production(by_area))).insert_axis(Axis(1))
+}
+
+/// The rows of each place.
+fn places(rows: &[Row]) -> Vec<Range<usize>> {
+    let mut places: Vec<Range<usize>> = Vec::new();
+    for place in rows.chunk_by(|a, b| a.unit == b.unit) {
+        let start = places.last().map_or(0, |last| last.end);
+        places.push(start..start + place.len());
+    }
+    places
+}
+
+fn blocks(rows: &[Row]) -> Vec<Range<usize>> {
+    let mut blocks: Vec<Range<usize>> = Vec::new();
+    for place in places(rows) {
+        match blocks.last_mut() {
+            Some(block) if block.len() < BLOCK_ROWS => block.end = place.end,
+            _ => blocks.push(place),
+        }
+    }
+    blocks
+}
+
+/// θ in each bootstrap draw, to second order. `covariance` is that of Δx, weighted by production.
+fn drawn_changes(
+    log_change: f64,
+    gradient: &Array1<f64>,
+    covariance: &Array2<f64>,
+    errors: Array2<f64>,
+) -> Array2<f64> {
+    let second_order = (matmul(errors.view(), covariance.view()) * &errors).sum_axis(Axis(1)) / 2.0;
+    (errors.dot(gradient) + second_order + log_change).insert_axis(Axis(1))
+}
+
+fn days_into_thin_bins(fit: &Fit, mean_change: ArrayView1<f64>) -> f64 {
+    let gains = mean_change.indexed_iter().filter(|(bin, _)| fit.tuned.grid.is_thin(*bin));
+    gains.map(|(_, gain)| gain.max(0.0)).sum()
+}
+
+/// The effect in each of the `cases`. The `rows` are in order of place, and there is at least one.
+pub fn effects(rows: &[Row], weather: &OtherWeather, cases: &[Case]) -> Vec<Effect> {
+    let to_curve: Vec<Array2<f64>> =
+        cases.iter().map(|case| matmul(case.fit.flattening().t(), case.to_design.view())).collect();
+    let mut log_effects = Array2::zeros((1 + cases.len(), weather.width));
+    for (index, case) in cases.iter().enumerate() {
+        log_effects.row_mut(1 + index).assign(&case.fit.slope.dot(&to_curve[index]));
+    }
+    let by_area = has_areas(rows);
+    let sums = parallel::map(blocks(rows), |block| Sums::new(&rows[block], weather, &log_effects, by_area));
+    let total = sums.into_iter().reduce(Sums::plus).expect("there is a row");
+
+    let means = &total.weighted / &total.production.view().insert_axis(Axis(1));
+    let covariance = &total.products / total.production[0] - gram(means.slice(s![..1, ..]));
+    let mean_description = &total.descriptions / rows.len() as f64;
+    parallel::map(cases.iter().enumerate(), |(index, case)| {
+        let log_change = (total.production[1 + index] / total.production[0]).ln();
+        let gradient = to_curve[index].dot(&means.row(1 + index));
+        let spread = match &case.fit.spread {
+            Spread::Unknown => Spread::Unknown,
+            Spread::Draws { draws, clusters } => {
+                let covariance = congruence(covariance.view(), to_curve[index].t());
+                let draws = drawn_changes(log_change, &gradient, &covariance, draws - &case.fit.slope);
+                Spread::Draws { draws, clusters: *clusters }
+            }
+            Spread::Jackknife(jackknife) => Spread::Jackknife(jackknife.combined(gradient.view().insert_axis(Axis(1)))),
+        };
+        Effect {
+            log_change,
+            gradient,
+            spread,
+            percent_by_place: total.place_ratios.iter().map(|ratios| percent(ratios[index].ln())).collect(),
+            days_into_thin_bins: days_into_thin_bins(case.fit, case.to_design.dot(&mean_description).view()),
+        }
+    })
+}
