@@ -41,7 +41,6 @@ mod config;
 mod controls;
 mod error;
 mod fetch;
-mod frame;
 mod limits;
 mod model;
 mod output;

@@ -17,7 +17,7 @@ pub const UNPACKED_RATIO: u64 = 250;
 pub const UNPACKED_FREELY: u64 = 64 << 20;
 /// Bytes in a table that is held in memory whole: a zipped one, or a Stata, Excel or Parquet file.
 pub const HELD_BYTES: u64 = 4 << 30;
-/// Cells in a sheet of a workbook, or in one row group of a Parquet file.
+/// Cells in one row group of a Parquet file.
 pub const HELD_CELLS: usize = 500_000_000;
 /// Bytes in one station's `.dly` file.
 pub const STATION_BYTES: u64 = 128 << 20;

@@ -1,7 +1,7 @@
 //! Puts a command's files under OUT without ever leaving one half-written.
 //!
 //! Everything is first written to a staging folder, and then renamed into place. A ledger of what
-//! the program wrote lets it remove its own stale files, and only those.
+//! the program wrote lets it replace and remove its own files, and only those.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -12,9 +12,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::parallel;
+use crate::sources::table::shortlist;
 
 /// The program's own folder under OUT.
 const PRIVATE: &str = ".cropcurve";
+/// The folder under OUT for the user's files that stood in the way.
+const SET_ASIDE: &str = "set-aside";
 
 type Content<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'a>;
 
@@ -55,50 +58,112 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Error {
     Error::in_file(path, format!("cannot be written ({error}); check the folder, its permissions and its free space"))
 }
 
-/// Writes `artifacts` under `out`, refusing to replace any of the `inputs`.
-pub fn publish(out: &Path, kind: Kind, artifacts: Vec<Artifact>, inputs: &[PathBuf]) -> Result<()> {
+/// Writes `artifacts` under `out`, refusing to replace any of the `inputs`. Returns what the user must be told.
+pub fn publish(out: &Path, kind: Kind, artifacts: Vec<Artifact>, inputs: &[PathBuf]) -> Result<Vec<String>> {
     let private = out.join(PRIVATE);
-    // Held to the end, so that two runs into one folder take turns.
+    // It is held to the end, so that two runs into one folder take turns.
     let _lock = lock(&private).map_err(|error| unwritable(out, &error))?;
     let inputs: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-    let is_input = |path: &Path| path.canonicalize().is_ok_and(|path| inputs.contains(&path));
-    for target in artifacts.iter().map(|artifact| out.join(&artifact.path)) {
-        if target.is_dir() || is_input(&target) {
-            let what = if target.is_dir() { "a folder" } else { "an input of this run" };
-            return Err(Error::in_file(
-                &target,
-                format!("is {what}, where an output must go; move it, or choose another --out"),
-            ));
-        }
-        fs::create_dir_all(target.parent().unwrap_or(out)).map_err(|error| unwritable(&target, &error))?;
+    let folder = Folder { out, staging: private.join("staging"), ledger: private.join("written.json"), inputs };
+    for artifact in &artifacts {
+        folder.make_room(&out.join(&artifact.path))?;
+    }
+    // One that a killed run left is of no use, and there may well be none.
+    let _ = fs::remove_dir_all(&folder.staging);
+    fs::create_dir_all(&folder.staging).map_err(|error| unwritable(&folder.staging, &error))?;
+    let outcome = stage(out, &folder.staging, kind, artifacts).and_then(|written| folder.replace(kind, &written));
+    // Whatever is left here is removed by the next run.
+    let _ = fs::remove_dir_all(&folder.staging);
+    outcome
+}
+
+/// OUT, during one run.
+struct Folder<'a> {
+    out: &'a Path,
+    staging: PathBuf,
+    ledger: PathBuf,
+    /// The run's inputs, by their canonical paths.
+    inputs: Vec<PathBuf>,
+}
+
+impl Folder<'_> {
+    fn is_input(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.inputs.contains(&path))
     }
 
-    let staging = private.join("staging");
-    // One that a killed run left is of no use, and there may well be none.
-    let _ = fs::remove_dir_all(&staging);
-    fs::create_dir_all(&staging).map_err(|error| unwritable(&staging, &error))?;
-    let outcome = stage(out, &staging, kind, artifacts).and_then(|written| {
-        let ledger = Ledger { file: private.join("written.json"), draft: staging.join("ledger") };
+    fn make_room(&self, target: &Path) -> Result<()> {
+        if target.is_dir() || self.is_input(target) {
+            let what = if target.is_dir() { "a folder" } else { "an input of this run" };
+            let problem = format!("is {what}, where an output must go; move it, or choose another --out");
+            return Err(Error::in_file(target, problem));
+        }
+        fs::create_dir_all(target.parent().unwrap_or(self.out)).map_err(|error| unwritable(target, &error))
+    }
+
+    /// Whether the file at `path` is just as one of the `known` lines says that the program wrote it.
+    fn is_own<'w>(&self, path: &str, mut known: impl Iterator<Item = &'w Written>) -> bool {
+        let file = self.out.join(path);
+        !file.is_symlink()
+            && checksum(&file).is_ok_and(|crc32| known.any(|line| line.path == path && line.crc32 == crc32))
+    }
+
+    /// Keeps each file that is in the way of one of the `written`, and that the program did not write or that was
+    /// edited since, under a new folder of [`SET_ASIDE`]. Returns the warning that says where.
+    fn set_aside(&self, written: &[Written], earlier: &[Written]) -> Result<Option<String>> {
+        let is_users = |file: &&Written| {
+            !file.path.starts_with(PRIVATE)
+                && self.out.join(&file.path).symlink_metadata().is_ok()
+                && !self.is_own(&file.path, earlier.iter().chain([*file]))
+        };
+        let paths: Vec<&String> = written.iter().filter(is_users).map(|file| &file.path).collect();
+        if paths.is_empty() {
+            return Ok(None);
+        }
+        let numbered = |number: u64| self.out.join(SET_ASIDE).join(number.to_string());
+        let folder =
+            (1..).map(numbered).find(|folder| folder.symlink_metadata().is_err()).expect("some number is free");
+        for path in &paths {
+            let kept = folder.join(path);
+            fs::create_dir_all(kept.parent().unwrap_or(&folder))
+                .and_then(|()| duplicate(&self.out.join(path), &kept))
+                .map_err(|error| unwritable(&kept, &error))?;
+        }
+        Ok(Some(format!(
+            "files that this program did not write, or that were edited since, stood where outputs go, and are now under \
+             {}: {}",
+            folder.display(),
+            shortlist(paths.iter())
+        )))
+    }
+
+    /// Puts the staged files in place, and removes those of the same `kind` that an earlier run wrote and this did not.
+    fn replace(&self, kind: Kind, written: &[Written]) -> Result<Vec<String>> {
+        let ledger = Ledger { file: self.ledger.clone(), draft: self.staging.join("ledger") };
         let earlier = ledger.read();
+        let warning = self.set_aside(written, &earlier)?;
         // Until the stale files are gone the ledger claims both sets, so that a kill orphans nothing.
-        ledger.write(earlier.iter().chain(&written))?;
-        swap_in(out, &staging, &written)?;
-        let (stale, others): (Vec<_>, Vec<_>) = earlier
-            .iter()
-            .filter(|old| written.iter().all(|new| new.path != old.path))
-            .partition(|old| old.kind == kind);
-        for old in stale.into_iter().filter(|old| !old.path.starts_with(PRIVATE)) {
-            let path = out.join(&old.path);
-            // A file that was edited since is the user's now.
-            if !is_input(&path) && checksum(&path).is_ok_and(|crc32| crc32 == old.crc32) {
+        ledger.write(earlier.iter().chain(written))?;
+        swap_in(self.out, &self.staging, written)?;
+        let mut others = Vec::new();
+        for old in earlier.iter().filter(|old| written.iter().all(|new| new.path != old.path)) {
+            let path = self.out.join(&old.path);
+            if old.kind != kind {
+                others.push(old);
+            } else if !old.path.starts_with(PRIVATE)
+                && !self.is_input(&path)
+                && self.is_own(&old.path, [old].into_iter())
+            {
                 fs::remove_file(&path).map_err(|error| unwritable(&path, &error))?;
             }
         }
-        ledger.write(others.into_iter().chain(&written))
-    });
-    // Whatever is left here is removed by the next run.
-    let _ = fs::remove_dir_all(&staging);
-    outcome
+        ledger.write(others.into_iter().chain(written))?;
+        Ok(warning.into_iter().collect())
+    }
+}
+
+/// Gives the file at `path` a second name or, where the file system cannot, a copy.
+fn duplicate(path: &Path, copy: &Path) -> io::Result<()> {
+    fs::hard_link(path, copy).or_else(|_| fs::copy(path, copy).map(drop))
 }
 
 fn lock(private: &Path) -> io::Result<File> {
@@ -139,9 +204,7 @@ fn stage(out: &Path, staging: &Path, kind: Kind, artifacts: Vec<Artifact>) -> Re
 fn swap_in(out: &Path, staging: &Path, written: &[Written]) -> Result<()> {
     let targets: Vec<PathBuf> = written.iter().map(|file| out.join(&file.path)).collect();
     let backup = |number: usize| staging.join(format!("{number}.old"));
-    let keep = |(number, target): (usize, &PathBuf)| {
-        fs::hard_link(target, backup(number)).or_else(|_| fs::copy(target, backup(number)).map(drop)).is_ok()
-    };
+    let keep = |(number, target): (usize, &PathBuf)| duplicate(target, &backup(number)).is_ok();
     let existed: Vec<bool> = targets.iter().enumerate().map(keep).collect();
     for (number, target) in targets.iter().enumerate() {
         if let Err(error) = fs::rename(staging.join(number.to_string()), target) {
@@ -198,6 +261,24 @@ mod tests {
         let found = ["panel", "kept", "stale", "edited", "own"]
             .map(|name| fs::read_to_string(out.join("f").join(name)).unwrap_or_default());
         assert_eq!(found, ["0", "2", "", "mine", "mine"]);
+    }
+
+    #[test]
+    fn files_of_the_user_s_own_and_edited_ones_are_set_aside_and_never_over_earlier_ones() {
+        let folder = tempfile::tempdir().unwrap();
+        let out = folder.path();
+        let read = |path: &str| fs::read_to_string(out.join(path)).unwrap();
+        fs::write(out.join("page"), "mine").unwrap();
+        let warnings = publish(out, Kind::Report, texts(&[("page", "1"), ("f/table", "1")]), &[]).unwrap();
+        assert!(warnings[0].ends_with("set-aside/1: page"), "{warnings:?}");
+        assert!(publish(out, Kind::Report, texts(&[("page", "2"), ("f/table", "2")]), &[]).unwrap().is_empty());
+        fs::write(out.join("f/table"), "edited").unwrap();
+        publish(out, Kind::Report, texts(&[("page", "3"), ("f/table", "3")]), &[]).unwrap();
+        assert_eq!(
+            ["page", "f/table", "set-aside/1/page", "set-aside/2/f/table"].map(read),
+            ["3", "3", "mine", "edited"]
+        );
+        assert!(!out.join("set-aside/2/page").exists());
     }
 
     #[test]

@@ -2,12 +2,14 @@
 
 use super::shared::{StudyArgs, warn};
 use crate::config::experiment::ExperimentConfig;
-use crate::config::{Document, StudyConfig, inputs};
+use crate::config::{Document, StudyConfig};
 use crate::error::{Error, Result};
+use crate::panel::{Panels, study_inputs};
 use crate::progress::say;
 use crate::report::understood;
+use crate::sources::inputs;
 use crate::sources::table::account::Accounts;
-use crate::{panel, study};
+use crate::study;
 
 #[derive(Debug, clap::Args)]
 pub struct Check {
@@ -26,7 +28,7 @@ impl Check {
                 .map(|_| format!("{name} is a valid experiment, for `cropcurve simulate`\n"));
         }
         let (config, mut problems) = StudyConfig::parse_leniently(&document)?;
-        let (files, absent) = inputs::find(&config, &self.study.data);
+        let (files, absent) = inputs::find(study_inputs(&config, &self.study.data));
         problems.extend(absent);
         if !problems.is_empty() {
             return Err(Error::Config(problems));
@@ -36,12 +38,12 @@ impl Check {
             return Ok(verdict);
         }
         let (accounts, data) = (Accounts::default(), &self.study.data);
-        let panels = panel::load(&config, data, &Default::default(), Some(&accounts));
+        let panels = Panels::read(&config, data, Some(&accounts));
         let panels =
             panels.and_then(|panels| study::geography::Geography::read(&config, data, &panels).map(|_| panels));
         let by_file = understood::files(&accounts.take(), &files, data);
         let panels = panels.inspect_err(|_| say(by_file.trim_end()))?;
-        warn(&panels.warnings);
+        warn(panels.warnings());
         Ok(by_file + &understood::panels(&config, &panels)? + &verdict)
     }
 }

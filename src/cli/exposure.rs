@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use cropcurve_exposure::season::Years;
 
-use super::shared::{warn, within};
+use super::shared::{warn, weights_file, within};
 use crate::error::Result;
 use crate::output::{self, Artifact, Kind};
 use crate::progress::stage;
@@ -70,8 +70,12 @@ impl Exposure {
     pub fn execute(self) -> Result<String> {
         let Self { grids, shapes, id, layer, weights, save_weights, utc_offset, years, tmin, tmax, prec, rain, out } =
             self;
-        let settings =
-            GridSettings { cropland: weights, utc_offset, variables: VariableNames { tmin, tmax, prec }, rain };
+        let settings = GridSettings {
+            cropland: weights,
+            utc_offset: utc_offset.into(),
+            variables: VariableNames { tmin, tmax, prec },
+            rain,
+        };
         let (reading, cache, mut files) =
             (Reading::default(), WeightsCache::under(&out), all_matching(Path::new(""), &grids)?);
         let catalogue = stage("grids", "reading the headers", || Catalogue::open(&files, &settings, &reading))?;
@@ -96,12 +100,12 @@ impl Exposure {
         let saved = save_weights.then(|| {
             Artifact::new("weights.csv", |file| exposure_files::write_weights(file, &catalogue.grid, &weights))
         });
-        let artifacts = [Some(table), saved, cache.artifact()].into_iter().flatten().collect();
+        let artifacts = [Some(table), saved, weights_file(&cache)].into_iter().flatten().collect();
         let written = stage("exposure", "from each cell's days to each place's months", || {
             output::publish(&out, Kind::Exposure, artifacts, &files)
         });
         let counts = streamed.into_inner().transpose()?.unwrap_or_default();
-        written?;
+        warn(&written?);
         warn(&reading.into_warnings());
         let lines: String = counts.iter().chain(&left_out).map(|(what, count)| format!("{what}: {count}\n")).collect();
         Ok(format!("{lines}Written: {}\n", out.join("exposure.csv").display()))

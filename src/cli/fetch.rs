@@ -1,8 +1,9 @@
 //! `cropcurve fetch`.
 
 use super::shared::StudyArgs;
-use crate::config::Addresses;
+use crate::config::{Addresses, StudyConfig};
 use crate::error::Result;
+use crate::panel::study_inputs;
 
 #[derive(Debug, clap::Args)]
 pub struct Fetch {
@@ -21,7 +22,10 @@ impl Fetch {
     pub fn execute(self) -> Result<String> {
         let config = self.study.config()?;
         let addresses = self.mirror.map_or_else(|| config.fetch.clone(), |mirror| config.fetch.mirrored(&mirror));
-        let fetched = crate::fetch::fetch(&config, &addresses, &self.study.data)?;
+        let data = &self.study.data;
+        let orders = config.specifications().flat_map(StudyConfig::weather_orders);
+        let downloads = orders.flat_map(|order| order.source.downloads(&order, data)).collect();
+        let fetched = crate::fetch::fetch(study_inputs(&config, data), downloads, &addresses)?;
         Ok(format!(
             "Inputs in {}: {} fetched, {} already there\n",
             self.study.data.display(),

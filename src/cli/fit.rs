@@ -8,8 +8,8 @@ use cropcurve_fpls::inference::test::LEVELS;
 
 use super::shared::{OutArgs, deliver, within};
 use crate::error::Result;
-use crate::panel::fingerprint;
 use crate::sources::curves::Choices;
+use crate::sources::fingerprint;
 use crate::sources::table::number::Decimal;
 use crate::study::table_fit::{self, Settings};
 use crate::{limits, report};

@@ -58,7 +58,7 @@ impl Cli {
                 report_panic(panic);
             }
         }));
-        match self.command {
+        let outcome = match self.command {
             Command::Run(command) => command.execute(),
             Command::Panel(command) => command.execute(),
             Command::Exposure(command) => command.execute(),
@@ -67,6 +67,7 @@ impl Cli {
             Command::Init(command) => command.execute(),
             Command::Simulate(command) => command.execute(),
             Command::Fit(command) => command.execute(),
-        }
+        };
+        outcome.map_err(crate::sources::unpack::blame_damage)
     }
 }

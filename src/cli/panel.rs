@@ -21,10 +21,12 @@ impl PanelCommand {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
-        warn(&prepared.panels.warnings);
+        warn(prepared.panels.warnings());
         let panels = panel_files::files(&config, &prepared.panels, self.format, out.join("report.html").exists());
         let files = cache_files(&prepared).into_iter().chain(panels).collect();
-        stage("write", "putting the files in place", || output::publish(&out, Kind::Panel, files, &prepared.files))?;
+        warn(&stage("write", "putting the files in place", || {
+            output::publish(&out, Kind::Panel, files, &prepared.files)
+        })?);
         Ok(format!("{}Written under {}\n", panel_files::summary(&config, &prepared.panels, self.format), out.display()))
     }
 }

@@ -13,6 +13,7 @@ use crate::output::{self, Artifact, Kind};
 use crate::panel::cache;
 use crate::progress::{say, stage};
 use crate::report::Report;
+use crate::sources::grid::weights::{self, WeightsCache};
 use crate::study::prepare::{Prepared, prepare};
 
 #[derive(Debug, Args)]
@@ -75,8 +76,12 @@ pub fn cache_files(prepared: &Prepared) -> Vec<Artifact<'_>> {
     let panels = prepared
         .cache_key
         .as_ref()
-        .map(|key| Artifact::new(cache::FILE, |file| cache::write(&prepared.panels, key, file)));
-    panels.into_iter().chain(prepared.weights_cache.artifact()).collect()
+        .map(|key| Artifact::new(cache::FILE, |file| cache::write(&prepared.panels.loaded, key, file)));
+    panels.into_iter().chain(weights_file(&prepared.weights_cache)).collect()
+}
+
+pub fn weights_file(cache: &WeightsCache) -> Option<Artifact<'static>> {
+    cache.take_fresh().map(|bytes| Artifact::bytes(weights::FILE, bytes))
 }
 
 pub fn warn(warnings: &[String]) {
@@ -85,11 +90,10 @@ pub fn warn(warnings: &[String]) {
 
 /// Draws and writes `report`, after any `caches`, and returns its summary.
 pub fn deliver(report: Report, out: &Path, caches: Vec<Artifact>, inputs: &[PathBuf]) -> Result<String> {
-    warn(report.warnings());
     let summary = report.summary();
-    let files = stage("report", "drawing the figures", || report.render())?;
-    stage("write", "putting the files in place", || {
-        output::publish(out, Kind::Report, caches.into_iter().chain(files).collect(), inputs)
-    })?;
+    let rendered = stage("report", "drawing the figures", || report.render())?;
+    warn(&rendered.warnings);
+    let files = caches.into_iter().chain(rendered.files).collect();
+    warn(&stage("write", "putting the files in place", || output::publish(out, Kind::Report, files, inputs))?);
     Ok(format!("{summary}Report: {}\n", out.join("report.html").display()))
 }

@@ -1,7 +1,7 @@
 //! The `[fetch]` section.
 
 use super::document::Section;
-use super::inputs::COUNTY_SHAPES;
+use crate::sources::inputs::COUNTY_SHAPES;
 
 pub const NASS: &str = "https://www.nass.usda.gov/datasets";
 

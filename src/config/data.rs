@@ -1,20 +1,20 @@
 //! The sections that say where the data are: columns, places, weather, crops and files.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use cropcurve_exposure::season::Season;
-use serde::{Serialize, Serializer};
+use ordered_float::OrderedFloat;
+use serde::Serialize;
 
 use super::document::Section;
 use crate::limits;
+use crate::sources::fips;
 use crate::sources::shapes::ShapesFile;
-use crate::sources::table::Field;
 use crate::sources::table::columns::{ColumnNames, FIELDS};
 use crate::sources::table::date::DateOrder;
 use crate::sources::table::number::Decimal;
-use crate::sources::weather_source::{OwnYields, WeatherSource};
-use crate::sources::{WEATHER_SOURCES, fips};
+use crate::sources::table::{Field, Reading};
+use crate::sources::weather_source::{OwnYields, Source};
 
 pub(super) fn read_columns(section: &mut Section) -> ColumnNames {
     ColumnNames(
@@ -23,10 +23,10 @@ pub(super) fn read_columns(section: &mut Section) -> ColumnNames {
 }
 
 /// `[places]`, which is also called `[counties]`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct PlacesConfig {
     pub file: Option<PathBuf>,
-    pub east_of: Option<f64>,
+    pub east_of: Option<OrderedFloat<f64>>,
     /// The groups to keep, which for US states are postal codes; none means all.
     pub states: Vec<String>,
     #[serde(flatten)]
@@ -34,12 +34,7 @@ pub struct PlacesConfig {
 }
 
 impl PlacesConfig {
-    pub(super) fn read(
-        root: &mut Section,
-        weather: Option<&WeatherConfig>,
-        crops: &[Crop],
-        names: &ColumnNames,
-    ) -> Self {
+    pub(super) fn read(root: &mut Section, weather: Option<&Source>, crops: &[Crop], names: &ColumnNames) -> Self {
         let (older, both) = (root.has("counties"), root.has("counties") && root.has("places"));
         let [mut section, mut other] =
             if older { ["counties", "places"] } else { ["places", "counties"] }.map(|key| root.section(key));
@@ -47,12 +42,11 @@ impl PlacesConfig {
             other.report_problem("[places] is another name for [counties]; keep one of the two");
             other.check_only(|other| Self::read_keys(other, names));
         }
-        let source = weather.map(|weather| &weather.source);
-        let has_longitudes = source.is_some_and(|source| source.own_yields() == OwnYields::Optional)
+        let has_longitudes = weather.is_some_and(|source| source.own_yields() == OwnYields::Optional)
             && crops.iter().all(Crop::takes_own_yields);
         let has_longitudes = has_longitudes || names.own(Field::Lon).is_some();
         let needs_list =
-            source.is_some_and(|source| source.reach_km().is_some()) || (section.has("east_of") && !has_longitudes);
+            weather.is_some_and(|source| source.reach_km().is_some()) || (section.has("east_of") && !has_longitudes);
         if needs_list && !section.has("shapes") {
             let own_codes = names.own(Field::Unit).is_some();
             section
@@ -77,38 +71,9 @@ impl PlacesConfig {
         Self {
             shapes: section.path("shapes").map(|shapes| ShapesFile { shapes, id, layer }),
             file: section.path("file"),
-            east_of: section.number("east_of", -180.0..=180.0),
+            east_of: section.number("east_of", -180.0..=180.0).map(OrderedFloat),
             states: states.unwrap_or_default(),
         }
-    }
-}
-
-/// `[weather]`.
-#[derive(Clone, Debug)]
-pub struct WeatherConfig {
-    pub name: &'static str,
-    pub source: Arc<dyn WeatherSource>,
-}
-
-impl Serialize for WeatherConfig {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut settings = self.source.settings();
-        settings["source"] = self.name.into();
-        settings.serialize(serializer)
-    }
-}
-
-impl WeatherConfig {
-    /// The keys of the other sources are checked and then ignored, so that changing `source` is one edit.
-    pub(super) fn read(section: &mut Section, present: bool) -> Option<Self> {
-        if present {
-            section.require("source", "\"ghcn\"");
-        }
-        let chosen: Option<String> =
-            section.word("source", &WEATHER_SOURCES.iter().map(|source| source.0).collect::<Vec<_>>());
-        WEATHER_SOURCES.iter().for_each(|(_, configure)| section.check_only(configure));
-        let &(name, configure) = WEATHER_SOURCES.iter().find(|(name, _)| Some(*name) == chosen.as_deref())?;
-        Some(Self { name, source: configure(section) })
     }
 }
 
@@ -135,7 +100,7 @@ pub enum CropSource {
 }
 
 impl Crop {
-    pub(super) fn read_all(section: &mut Section, has_weather: bool, weather: Option<&WeatherConfig>) -> Vec<Self> {
+    pub(super) fn read_all(section: &mut Section, has_weather: bool, weather: Option<&Source>) -> Vec<Self> {
         let sections = section.sections();
         if !(1..=limits::CROPS).contains(&sections.len()) {
             section.report_problem(format_args!(
@@ -166,9 +131,9 @@ impl Crop {
 }
 
 impl CropSource {
-    fn read(section: &mut Section, has_weather: bool, weather: Option<&WeatherConfig>) -> Self {
+    fn read(section: &mut Section, has_weather: bool, weather: Option<&Source>) -> Self {
         let is_panel = section.has("panel");
-        match weather.map(|weather| weather.source.own_yields()) {
+        match weather.map(|source| source.own_yields()) {
             _ if is_panel && section.has("yields") => {
                 section.report_problem("a crop takes `panel` or `yields`, not both; remove one")
             }
@@ -199,7 +164,7 @@ impl CropSource {
 }
 
 /// What settles a file that is ambiguous.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Files {
     pub decimal: Option<Decimal>,
     pub dates: Option<DateOrder>,
@@ -208,6 +173,12 @@ pub struct Files {
 }
 
 impl Files {
+    /// How to read the files of a study that has these names of `columns`.
+    pub fn reading(&self, columns: &ColumnNames) -> Reading {
+        let Self { decimal, dates, sheet } = self.clone();
+        Reading { decimal, dates, sheet, columns: columns.clone(), ..Reading::default() }
+    }
+
     pub(super) fn read(section: &mut Section) -> Self {
         Self {
             decimal: section.word("decimal", &["point", "comma"]),

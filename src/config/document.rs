@@ -11,7 +11,7 @@ use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::sources::table::excerpt;
+use crate::sources::table::{excerpt, has_repeats};
 use crate::sources::text;
 
 const BACKSLASH_HINT: &str = "write paths with forward slashes, or in single quotes";
@@ -136,6 +136,11 @@ impl<'a> Section<'a> {
     pub(super) fn into_variant(mut self, name: &str, table: DeTable<'a>) -> Self {
         self.table.clear();
         Self::new(self.document, String::new(), self.start, table, Some(name.to_owned()))
+    }
+
+    /// Drops it unread, without taking its keys for unknown ones.
+    pub(super) fn discard(mut self) {
+        self.table.clear();
     }
 
     pub fn is_in_variant(&self) -> bool {
@@ -303,8 +308,4 @@ impl<T: PartialEq> OneOrMany<T> {
         };
         (!values.is_empty() && !has_repeats(&values)).then_some(values)
     }
-}
-
-pub fn has_repeats<T: PartialEq>(values: &[T]) -> bool {
-    values.iter().enumerate().any(|(index, value)| values[..index].contains(value))
 }

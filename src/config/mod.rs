@@ -4,7 +4,6 @@ mod addresses;
 mod data;
 mod document;
 pub mod experiment;
-pub mod inputs;
 mod method;
 mod questions;
 pub mod shipped;
@@ -12,12 +11,13 @@ mod study;
 #[cfg(test)]
 mod tests;
 mod variants;
+mod weather;
 
 pub use addresses::{Addresses, NASS};
-pub use data::{Crop, CropSource, PlacesConfig};
-pub use document::{Document, OneOrMany, Section, has_repeats, written_path};
+pub use data::{CropSource, Files, PlacesConfig};
+pub use document::Document;
 pub use method::{Cluster, ControlsConfig, Correction, Weights, YearEffects};
-pub use questions::{LongDifferencesConfig, ScenarioConfig, Third};
+pub use questions::{LongDifferencesConfig, Third};
 pub use study::StudyConfig;
 pub use variants::{BASELINE, Variant};
 

@@ -1,12 +1,11 @@
 //! The sections that narrow the sample, or ask more of it: sample, timing, long differences and scenarios.
 
-use std::path::PathBuf;
-
 use cropcurve_exposure::season::Years;
 use serde::{Deserialize, Serialize};
 
 use super::document::{OneOrMany, Section};
 use crate::limits;
+use crate::sources::scenario::Scenario;
 
 pub(super) fn years(pair: Vec<i32>) -> Option<Years> {
     let [first, last] = pair[..] else { return None };
@@ -81,38 +80,22 @@ impl LongDifferencesConfig {
     }
 }
 
-/// Each place's own warming, by one or more climate models.
-#[derive(Clone, Debug, Serialize)]
-pub struct ScenarioConfig {
-    pub name: String,
-    pub file: PathBuf,
-    /// For a grid.
-    pub variable: Option<String>,
-    /// It multiplies the file's values.
-    pub scale: f64,
-}
-
-impl ScenarioConfig {
-    pub(super) fn read_all(section: &mut Section) -> Vec<Self> {
-        let sections = section.sections();
-        if sections.len() > limits::SCENARIOS {
-            section.report_problem(format_args!(
-                "there are more scenarios than the limit of {}; remove some",
-                limits::SCENARIOS
-            ));
+pub(super) fn read_scenarios(section: &mut Section) -> Vec<Scenario> {
+    let sections = section.sections();
+    if sections.len() > limits::SCENARIOS {
+        let limit = limits::SCENARIOS;
+        section.report_problem(format_args!("there are more scenarios than the limit of {limit}; remove some"));
+    }
+    let read = |(name, mut section): (String, Section)| {
+        if name.trim().is_empty() || name.contains(char::is_control) {
+            section.report_problem("a scenario's name must be printable text; rename it");
         }
-        let read = |(name, mut section): (String, Section)| {
-            if name.trim().is_empty() || name.contains(char::is_control) {
-                section.report_problem("a scenario's name must be printable text; rename it");
-            }
-            let (file, variable) = (section.required_path("file", "warming.csv"), section.text("variable"));
-            Self { name, file, variable, scale: section.number("scale", -100.0..=100.0).unwrap_or(1.0) }
-        };
-        sections.into_iter().map(read).collect()
-    }
-
-    /// Whether its settings show it to be a grid, which needs the places' outlines or centroids.
-    pub fn is_grid(&self) -> bool {
-        self.variable.is_some() || self.file.extension().is_some_and(|ending| ending == "nc" || ending == "nc4")
-    }
+        Scenario {
+            name,
+            file: section.required_path("file", "warming.csv"),
+            variable: section.text("variable"),
+            scale: section.number("scale", -100.0..=100.0).unwrap_or(1.0),
+        }
+    };
+    sections.into_iter().map(read).collect()
 }

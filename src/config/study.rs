@@ -1,19 +1,22 @@
 //! A study's config as a whole.
 
-use cropcurve_exposure::season::{Calendar, Monthly, Years};
+use cropcurve_exposure::season::{Monthly, Years};
 use serde::Serialize;
 
 use super::addresses::Addresses;
-use super::data::{Crop, Files, PlacesConfig, WeatherConfig, read_columns};
-use super::document::{Document, Section, has_repeats};
+use super::data::{Crop, CropSource, Files, PlacesConfig, read_columns};
+use super::document::{Document, Section};
 use super::is_default;
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
-use super::questions::{LongDifferencesConfig, SampleConfig, ScenarioConfig, TimingConfig, years};
+use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, read_scenarios, years};
 use super::variants::{self, Variant};
+use super::weather;
 use crate::error::Result;
 use crate::limits;
-use crate::sources::table::Reading;
+use crate::sources::scenario::Scenario;
 use crate::sources::table::columns::ColumnNames;
+use crate::sources::table::{Reading, has_repeats};
+use crate::sources::weather_source::{Source, WeatherOrder};
 
 /// A study, with its defaults filled in.
 #[derive(Clone, Debug, Serialize)]
@@ -26,7 +29,7 @@ pub struct StudyConfig {
     #[serde(rename = "counties")]
     pub places: PlacesConfig,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub weather: Option<WeatherConfig>,
+    pub weather: Option<Source>,
     #[serde(serialize_with = "by_name")]
     pub crops: Vec<Crop>,
     pub controls: ControlsConfig,
@@ -43,7 +46,7 @@ pub struct StudyConfig {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub variants: Vec<Variant>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub scenarios: Vec<ScenarioConfig>,
+    pub scenarios: Vec<Scenario>,
     /// Left out of the manifest: it shapes no result, and an address may hold a password.
     #[serde(skip)]
     pub fetch: Addresses,
@@ -94,7 +97,7 @@ impl StudyConfig {
         periods.sort_by_key(|period| (period.0, period.1));
 
         let (has_weather, mut weather_section) = (root.has("weather"), root.section("weather"));
-        let weather = WeatherConfig::read(&mut weather_section, has_weather);
+        let weather = weather::read(&mut weather_section, has_weather);
         let crops = Crop::read_all(&mut root.section("crops"), has_weather, weather.as_ref());
         let weather = weather.filter(|_| crops.iter().any(|crop| crop.season().is_some()));
         let columns = read_columns(&mut root.section("columns"));
@@ -115,7 +118,7 @@ impl StudyConfig {
             timing: TimingConfig::read(root),
             long_differences: LongDifferencesConfig::read(root, span),
             variants: Vec::new(),
-            scenarios: ScenarioConfig::read_all(&mut root.section("scenarios")),
+            scenarios: read_scenarios(&mut root.section("scenarios")),
             fetch: Addresses::read(&mut root.section("fetch")),
         };
         if let Some(objection) = study.objection_to_weather() {
@@ -126,7 +129,7 @@ impl StudyConfig {
     }
 
     fn objection_to_weather(&self) -> Option<String> {
-        let source = &self.weather.as_ref()?.source;
+        self.weather.as_ref()?;
         if self.years.count() > limits::WEATHER_YEARS {
             let limit = limits::WEATHER_YEARS;
             return Some(format!("`years` spans more than the limit of {limit} years of weather; shorten it"));
@@ -136,7 +139,7 @@ impl StudyConfig {
                 "this source's own yields have no covariates; remove `covariates`, or use a ready panel".into(),
             );
         }
-        source.objection(self)
+        self.weather_orders().find_map(|order| order.source.objection(&order))
     }
 
     /// The study itself, then each of its variants.
@@ -146,8 +149,7 @@ impl StudyConfig {
 
     /// How its files are to be read.
     pub fn reading(&self) -> Reading {
-        let Files { decimal, dates, sheet } = self.files.clone();
-        Reading { decimal, dates, sheet, columns: self.columns.clone(), ..Reading::default() }
+        self.files.reading(&self.columns)
     }
 
     /// How much it needs of each month.
@@ -162,27 +164,38 @@ impl StudyConfig {
 
     /// Whether it needs each place's centroid.
     pub fn needs_centroids(&self) -> bool {
-        self.places.east_of.or(self.inference.conley_km).or(self.reach_km()).is_some()
-            || (self.places.shapes.is_none() && self.scenarios.iter().any(ScenarioConfig::is_grid))
+        self.places.east_of.is_some()
+            || self.inference.conley_km.is_some()
+            || self.weather.as_ref().is_some_and(|source| source.reach_km().is_some())
+            || (self.places.shapes.is_none() && self.scenarios.iter().any(Scenario::is_grid))
     }
 
-    pub fn reach_km(&self) -> Option<f64> {
-        self.weather.as_ref()?.source.reach_km()
+    /// What the crop at `index` asks of the study's weather; `None` for a ready panel.
+    pub fn weather_order(&self, index: usize) -> Option<WeatherOrder> {
+        let crop = &self.crops[index];
+        // With files of yields, `item` picks among their series, and not among the source's crops.
+        let name = match &crop.source {
+            CropSource::Joined { item: Some(item), .. } if crop.takes_own_yields() => item,
+            _ => &crop.name,
+        };
+        Some(WeatherOrder {
+            source: self.weather.clone()?,
+            years: self.years,
+            season: crop.season()?,
+            study_seasons: self.crops.iter().filter_map(Crop::season).collect(),
+            crop_number: self.crops[..index].iter().filter_map(Crop::season).count(),
+            crop: name.clone(),
+            takes_own_yields: crop.takes_own_yields(),
+            shapes: self.places.shapes.clone(),
+        })
     }
 
-    /// The number of the crop at `index` among those that take the study's weather.
-    pub fn seasonal_index(&self, index: usize) -> usize {
-        self.crops[..index].iter().filter_map(Crop::season).count()
+    pub fn weather_orders(&self) -> impl Iterator<Item = WeatherOrder> {
+        (0..self.crops.len()).filter_map(|index| self.weather_order(index))
     }
 
     /// The curve behind the yields of the crop at `index`, if the study makes them up.
     pub fn true_curve(&self, index: usize) -> Option<Vec<f64>> {
-        self.crops[index].season()?;
-        self.weather.as_ref()?.source.true_curve(self.seasonal_index(index))
-    }
-
-    /// The months of weather that the crops need between them.
-    pub fn calendar(&self) -> Calendar {
-        Calendar::new(self.years, self.crops.iter().filter_map(Crop::season))
+        self.weather_order(index)?.true_curve()
     }
 }

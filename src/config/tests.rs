@@ -86,9 +86,16 @@ proptest! {
         let text = format!("{}{insert}{}", &STATIONS[..start], STATIONS.get(start + length..).unwrap_or_default());
         match parse(&text) {
             Ok(config) => prop_assert!(
-                !inputs::list(&config, Path::new("data")).is_empty() && !config.calendar().months.is_empty()
+                config.weather_orders().any(|order| !order.calendar().months.is_empty())
             ),
             Err(error) => prop_assert!(error.to_string().contains("study.toml, line")),
         }
     }
+}
+
+#[test]
+fn too_many_variants_are_one_problem() {
+    let variants: String = (0..101).map(|number| format!("[variants.v{number}]\ncontrols.trend = 1\n")).collect();
+    let Err(crate::Error::Config(problems)) = parse(&format!("{STATIONS}{variants}")) else { panic!("they passed") };
+    assert!(matches!(&problems[..], [problem] if problem.contains("limit of 100")), "{problems:?}");
 }

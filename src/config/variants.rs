@@ -57,6 +57,7 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
     let sections = all.sections();
     if sections.len() > limits::VARIANTS {
         all.report_problem(format_args!("there are more variants than the limit of {}; remove some", limits::VARIANTS));
+        sections.into_iter().for_each(|(_, section)| section.discard());
         return Vec::new();
     }
     let expand = |(name, own): (String, Section)| {

@@ -40,10 +40,7 @@ fn panel(first_year: i32, settings: &str, constant_yield: bool) -> Result<(Panel
     let (folder, _) = file("panel.csv", text);
     let config = format!("years = [0, 99999]\ncrops.corn.panel = 'panel.csv'\n{settings}");
     let config = StudyConfig::parse(&Document::new(Path::new("study.toml"), config))?;
-    Ok((
-        crate::panel::load(&config, folder.path(), &Default::default(), None)?.of_study()[0].sample(&config)?,
-        config.controls,
-    ))
+    Ok((crate::panel::Panels::read(&config, folder.path(), None)?.of_study()[0].sample(&config)?, config.controls))
 }
 
 /// One row of the design with every dummy written out, collinear or not.

@@ -11,10 +11,10 @@ use jiff::{Timestamp, ToSpan, tz::TimeZone};
 use super::download::{Client, Failure, shown};
 use super::{install, partial, verify};
 use crate::config::NASS;
-use crate::config::inputs::{Input, Role};
 use crate::error::{Error, Result};
 use crate::output::unwritable;
 use crate::progress;
+use crate::sources::inputs::{Input, Role};
 use crate::sources::nass;
 use crate::sources::table::{Header, Reading, Table};
 

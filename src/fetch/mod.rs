@@ -10,18 +10,18 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::config::inputs::{self, Input, Role};
-use crate::config::{Addresses, StudyConfig};
+use crate::config::Addresses;
 use crate::error::{Error, Result};
 use crate::output::unwritable;
 use crate::progress;
 use crate::sources::grid::source::nclimgrid_name;
+use crate::sources::inputs::{self, Input, Role};
+use crate::sources::table::excerpt;
 use crate::sources::unpack::{Capped, damaged};
-use crate::sources::{archive, nclimgrid};
+use crate::sources::{archive, nass, nclimgrid};
 use download::{Client, Failure};
 
-const OWN: &str = "not found, and by its name it is a file of your own, which cannot be fetched; put it there. \
-                   Public files are fetched under their publishers' names, and NASS's yields into a folder `nass`";
+const OWN: &str = "not found, and it is no public file that `fetch` knows; put it there";
 
 /// How many inputs were downloaded, and how many were there already.
 pub struct Fetched {
@@ -29,14 +29,12 @@ pub struct Fetched {
     pub kept: usize,
 }
 
-/// Downloads into `data` each input of the study that is not there. One source that fails does not
+/// Downloads each of a study's `inputs`, and of the further `downloads` behind its patterns, that is not there.
+/// One source that fails does not
 /// stop the others, and the error says what to do by hand about each.
-pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result<Fetched> {
-    let mut wanted = inputs::list(config, data);
-    let downloads = config
-        .specifications()
-        .flat_map(|study| study.weather.iter().flat_map(|weather| weather.source.downloads(study, data)));
-    for download in downloads.collect::<Vec<_>>() {
+pub fn fetch(inputs: Vec<Input>, downloads: Vec<Input>, addresses: &Addresses) -> Result<Fetched> {
+    let mut wanted = inputs::distinct(inputs);
+    for download in downloads {
         // A pattern that the downloads will fill is no input of its own.
         wanted.retain(|input| {
             input.path != download.path
@@ -47,8 +45,13 @@ pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result
     let is_present =
         |input: &Input| input.path.exists() || (matches!(input.role, Role::Pattern { .. }) && input.files().is_ok());
     let (present, absent): (Vec<_>, Vec<_>) = wanted.into_iter().partition(is_present);
-    announce(&absent);
-    let (yields, files): (Vec<_>, Vec<_>) = absent.iter().partition(|input| matches!(input.role, Role::Yields { .. }));
+    announce_paths(&absent);
+    announce_size(&absent);
+    let (yields, mut files): (Vec<_>, Vec<_>) =
+        absent.iter().partition(|input| matches!(input.role, Role::Yields { .. }));
+    // Several crops may each name one archive.
+    let mut seen = BTreeSet::new();
+    files.retain(|input| seen.insert(&input.path));
     let client = Client::new(addresses);
     let (mut failures, mut months_failed) = (Vec::new(), false);
     for input in files {
@@ -71,8 +74,44 @@ pub fn fetch(config: &StudyConfig, addresses: &Addresses, data: &Path) -> Result
     Ok(Fetched { downloaded: files(&absent), kept: files(&present) })
 }
 
+/// The public file that plays `role`, in words; `None` if there is none.
+fn public_file(role: &Role) -> Option<String> {
+    Some(match role {
+        Role::Gazetteer => "the Census Bureau's list of counties".to_owned(),
+        Role::Stations => "NOAA's list of GHCN stations".to_owned(),
+        Role::StationWeather => "NOAA's daily weather of the USHCN stations".to_owned(),
+        Role::Archive { .. } => "Schlenker and Roberts's replication archive".to_owned(),
+        Role::Nclimgrid { .. } => "NOAA's nClimGrid county averages, one file for each month and variable".to_owned(),
+        Role::NclimgridGrid { .. } => "NOAA's nClimGrid grids, one file for each month".to_owned(),
+        Role::CountyShapes => "the Census Bureau's outlines of the counties".to_owned(),
+        Role::Yields { crop, item, alone: true } => {
+            format!("NASS's county survey of {}", excerpt(item.as_deref().or(nass::usual_series(crop))?))
+        }
+        Role::Yields { .. } | Role::Pattern { .. } | Role::Own => return None,
+    })
+}
+
+/// Says which public file goes to which path, so that none lands under the name of a user's own unseen.
+fn announce_paths(absent: &[Input]) {
+    let mut lines = Vec::new();
+    for input in absent {
+        let Some(file) = public_file(&input.role) else { continue };
+        let line = match (&input.role, input.path.parent()) {
+            (Role::Nclimgrid { .. }, Some(year)) => {
+                format!("{file}, under {}", year.parent().unwrap_or(year).display())
+            }
+            (Role::NclimgridGrid { .. }, Some(folder)) => format!("{file}, under {}", folder.display()),
+            _ => format!("{file} as {}", input.path.display()),
+        };
+        if !lines.contains(&line) {
+            progress::say(format_args!("fetch: will save {line}"));
+            lines.push(line);
+        }
+    }
+}
+
 /// Says how much is to come, from each file's usual size.
-fn announce(absent: &[Input]) {
+fn announce_size(absent: &[Input]) {
     const MEGABYTE: u64 = 1_000_000;
     let usual = |input: &Input| match input.role {
         Role::Gazetteer | Role::CountyShapes | Role::Nclimgrid { .. } => MEGABYTE,

@@ -3,9 +3,9 @@
 use std::io;
 use std::path::Path;
 
-use crate::config::inputs::Role;
 use crate::error::Result;
 use crate::sources::grid::{Catalogue, GridSettings};
+use crate::sources::inputs::Role;
 use crate::sources::shapes::ShapesFile;
 use crate::sources::table::Reading;
 use crate::sources::unpack::{self, Capped, damaged, unreadable};

@@ -1,6 +1,6 @@
 //! The panels of an earlier run, kept under OUT so that a rerun need not read the raw files.
 //!
-//! The file is a key, a JSON header, the weather and the frames in binary, and a CRC-32 of all that.
+//! The file is a key, a JSON header, the weather and the frames in binary blocks, and a CRC-32 of all that.
 //! It is disposable: anything unexpected in it means that the panels are built again.
 
 use std::fs::File;
@@ -11,13 +11,12 @@ use std::sync::Arc;
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
 use cropcurve_exposure::{TemperatureGrid, Totals};
 use flate2::{CrcReader, CrcWriter};
-use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
-use super::fingerprint::{self, Fingerprint};
-use super::{About, Panel, Panels, sharing};
-use crate::config::StudyConfig;
-use crate::frame;
+use super::frame::Columns;
+use super::identity::PanelIdentity;
+use super::rows::{About, Loaded, Panel, WeatherAccount};
+use crate::sources::fingerprint::{self, Fingerprint};
 use crate::sources::unpack::BUFFER_BYTES;
 
 /// Where the cache is, under OUT.
@@ -32,183 +31,210 @@ pub enum Miss {
     Damaged,
 }
 
-/// A digest of all that shapes the panels: the inputs' content, the settings and the program.
-pub fn key(config: &StudyConfig, inputs: &[Fingerprint]) -> String {
+/// A digest of all that the loader sees: the identities, the content of their `files`, and the program itself.
+pub fn key(identities: &[PanelIdentity], files: &[&Fingerprint]) -> String {
     // Two builds may share a version number, so the executable's size and date count too.
-    let build = std::env::current_exe().and_then(std::fs::metadata).ok().map(|file| (file.len(), file.modified().ok()));
-    let (demands, numbers) = sharing::demands(config);
-    let describe = |demand| {
-        let (extras, weather) = (sharing::extras(&[demand]), sharing::weather_needs(&[demand]));
-        let centroids = demand.users.iter().any(|config| config.needs_centroids());
-        (sharing::shaping(demand.config(), demand.crop_index), extras, weather, centroids)
-    };
-    let shaping = (env!("CARGO_PKG_VERSION"), build, inputs, numbers, demands.iter().map(describe).collect::<Vec<_>>());
-    fingerprint::of_bytes(format!("{shaping:?}").as_bytes())
+    let executable = std::env::current_exe().and_then(std::fs::metadata).ok();
+    let build = executable.map(|file| (file.len(), file.modified().ok()));
+    fingerprint::of_value(&(env!("CARGO_PKG_VERSION"), build, identities, files))
 }
 
 #[derive(Serialize, Deserialize)]
 struct Header {
-    /// Each store's seasons.
+    /// The number of seasons in each store.
     stores: Vec<usize>,
-    /// Each panel's store, rows and facts.
-    panels: Vec<(usize, usize, About)>,
-    rest: Panels,
+    panels: Vec<StoredPanel>,
+    weather: Vec<WeatherAccount>,
+    warnings: Vec<String>,
 }
 
-/// The names of the frame's columns of numbers, which follow its unit, year and season.
-fn number_columns(about: &About) -> impl Iterator<Item = String> {
-    [frame::YIELD, frame::AREA]
-        .map(String::from)
-        .into_iter()
-        .chain(about.covariates.iter().map(|name| frame::covariate(name)))
+#[derive(Serialize, Deserialize)]
+struct StoredPanel {
+    store: usize,
+    rows: usize,
+    about: About,
 }
 
-pub fn write(panels: &Panels, key: &str, writer: &mut dyn Write) -> io::Result<()> {
-    // Each store, and in order the rows of it that some panel uses.
-    let mut stores: Vec<(&Arc<SeasonStore>, Vec<u32>)> = Vec::new();
-    let (mut described, mut seasons) = (Vec::new(), Vec::new());
-    for panel in &panels.distinct {
-        let known = stores.iter().position(|(store, _)| Arc::ptr_eq(store, &panel.store));
-        let index = known.unwrap_or(stores.len());
-        stores.extend(known.is_none().then(|| (&panel.store, Vec::new())));
-        let rows: Vec<u32> =
-            frame::indices(&panel.frame, frame::SEASON).map_err(io::Error::other)?.into_iter().flatten().collect();
-        stores[index].1.extend(&rows);
-        described.push((index, rows.len(), panel.about.clone()));
-        seasons.push((index, rows));
+/// A store, and in order the rows of it that some panel uses. Only those are written.
+struct UsedStore<'a> {
+    store: &'a Arc<SeasonStore>,
+    rows: Vec<u32>,
+}
+
+/// Writes the length of `block` and then its bytes, and empties it.
+fn write_block(writer: &mut dyn Write, block: &mut Vec<u8>) -> io::Result<()> {
+    writer.write_all(&(block.len() as u64).to_le_bytes())?;
+    writer.write_all(block)?;
+    block.clear();
+    Ok(())
+}
+
+pub fn write(loaded: &Loaded, key: &str, writer: &mut dyn Write) -> io::Result<()> {
+    let columns_of = |panel: &Panel| Columns::of(&panel.frame, &panel.about.covariates).map_err(io::Error::other);
+    let mut stores: Vec<UsedStore> = Vec::new();
+    let mut panels = Vec::new();
+    for panel in &loaded.panels {
+        if !stores.iter().any(|used| Arc::ptr_eq(used.store, &panel.store)) {
+            stores.push(UsedStore { store: &panel.store, rows: Vec::new() });
+        }
+        let store = stores.iter().take_while(|used| !Arc::ptr_eq(used.store, &panel.store)).count();
+        stores[store].rows.extend(columns_of(panel)?.seasons);
+        panels.push(StoredPanel { store, rows: panel.height(), about: panel.about.clone() });
     }
-    for (_, rows) in &mut stores {
-        rows.sort();
-        rows.dedup();
+    for used in &mut stores {
+        used.rows.sort();
+        used.rows.dedup();
     }
-    let rest = Panels { distinct: Vec::new(), ..panels.clone() };
-    let header = Header { stores: stores.iter().map(|store| store.1.len()).collect(), panels: described, rest };
-    let (mut writer, mut bytes) = (CrcWriter::new(writer), Vec::new());
-    writeln!(writer, "{key}\n{}", serde_json::to_string(&header)?)?;
-    let mut write_block = |bytes: &mut Vec<u8>| {
-        writer.write_all(&(bytes.len() as u64).to_le_bytes())?;
-        writer.write_all(bytes).map(|()| bytes.clear())
+    let header = Header {
+        stores: stores.iter().map(|used| used.rows.len()).collect(),
+        panels,
+        weather: loaded.weather.clone(),
+        warnings: loaded.warnings.clone(),
     };
-    for (store, rows) in &stores {
-        for block in rows.chunks(SEASONS_PER_BLOCK) {
-            block.iter().for_each(|&row| encode(store.get(row), &mut bytes));
-            write_block(&mut bytes)?;
+
+    let mut writer = CrcWriter::new(writer);
+    writeln!(writer, "{key}\n{}", serde_json::to_string(&header)?)?;
+    let mut block = Vec::new();
+    for used in &stores {
+        for rows in used.rows.chunks(SEASONS_PER_BLOCK) {
+            rows.iter().for_each(|&row| encode_season(used.store.get(row), &mut block));
+            write_block(&mut writer, &mut block)?;
         }
     }
-    for (panel, (store, seasons)) in panels.distinct.iter().zip(seasons) {
-        let mut renumbered = vec![0; stores[store].1.last().map_or(0, |&last| last as usize + 1)];
-        stores[store].1.iter().zip(0u32..).for_each(|(&row, number)| renumbered[row as usize] = number);
-        for ((unit, year), season) in frame::keys(&panel.frame).map_err(io::Error::other)?.into_iter().zip(seasons) {
-            bytes
-                .extend([unit, year.cast_unsigned(), renumbered[season as usize]].map(u32::to_le_bytes).as_flattened());
+    for (panel, stored) in loaded.panels.iter().zip(&header.panels) {
+        let mut columns = columns_of(panel)?;
+        for season in &mut columns.seasons {
+            *season = stores[stored.store].rows.partition_point(|row| row < season) as u32;
         }
-        for name in number_columns(&panel.about) {
-            let values = frame::numbers(&panel.frame, &name).map_err(io::Error::other)?;
-            values.into_iter().for_each(|value| bytes.extend(value.unwrap_or(f64::NAN).to_le_bytes()));
-        }
-        if !bytes.is_empty() {
-            write_block(&mut bytes)?;
-        }
+        encode_columns(&columns, &mut block);
+        write_block(&mut writer, &mut block)?;
     }
     let checksum = writer.crc().sum();
     writer.into_inner().write_all(&checksum.to_le_bytes())
 }
 
-pub fn read(path: &Path, key: &str) -> Result<Panels, Miss> {
+pub fn read(path: &Path, key: &str) -> Result<Loaded, Miss> {
     let file = File::open(path).map_err(|_| Miss::Absent)?;
     let size = file.metadata().map_err(|_| Miss::Damaged)?.len();
     let mut reader = CrcReader::new(BufReader::with_capacity(BUFFER_BYTES, file));
-    let mut stored = vec![0; key.len() + 1];
-    reader.read_exact(&mut stored).map_err(|_| Miss::Damaged)?;
-    if stored.trim_ascii_end() != key.as_bytes() {
-        return Err(if stored.trim_ascii_end().iter().all(u8::is_ascii_hexdigit) {
-            Miss::Stale
-        } else {
-            Miss::Damaged
-        });
+    let mut line = vec![0; key.len() + 1];
+    reader.read_exact(&mut line).map_err(|_| Miss::Damaged)?;
+    match line.trim_ascii_end() {
+        stored if stored == key.as_bytes() => Blocks { reader, size, block: Vec::new() }.panels().ok_or(Miss::Damaged),
+        stored if stored.iter().all(u8::is_ascii_hexdigit) => Err(Miss::Stale),
+        _ => Err(Miss::Damaged),
     }
-    read_panels(reader, size).ok_or(Miss::Damaged)
 }
 
-fn read_panels(mut reader: CrcReader<BufReader<File>>, size: u64) -> Option<Panels> {
-    let mut header = String::new();
-    reader.read_line(&mut header).ok()?;
-    let Header { stores, panels: described, rest: mut panels } = serde_json::from_str(&header).ok()?;
-    let mut read_block = |bytes: &mut Vec<u8>| {
+/// The file after its key. Each method gives `None` if it is damaged.
+struct Blocks {
+    reader: CrcReader<BufReader<File>>,
+    /// The file's size in bytes, which bounds every length that it states.
+    size: u64,
+    block: Vec<u8>,
+}
+
+impl Blocks {
+    fn next(&mut self) -> Option<&[u8]> {
         let mut length = [0; 8];
-        reader.read_exact(&mut length).ok()?;
-        bytes.resize(Some(u64::from_le_bytes(length)).filter(|length| (1..size).contains(length))? as usize, 0);
-        reader.read_exact(bytes).ok()
-    };
-    let mut bytes = Vec::new();
-    let mut read_store = |length: usize| {
-        let mut seasons = Vec::with_capacity(length.min(size as usize / size_of::<Totals>()));
+        self.reader.read_exact(&mut length).ok()?;
+        let length = u64::from_le_bytes(length);
+        if length >= self.size {
+            return None;
+        }
+        self.block.resize(length as usize, 0);
+        self.reader.read_exact(&mut self.block).ok()?;
+        Some(&self.block)
+    }
+
+    fn store(&mut self, length: usize) -> Option<Arc<SeasonStore>> {
+        let mut seasons = Vec::with_capacity(length.min(self.size as usize / size_of::<Totals>()));
         while seasons.len() < length {
-            read_block(&mut bytes)?;
-            let mut rest = &bytes[..];
+            let mut rest = self.next()?;
             while !rest.is_empty() {
-                seasons.push(decode(&mut rest)?);
+                seasons.push(decode_season(&mut rest)?);
             }
         }
         Some(Arc::new(SeasonStore::from(seasons)))
-    };
-    let stores: Vec<_> = stores.into_iter().map(&mut read_store).collect::<Option<_>>()?;
-    for (store, height, about) in described {
-        if height > 0 {
-            read_block(&mut bytes)?;
-        }
-        let frame = decode_frame(&mut &bytes[..], height, &about)?;
-        panels.distinct.push(Panel { frame, store: stores.get(store)?.clone(), about });
     }
-    let (checksum, mut rest) = (reader.crc().sum(), Vec::new());
-    reader.take(5).read_to_end(&mut rest).ok()?;
-    (rest == checksum.to_le_bytes()).then_some(panels)
-}
 
-fn encode(SeasonWeather { totals, monthly_precipitation, monthly_degrees }: &SeasonWeather, bytes: &mut Vec<u8>) {
-    bytes.extend([monthly_precipitation.len() as u8, monthly_degrees.len() as u8]);
-    bytes.extend_from_slice(totals.times.map(f64::to_le_bytes).as_flattened());
-    [totals.precipitation].iter().chain(monthly_precipitation).for_each(|value| bytes.extend(value.to_le_bytes()));
-    monthly_degrees.iter().for_each(|bins| bytes.extend_from_slice(bins.map(f32::to_le_bytes).as_flattened()));
+    fn panels(mut self) -> Option<Loaded> {
+        let mut line = String::new();
+        self.reader.read_line(&mut line).ok()?;
+        let header: Header = serde_json::from_str(&line).ok()?;
+        let stores: Vec<_> = header.stores.iter().map(|&length| self.store(length)).collect::<Option<_>>()?;
+        let mut panels = Vec::new();
+        for StoredPanel { store, rows, about } in header.panels {
+            let frame =
+                decode_columns(self.next()?, rows, about.covariates.len())?.into_frame(&about.covariates).ok()?;
+            panels.push(Panel { frame, store: stores.get(store)?.clone(), about });
+        }
+        let checksum = self.reader.crc().sum().to_le_bytes();
+        let mut rest = Vec::new();
+        self.reader.take(checksum.len() as u64 + 1).read_to_end(&mut rest).ok()?;
+        (rest == checksum).then_some(Loaded { panels, weather: header.weather, warnings: header.warnings })
+    }
 }
 
 /// The next `count` values of `N` bytes each.
-fn take<'a, const N: usize>(bytes: &mut &'a [u8], count: usize) -> Option<&'a [[u8; N]]> {
-    Some(bytes.split_off(..count.checked_mul(N)?)?.as_chunks().0)
+fn take<const N: usize, T>(bytes: &mut &[u8], count: usize, decode: impl Fn([u8; N]) -> T) -> Option<Vec<T>> {
+    let values = bytes.split_off(..count.checked_mul(N)?)?.as_chunks().0;
+    Some(values.iter().map(|&value| decode(value)).collect())
 }
 
-fn decode(bytes: &mut &[u8]) -> Option<SeasonWeather> {
-    let [with_rain, with_bins] = take(bytes, 1)?[0].map(usize::from);
-    let times = take(bytes, TemperatureGrid::THRESHOLDS)?.first_chunk()?.map(f64::from_le_bytes);
-    let (precipitation, monthly) = take(bytes, 1 + with_rain)?.split_first()?;
-    let bins = take(bytes, with_bins * TemperatureGrid::THRESHOLDS)?.as_chunks().0;
+fn encode_season(season: &SeasonWeather, bytes: &mut Vec<u8>) {
+    bytes.extend([season.monthly_precipitation.len() as u8, season.monthly_degrees.len() as u8]);
+    bytes.extend_from_slice(season.totals.times.map(f64::to_le_bytes).as_flattened());
+    bytes.extend(season.totals.precipitation.to_le_bytes());
+    bytes.extend(season.monthly_precipitation.iter().flat_map(|rain| rain.to_le_bytes()));
+    for days in &season.monthly_degrees {
+        bytes.extend_from_slice(days.map(f32::to_le_bytes).as_flattened());
+    }
+}
+
+fn decode_season(bytes: &mut &[u8]) -> Option<SeasonWeather> {
+    let months_of_rain = usize::from(*bytes.split_off_first()?);
+    let months_of_days = usize::from(*bytes.split_off_first()?);
+    let totals = take(bytes, TemperatureGrid::THRESHOLDS + 1, f64::from_le_bytes)?;
     Some(SeasonWeather {
-        totals: Totals { times, precipitation: f64::from_le_bytes(*precipitation) },
-        monthly_precipitation: monthly.iter().copied().map(f64::from_le_bytes).collect(),
-        monthly_degrees: bins.iter().map(|bins| bins.map(f32::from_le_bytes)).collect(),
+        totals: Totals { times: *totals.first_chunk()?, precipitation: *totals.last()? },
+        monthly_precipitation: take(bytes, months_of_rain, f64::from_le_bytes)?,
+        monthly_degrees: take(bytes, months_of_days * TemperatureGrid::THRESHOLDS, f32::from_le_bytes)?
+            .as_chunks()
+            .0
+            .to_vec(),
     })
 }
 
-fn decode_frame(bytes: &mut &[u8], height: usize, about: &About) -> Option<DataFrame> {
-    let keys = take(bytes, height.checked_mul(3)?)?;
-    let key = |offset: usize| keys.iter().skip(offset).step_by(3).copied();
-    let mut columns = vec![
-        Column::new(frame::UNIT.into(), key(0).map(u32::from_le_bytes).collect::<Vec<_>>()),
-        Column::new(frame::YEAR.into(), key(1).map(i32::from_le_bytes).collect::<Vec<_>>()),
-        Column::new(frame::SEASON.into(), key(2).map(u32::from_le_bytes).collect::<Vec<_>>()),
-    ];
-    for name in number_columns(about) {
-        let values =
-            take(bytes, height)?.iter().map(|&value| Some(f64::from_le_bytes(value)).filter(|value| !value.is_nan()));
-        columns.push(Column::new(name.into(), values.collect::<Vec<_>>()));
+/// A missing number is stored as NaN, which no value of a panel is.
+fn encode_columns(columns: &Columns, bytes: &mut Vec<u8>) {
+    bytes.extend(columns.units.iter().flat_map(|unit| unit.to_le_bytes()));
+    bytes.extend(columns.years.iter().flat_map(|year| year.to_le_bytes()));
+    bytes.extend(columns.seasons.iter().flat_map(|season| season.to_le_bytes()));
+    bytes.extend(columns.yields.iter().flat_map(|value| value.to_le_bytes()));
+    for column in std::iter::once(&columns.areas).chain(&columns.covariates) {
+        bytes.extend(column.iter().flat_map(|value| value.unwrap_or(f64::NAN).to_le_bytes()));
     }
-    DataFrame::new(height, columns).ok()
+}
+
+fn decode_columns(mut bytes: &[u8], rows: usize, covariates: usize) -> Option<Columns> {
+    let bytes = &mut bytes;
+    let optional = |value: [u8; 8]| Some(f64::from_le_bytes(value)).filter(|value| !value.is_nan());
+    Some(Columns {
+        units: take(bytes, rows, u32::from_le_bytes)?,
+        years: take(bytes, rows, i32::from_le_bytes)?,
+        seasons: take(bytes, rows, u32::from_le_bytes)?,
+        yields: take(bytes, rows, f64::from_le_bytes)?,
+        areas: take(bytes, rows, optional)?,
+        covariates: (0..covariates).map(|_| take(bytes, rows, optional)).collect::<Option<_>>()?,
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::config::Document;
+    use crate::config::{Document, StudyConfig};
+    use crate::panel::Panels;
     use crate::testing::file;
 
     #[test]
@@ -216,15 +242,15 @@ mod tests {
         let text = "years = [2001, 2002]\nweather = { source = 'synthetic', states = 1, counties_per_state = 1 }\n\
                     crops.corn.months = [6, 7]\ntiming = {}\nvariants.none.places.states = ['IA']";
         let config = StudyConfig::parse(&Document::new(Path::new("study.toml"), text.to_owned())).unwrap();
-        let (panels, mut bytes) =
-            (crate::panel::load(&config, Path::new(""), &Default::default(), None).unwrap(), Vec::new());
-        write(&panels, "abc", &mut bytes).unwrap();
-        let shown = |panels: &Panels| {
-            [0, 1].map(|number| format!("{:?}", (panels.of(number)[0].rows(), &panels.of(number)[0].about)))
+        let loaded = Panels::read(&config, Path::new(""), None).unwrap().loaded;
+        let mut bytes = Vec::new();
+        write(&loaded, "abc", &mut bytes).unwrap();
+        let shown = |loaded: &Loaded| {
+            loaded.panels.iter().map(|panel| format!("{:?} {:?}", panel.rows(), panel.about)).collect::<Vec<_>>()
         };
-        let load = |bytes: &[u8], key| read(&file("panels.bin", bytes).1, key).map(|panels| shown(&panels));
+        let load = |bytes: &[u8], key| read(&file("panels.bin", bytes).1, key).map(|loaded| shown(&loaded));
 
-        assert_eq!(load(&bytes, "abc"), Ok(shown(&panels)));
+        assert_eq!(load(&bytes, "abc"), Ok(shown(&loaded)));
         assert_eq!(load(&bytes, "abd"), Err(Miss::Stale));
         for place in 0..bytes.len() {
             let mut flipped = bytes.clone();

@@ -1,4 +1,4 @@
-//! From the sources of a study and its variants to their panels. Each file is read once.
+//! From identities to their panels. Each file is read once, for all the panels that need it.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,108 +6,134 @@ use std::path::Path;
 use cropcurve_exposure::interpolate::Target;
 use cropcurve_exposure::season::{Calendar, Season};
 
+use super::identity::{Origin, PanelIdentity};
 use super::join::join;
+use super::rows::{Loaded, Panel, WeatherAccount};
 use super::select::{Selected, candidates};
-use super::sharing::{self, Demand, Shared, grouped, users};
-use super::{Panel, Panels};
-use crate::config::{CropSource, PlacesConfig, StudyConfig};
+use super::sharing::{Demand, Shared, grouped, joint_needs};
 use crate::error::{Error, Result};
-use crate::frame;
 use crate::parallel::{self, each};
-use crate::sources::entries::Entries;
+use crate::sources::entries::{Entries, Extras};
 use crate::sources::gazetteer::Gazetteer;
 use crate::sources::grid::weights::WeightsCache;
 use crate::sources::harvests::Harvests;
+use crate::sources::ready_panel::WeatherNeeds;
+use crate::sources::shapes::ShapesFile;
 use crate::sources::table::Reading;
 use crate::sources::table::account::Accounts;
-use crate::sources::tally::WeatherCounts;
-use crate::sources::weather_source::{Opened, Request, Wanted, WeatherSource};
+use crate::sources::weather_source::{Opened, Request, Wanted, WeatherOrder};
 use crate::sources::yields::YieldFiles;
 use crate::sources::{nass, ready_panel};
+
+/// Something for each of some demands, by their numbers.
+type ByDemand<T> = BTreeMap<usize, T>;
+
+/// Builds a panel for each of `identities`. With `accounts`, the readers say there how they understood each file.
+pub fn load(
+    identities: &[PanelIdentity],
+    data: &Path,
+    weights_cache: &WeightsCache,
+    accounts: Option<&Accounts>,
+) -> Result<Loaded> {
+    let demands: Vec<_> = identities.iter().enumerate().map(|(number, identity)| Demand { number, identity }).collect();
+    let readings = Shared::new(grouped(demands.clone(), PanelIdentity::reads_files_like), |group| {
+        Ok(Reading { accounts: accounts.cloned(), ..group[0].identity.reading() })
+    })?;
+    let gazetteers = gazetteers(&demands, data, &readings)?;
+    let loader = Loader { data, weights_cache, demands: &demands, readings: &readings, gazetteers };
+    let (mut panels, weather) = loader.joined_panels()?;
+    panels.extend(loader.ready_panels()?);
+    let warnings = readings.into_values().into_iter().flat_map(Reading::into_warnings).collect();
+    Ok(Loaded { panels: panels.into_values().collect(), weather, warnings })
+}
+
+/// Where a panel's list of places comes from.
+#[derive(PartialEq)]
+enum PlaceList<'a> {
+    Table(&'a Path),
+    /// With no table, the shapes give the centroids if those are needed.
+    Shapes(&'a ShapesFile),
+    None,
+}
+
+impl<'a> PlaceList<'a> {
+    fn of(identity: &'a PanelIdentity) -> Self {
+        match (&identity.places.file, &identity.places.shapes) {
+            (Some(file), _) => Self::Table(file),
+            (None, Some(shapes)) if identity.needs.centroids => Self::Shapes(shapes),
+            _ => Self::None,
+        }
+    }
+}
+
+fn reading<'a>(readings: &'a Shared<Reading>, demand: Demand) -> &'a Reading {
+    readings.of(demand).expect("every demand has a reading")
+}
+
+fn gazetteers(demands: &[Demand], data: &Path, readings: &Shared<Reading>) -> Result<Shared<Option<Gazetteer>>> {
+    let groups = grouped(demands.to_vec(), |a, b| PlaceList::of(a) == PlaceList::of(b) && a.reads_files_like(b));
+    Shared::new(groups, |group| {
+        let reading = reading(readings, group[0]);
+        Ok(match PlaceList::of(group[0].identity) {
+            PlaceList::Table(file) => Some(Gazetteer::read(&data.join(file), joint_needs(group).centroids, reading)?),
+            PlaceList::Shapes(shapes) => Some(Gazetteer::of_shapes(&shapes.read(data, reading)?)),
+            PlaceList::None => None,
+        })
+    })
+}
+
+/// The columns that any of `demands` asks of its yields.
+fn extras(demands: &[Demand]) -> Extras {
+    let lacks_centroids = |demand: &Demand| demand.identity.needs.centroids && demand.identity.places.file.is_none();
+    Extras {
+        covariates: joint_needs(demands).covariates.into_iter().collect(),
+        locations: demands.iter().any(lacks_centroids),
+    }
+}
+
+fn order<'a>(demand: Demand<'a>) -> &'a WeatherOrder {
+    demand.identity.weather().expect("only the demands that have weather are joined")
+}
 
 struct Loader<'a> {
     data: &'a Path,
     weights_cache: &'a WeightsCache,
     demands: &'a [Demand<'a>],
     readings: &'a Shared<Reading>,
-    gazetteers: Shared<Gazetteer>,
-}
-
-/// Something for each of some demands, by their numbers.
-type ByDemand<T> = BTreeMap<usize, T>;
-
-/// With `accounts`, the readers say there how they understood each file.
-pub fn load(
-    study: &StudyConfig,
-    data: &Path,
-    weights_cache: &WeightsCache,
-    accounts: Option<&Accounts>,
-) -> Result<Panels> {
-    let (demands, of_specification) = sharing::demands(study);
-    let readings = Shared::new(
-        &demands,
-        |demand| Some(demand.reading_key()),
-        |group| Ok(Reading { accounts: accounts.cloned(), ..group[0].config().reading() }),
-    )?;
-    let gazetteers = Shared::new(
-        &demands,
-        |demand| {
-            let PlacesConfig { file, shapes, .. } = &demand.config().places;
-            let shapes =
-                shapes.as_ref().filter(|_| file.is_none() && users(&[demand]).any(StudyConfig::needs_centroids));
-            (file.is_some() || shapes.is_some()).then(|| format!("{:?}", (file, shapes, demand.reading_key())))
-        },
-        |group| match (&group[0].config().places, reading(&readings, group[0])) {
-            (PlacesConfig { file: None, shapes: Some(shapes), .. }, reading) => {
-                Ok(Gazetteer::of_shapes(&shapes.read(data, reading)?))
-            }
-            (PlacesConfig { file, .. }, reading) => Gazetteer::read(
-                &data.join(file.clone().unwrap_or_default()),
-                users(group).any(StudyConfig::needs_centroids),
-                reading,
-            ),
-        },
-    )?;
-    let loader = Loader { data, weights_cache, demands: &demands, readings: &readings, gazetteers };
-    let (mut panels, weather) = loader.with_weather(study)?;
-    panels.extend(loader.ready()?);
-
-    let warnings = readings.into_values().flat_map(Reading::into_warnings).collect();
-    let panels = Panels { distinct: panels.into_values().collect(), of_specification, weather, warnings };
-    for (crop, panel) in study.crops.iter().zip(panels.of_study()) {
-        panel.check_rows().map_err(|error| error.about(&crop.name))?;
-    }
-    Ok(panels)
-}
-
-fn reading<'a>(readings: &'a Shared<Reading>, demand: &Demand) -> &'a Reading {
-    readings.of(demand).expect("every demand has a reading")
-}
-
-fn source<'a>(demand: &Demand<'a>) -> Option<(&'a dyn WeatherSource, Season)> {
-    Some((&*demand.config().weather.as_ref()?.source, demand.crop().season()?))
+    gazetteers: Shared<Option<Gazetteer>>,
 }
 
 impl<'a> Loader<'a> {
-    fn select(&self, demand: &Demand, entries: Entries) -> Result<Selected> {
-        let gazetteer = self.gazetteers.of(demand);
-        Selected::new(Harvests::new(entries, gazetteer, reading(self.readings, demand))?, demand.config(), gazetteer)
+    fn gazetteer(&self, demand: Demand) -> Option<&Gazetteer> {
+        self.gazetteers.of(demand)?.as_ref()
     }
 
-    fn ready(&self) -> Result<ByDemand<Panel>> {
-        let path = |demand: &Demand| match &demand.crop().source {
-            CropSource::Panel { panel } => Some(self.data.join(panel)),
-            CropSource::Joined { .. } => None,
-        };
-        let groups = grouped(self.demands, |demand| Some(format!("{:?}", (path(demand)?, demand.reading_key()))));
-        let panels = each(groups, |group| {
-            let (path, reading) = (path(group[0]).unwrap_or_default(), reading(self.readings, group[0]));
-            let ready = ready_panel::read(&path, &sharing::extras(&group), sharing::weather_needs(&group), reading)?;
+    /// The demands that have a `key`, in groups that have the same one and read their files alike.
+    fn sharing<K: PartialEq + ?Sized>(&self, key: fn(&PanelIdentity) -> Option<&K>) -> Vec<Vec<Demand<'a>>> {
+        let demands = self.demands.iter().copied().filter(|demand| key(demand.identity).is_some());
+        grouped(demands, |a, b| key(a) == key(b) && a.reads_files_like(b))
+    }
+
+    fn select(&self, demand: Demand, entries: Entries) -> Result<Selected> {
+        let gazetteer = self.gazetteer(demand);
+        Selected::new(Harvests::new(entries, gazetteer, reading(self.readings, demand))?, demand.identity, gazetteer)
+    }
+
+    fn ready_panels(&self) -> Result<ByDemand<Panel>> {
+        fn file(identity: &PanelIdentity) -> Option<&Path> {
+            if let Origin::Ready(file) = &identity.origin { Some(file) } else { None }
+        }
+        let panels = each(self.sharing(file), |group| {
+            let path = self.data.join(file(group[0].identity).expect("they were chosen for it"));
+            let needs = joint_needs(&group);
+            let weather = WeatherNeeds { precipitation: needs.precipitation, monthly: needs.monthly };
+            let ready = ready_panel::read(&path, &extras(&group), weather, reading(self.readings, group[0]))?;
             each(group, |demand| {
                 let selected = self.select(demand, ready.entries.clone())?;
-                let mut panel = join(&selected, &ready.seasons, None, self.gazetteers.of(demand))?;
+                let mut panel = join(&selected, &ready.seasons, None, self.gazetteer(demand))?;
                 panel.about.months.clone_from(&ready.months);
-                (panel.about.records_frost, panel.about.synthetic) = (ready.records_frost, ready.synthetic);
+                panel.about.records_frost = ready.records_frost;
+                panel.about.synthetic = ready.synthetic;
                 Ok((demand.number, panel))
             })
         })?;
@@ -116,41 +142,30 @@ impl<'a> Loader<'a> {
 
     /// The harvests of the crops that name files of yields.
     fn yields(&self) -> Result<ByDemand<Selected>> {
-        let named = |demand: &Demand| match &demand.crop().source {
-            CropSource::Joined { yields, item, .. } if !yields.is_empty() => {
-                Some((yields.iter().map(|file| self.data.join(file)).collect::<Vec<_>>(), item.clone()))
-            }
-            _ => None,
-        };
-        let groups = grouped(self.demands, |demand| Some(format!("{:?}", (named(demand)?.0, demand.reading_key()))));
-        let selected = each(groups, |group| {
-            let paths = named(group[0]).unwrap_or_default().0;
-            let files = YieldFiles::read(&paths, &sharing::extras(&group), reading(self.readings, group[0]))?;
+        let selected = each(self.sharing(|identity| Some(&identity.yields()?.files)), |group| {
+            let orders: Vec<_> = group.iter().filter_map(|demand| demand.identity.yields()).collect();
+            let paths: Vec<_> = orders[0].files.iter().map(|file| self.data.join(file)).collect();
+            let files = YieldFiles::read(&paths, &extras(&group), reading(self.readings, group[0]))?;
             // A variant's `item` is why a fetched file has a second series, so it leaves the usual one in force.
-            let has_items = group.iter().any(|demand| named(demand).is_some_and(|(_, item)| item.is_some()));
-            each(group, |demand| {
-                let usual =
-                    nass::usual_series(&demand.crop().name).filter(|series| has_items && files.has_series(series));
-                let item = named(demand).and_then(|(_, item)| item);
-                Ok((demand.number, self.select(demand, files.select(item.as_deref().or(usual))?)?))
+            let has_items = orders.iter().any(|order| order.item.is_some());
+            each(group.iter().zip(orders), |(&demand, order)| {
+                let usual = nass::usual_series(&order.crop).filter(|series| has_items && files.has_series(series));
+                let entries = files.select(order.item.as_deref().or(usual))?;
+                Ok((demand.number, self.select(demand, entries)?))
             })
         })?;
         Ok(selected.into_iter().flatten().collect())
     }
 
-    fn request(&self, group: &[&Demand<'a>]) -> Request<'a> {
-        let needs = sharing::weather_needs(group);
-        let crop = |demand: &&Demand<'a>| {
-            Some((demand.crop(), demand.config().seasonal_index(demand.crop_index), demand.crop().season()?))
-        };
-        let crops: Vec<_> = group.iter().filter_map(crop).collect();
-        let seasons: Vec<_> = group.iter().zip(&crops).map(|(demand, crop)| (demand.config().years, crop.2)).collect();
+    fn request(&self, group: &[Demand<'a>]) -> Request<'a> {
+        let needs = joint_needs(group);
+        let orders: Vec<_> = group.iter().map(|&demand| order(demand)).collect();
+        let seasons: Vec<_> = orders.iter().map(|order| (order.years, order.season)).collect();
         let mut centroids = Vec::new();
-        for demand in grouped(group.iter().copied(), |demand| {
-            Some(format!("{:?}", (&demand.config().places, demand.config().reach_km())))
-        }) {
-            if let Some((gazetteer, reach_km)) = self.gazetteers.of(demand[0]).zip(demand[0].config().reach_km()) {
-                centroids.extend(candidates(demand[0].config(), gazetteer).map(|centroid| (centroid, reach_km)));
+        for alike in grouped(group.to_vec(), |a, b| a.places == b.places && a.reach_km() == b.reach_km()) {
+            let identity = alike[0].identity;
+            if let (Some(gazetteer), Some(reach_km)) = (self.gazetteer(alike[0]), identity.reach_km()) {
+                centroids.extend(candidates(identity, gazetteer).map(|centroid| (centroid, reach_km)));
             }
         }
         Request {
@@ -158,95 +173,80 @@ impl<'a> Loader<'a> {
             calendar: Calendar::joining(&seasons, needs.monthly),
             reading: reading(self.readings, group[0]),
             needs_precipitation: needs.precipitation,
-            shapes: group[0].config().places.shapes.as_ref(),
             weights_cache: self.weights_cache,
             centroids,
-            crops,
+            orders,
         }
     }
 
-    /// The panels that join yields to a source's weather, and what became of the records behind the `study`'s own.
-    fn with_weather(&self, study: &StudyConfig) -> Result<(ByDemand<Panel>, WeatherCounts)> {
-        let groups = grouped(self.demands, |demand| {
-            let (config, (source, _)) = (demand.config(), source(demand)?);
-            let name = config.weather.as_ref()?.name;
-            Some(format!("{:?}", (name, source.sharing_key(config, demand.crop()), demand.reading_key())))
+    /// The panels that join yields to a source's weather, and what became of that source's records.
+    fn joined_panels(&self) -> Result<(ByDemand<Panel>, Vec<WeatherAccount>)> {
+        let demands = self.demands.iter().copied().filter(|demand| demand.identity.weather().is_some());
+        let groups = grouped(demands, |a, b| {
+            a.reads_files_like(b) && a.weather().zip(b.weather()).is_some_and(|(a, b)| a.shares_reading_with(b))
         });
-        let requests: Vec<_> =
-            groups.iter().filter_map(|group| Some((source(group[0])?.0, self.request(group)))).collect();
-        let open = || each(&requests, |(source, request)| source.open(request));
+        let requests: Vec<_> = groups.iter().map(|group| self.request(group)).collect();
+        // The weather is opened while the yields are read.
+        let open = || each(&requests, |request| request.orders[0].source.open(request));
         let (opened, selected) = parallel::join(open, || self.yields());
-        let (mut selected, mut opened) = (selected?, opened?);
-        let own = groups
-            .iter()
-            .zip(&mut opened)
-            .flat_map(|(group, opened)| group.iter().zip(std::mem::take(&mut opened.yields)));
-        let own = own.filter_map(|(demand, entries)| Some((demand, entries?)));
-        selected.extend(each(own, |(demand, entries)| Ok((demand.number, self.select(demand, entries)?)))?);
+        let mut selected = selected?;
+        let mut opened = opened?;
 
-        let tasks = groups.into_iter().zip(opened).zip(&requests);
-        let joined = each(tasks, |((group, mut opened), (_, request))| {
-            // Weather that is taken around centroids differs with their file and with the reach.
-            let around = |config: &StudyConfig| {
-                config.reach_km().map(|reach_km| (reach_km, config.places.file.clone(), config.places.shapes.clone()))
-            };
-            let parts = grouped(group, |demand| Some(format!("{:?}", around(demand.config()))));
-            parts
-                .into_iter()
-                .map(|part| self.join_all(part, &selected, &mut opened, request))
-                .collect::<Result<Vec<_>>>()
-        })?;
-        let (mut panels, mut weather) = (ByDemand::new(), WeatherCounts::new());
-        for (part, counts) in joined.into_iter().flatten() {
-            // The study's own demands come first.
-            weather.extend(counts.into_iter().filter(|_| part.iter().any(|(number, _)| *number < study.crops.len())));
-            panels.extend(part);
+        let mut own_yields = Vec::new();
+        for (group, opened) in groups.iter().zip(&mut opened) {
+            let yields = group.iter().zip(opened.yields.drain(..));
+            own_yields.extend(yields.filter_map(|(&demand, entries)| Some((demand, entries?))));
         }
-        Ok((panels, weather))
+        selected.extend(each(own_yields, |(demand, entries)| Ok((demand.number, self.select(demand, entries)?)))?);
+
+        let joined = each(groups.into_iter().zip(opened).zip(&requests), |((group, mut opened), request)| {
+            // Weather that is taken around centroids differs with their list and with the reach.
+            let parts = grouped(group, |a, b| {
+                a.reach_km() == b.reach_km() && (a.reach_km().is_none() || PlaceList::of(a) == PlaceList::of(b))
+            });
+            parts.iter().map(|part| self.join_all(part, &selected, &mut opened, request)).collect::<Result<Vec<_>>>()
+        })?;
+        let (panels, accounts): (Vec<_>, _) = joined.into_iter().flatten().unzip();
+        Ok((panels.into_iter().flatten().collect(), accounts))
     }
 
     /// Joins each demand's harvests to weather that is made once, for all their places and seasons.
     fn join_all(
         &self,
-        demands: Vec<&Demand>,
+        demands: &[Demand],
         selected: &ByDemand<Selected>,
         opened: &mut Opened,
         request: &Request,
-    ) -> Result<(Vec<(usize, Panel)>, WeatherCounts)> {
-        let mut wanted = Wanted { reach_km: demands[0].config().reach_km().unwrap_or_default(), ..Wanted::default() };
-        let mut crops = Vec::new();
-        for demand in demands {
-            let (selected, (source, season)) = selected
-                .get(&demand.number)
-                .zip(source(demand))
-                .ok_or_else(|| Error::internal("a crop has no yields"))?;
-            want(&mut wanted, &selected.harvests, season, &request.calendar)?;
-            crops.push((demand, selected, season, source.true_curve(0).is_some()));
+    ) -> Result<(ByDemand<Panel>, WeatherAccount)> {
+        let harvests_of = |demand: Demand| selected.get(&demand.number).ok_or_else(|| Error::internal("no yields"));
+        let mut wanted = Wanted { reach_km: demands[0].identity.reach_km().unwrap_or(0.0), ..Wanted::default() };
+        for &demand in demands {
+            want(&mut wanted, &harvests_of(demand)?.harvests, order(demand).season, &request.calendar);
         }
         let (weather, counts) = (opened.weather)(&wanted)?;
         let seasons = weather.into_seasons(request.needs_precipitation);
-        let panels = each(crops, |(demand, selected, season, synthetic)| {
-            let mut panel = join(selected, &seasons, Some(season), self.gazetteers.of(demand))?;
-            panel.about.synthetic = synthetic;
+        let panels = each(demands, |&demand| {
+            let order = order(demand);
+            let mut panel = join(harvests_of(demand)?, &seasons, Some(order.season), self.gazetteer(demand))?;
+            panel.about.synthetic = order.true_curve().is_some();
             Ok((demand.number, panel))
         })?;
-        Ok((panels, counts))
+        let account = WeatherAccount { panels: demands.iter().map(|demand| demand.number).collect(), counts };
+        Ok((panels.into_iter().collect(), account))
     }
 }
 
 /// Adds the places of `harvests`, and the months before each harvest.
-fn want(wanted: &mut Wanted, harvests: &Harvests, season: Season, calendar: &Calendar) -> Result<()> {
+fn want(wanted: &mut Wanted, harvests: &Harvests, season: Season, calendar: &Calendar) {
     wanted.is_fips |= harvests.is_fips;
-    let slots = |year| season.months_of(year).filter_map(|month| calendar.slot(month)).collect::<Vec<_>>();
-    let slots: Vec<_> = (calendar.years.0..=calendar.years.1).map(slots).collect();
-    for rows in frame::keys(&harvests.frame)?.chunk_by(|a, b| a.0 == b.0) {
-        let target = wanted.places.entry(harvests.places.code(rows[0].0).clone()).or_default();
-        if let Some(centroid) = harvests.locations[rows[0].0 as usize] {
-            let target = target.get_or_insert_with(|| Target { centroid, needs: vec![false; calendar.months.len()] });
-            rows.iter()
-                .flat_map(|(_, year)| &slots[(year - calendar.years.0) as usize])
-                .for_each(|&slot| target.needs[slot] = true);
+    for rows in harvests.rows.chunk_by(|a, b| a.unit == b.unit) {
+        let unit = rows[0].unit;
+        let target = wanted.places.entry(harvests.places.code(unit).clone()).or_default();
+        let Some(centroid) = harvests.locations[unit as usize] else { continue };
+        let target = target.get_or_insert_with(|| Target { centroid, needs: vec![false; calendar.months.len()] });
+        let months = rows.iter().flat_map(|row| season.months_of(row.year));
+        for slot in months.filter_map(|month| calendar.slot(month)) {
+            target.needs[slot] = true;
         }
     }
-    Ok(())
 }

@@ -1,20 +1,20 @@
 //! The rows of a panel that a specification uses.
 
-use super::{Panel, mean_hot_days};
+use super::frame::Columns;
+use super::rows::{Panel, mean_hot_days};
 use crate::config::{StudyConfig, Third, Weights};
 use crate::error::Result;
-use crate::frame;
 use crate::sources::tally::Reason;
 
 impl Panel {
     /// The panel less the rows that `config` leaves out or cannot use, each counted.
     pub fn sample(&self, config: &StudyConfig) -> Result<Self> {
         let mut panel = self.clone();
-        let is_kept = |year: &Option<i32>| year.is_some_and(|year| !config.sample.without_years.contains(&year));
-        let keep: Vec<_> = frame::integers(&panel.frame, frame::YEAR)?.iter().map(is_kept).collect();
+        let years = Columns::of(&panel.frame, &[])?.years;
+        let keep: Vec<_> = years.iter().map(|year| !config.sample.without_years.contains(year)).collect();
         panel.retain(Reason::YearLeftOut, &keep)?;
         if config.controls.weights == Weights::Area {
-            let areas = frame::numbers(&panel.frame, frame::AREA)?;
+            let areas = Columns::of(&panel.frame, &[])?.areas;
             let keep: Vec<_> = areas.iter().map(|area| area.is_some_and(|area| area > 0.0)).collect();
             panel.retain(Reason::NoArea, &keep)?;
         }

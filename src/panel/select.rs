@@ -1,13 +1,12 @@
-//! The harvests within a study's years and region.
+//! The harvests within a panel's years and region.
 
 use std::collections::BTreeSet;
 
 use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
 
-use crate::config::StudyConfig;
+use super::identity::PanelIdentity;
 use crate::error::{Error, Result};
-use crate::frame;
 use crate::sources::fips;
 use crate::sources::gazetteer::Gazetteer;
 use crate::sources::harvests::Harvests;
@@ -21,64 +20,75 @@ pub struct Selected {
     pub unlisted: BTreeSet<u32>,
 }
 
-fn is_east(config: &StudyConfig, centroid: Location) -> bool {
-    config.places.east_of.is_none_or(|limit| centroid.longitude > limit)
+fn is_east(identity: &PanelIdentity, centroid: Location) -> bool {
+    identity.places.east_of.is_none_or(|limit| centroid.longitude > *limit)
 }
 
 /// The gazetteer's centroids that may lie in the region, as far as that is known without the yields.
-pub fn candidates<'a>(config: &'a StudyConfig, gazetteer: &'a Gazetteer) -> impl Iterator<Item = Location> {
-    let by_code = config.columns.own(Field::Unit).or(config.columns.own(Field::Group)).is_none();
-    let states: Vec<_> =
-        config.places.states.iter().filter(|_| by_code).map(|state| fips::state_named(state)).collect();
+pub fn candidates<'a>(identity: &'a PanelIdentity, gazetteer: &'a Gazetteer) -> impl Iterator<Item = Location> {
+    // Only a FIPS code tells its place's group.
+    let has_own_codes = identity.columns.own(Field::Unit).or(identity.columns.own(Field::Group)).is_some();
+    let names = if has_own_codes { &[] } else { &identity.places.states[..] };
+    let states: Vec<_> = names.iter().map(|state| fips::state_named(state)).collect();
     let in_states =
         move |code| states.is_empty() || fips::state_of(code).is_none_or(|state| states.contains(&Some(state)));
     let listed = gazetteer.0.iter().filter(move |(code, _)| in_states(code));
-    listed.filter_map(|(_, listing)| listing.location).filter(|&centroid| is_east(config, centroid))
+    listed.filter_map(|(_, listing)| listing.location).filter(|&centroid| is_east(identity, centroid))
 }
 
 /// The codes of the groups that `states` names.
-fn wanted_groups(config: &StudyConfig, harvests: &Harvests) -> Result<Vec<Code>> {
-    let (places, by_state) = (&harvests.places, harvests.is_fips && config.columns.own(Field::Group).is_none());
+fn wanted_groups(identity: &PanelIdentity, harvests: &Harvests) -> Result<Vec<Code>> {
+    let groups = harvests.places.groups();
+    let by_state = harvests.is_fips && identity.columns.own(Field::Group).is_none();
     let code = |name: &String| {
-        let own = || Some(Code::new(name.trim())).filter(|code| places.groups().contains(code));
-        fips::state_named(name).filter(|_| by_state).or_else(own).ok_or_else(|| {
-            let known = shortlist(places.groups().iter().map(|code| excerpt(&code.to_string())));
-            let problem =
-                format!("`states` under [places] has {}, but the yields have only {known}; correct it", excerpt(name));
-            Error::Config(vec![problem])
-        })
+        if by_state && let Some(state) = fips::state_named(name) {
+            return Ok(state);
+        }
+        let own = Code::new(name.trim());
+        if groups.contains(&own) {
+            return Ok(own);
+        }
+        let known = shortlist(groups.iter().map(|code| excerpt(&code.to_string())));
+        let name = excerpt(name);
+        Err(Error::Config(vec![format!(
+            "`states` under [places] has {name}, but the yields have only {known}; correct it"
+        )]))
     };
-    config.places.states.iter().map(code).collect()
+    identity.places.states.iter().map(code).collect()
 }
 
 impl Selected {
-    pub fn new(mut harvests: Harvests, config: &StudyConfig, gazetteer: Option<&Gazetteer>) -> Result<Self> {
-        let groups = wanted_groups(config, &harvests)?;
+    pub fn new(mut harvests: Harvests, identity: &PanelIdentity, gazetteer: Option<&Gazetteer>) -> Result<Self> {
+        let groups = wanted_groups(identity, &harvests)?;
         let mut exclusions = Vec::new();
-        for ((unit, code), location) in (0..).zip(harvests.places.codes()).zip(&mut harvests.locations) {
-            let listing = gazetteer.map(|gazetteer| gazetteer.find(code, harvests.is_fips));
-            *location = listing.map_or(*location, |listing| listing?.location);
-            let is_unlisted =
-                listing.map_or(config.places.east_of.is_some() && location.is_none(), |listing| listing.is_none());
-            exclusions.push(if !groups.is_empty() && !groups.contains(harvests.places.group_code(unit)) {
-                Some(Reason::OutsideRegion)
-            } else if is_unlisted {
-                Some(Reason::NotInGazetteer)
-            } else {
-                location.filter(|&centroid| !is_east(config, centroid)).map(|_| Reason::OutsideRegion)
+        for (unit, location) in (0..).zip(&mut harvests.locations) {
+            let is_listed = match gazetteer {
+                Some(gazetteer) => {
+                    let listing = gazetteer.find(harvests.places.code(unit), harvests.is_fips);
+                    *location = listing.and_then(|listing| listing.location);
+                    listing.is_some()
+                }
+                None => identity.places.east_of.is_none() || location.is_some(),
+            };
+            let in_groups = groups.is_empty() || groups.contains(harvests.places.group_code(unit));
+            exclusions.push(match *location {
+                _ if !in_groups => Some(Reason::OutsideRegion),
+                _ if !is_listed => Some(Reason::NotInGazetteer),
+                Some(centroid) if !is_east(identity, centroid) => Some(Reason::OutsideRegion),
+                _ => None,
             });
         }
         let mut unlisted = BTreeSet::new();
-        let is_kept = |(unit, year): (u32, i32)| {
-            let reason =
-                if config.years.contains(year) { exclusions[unit as usize] } else { Some(Reason::OutsideYears) };
-            if reason == Some(Reason::NotInGazetteer) {
-                unlisted.insert(unit);
+        harvests.rows.retain(|row| {
+            let in_years = identity.years.contains(row.year);
+            let exclusion = if in_years { exclusions[row.unit as usize] } else { Some(Reason::OutsideYears) };
+            let Some(reason) = exclusion else { return true };
+            if reason == Reason::NotInGazetteer {
+                unlisted.insert(row.unit);
             }
-            reason.inspect(|&reason| harvests.tally.add(reason, 1)).is_none()
-        };
-        let keep: Vec<bool> = frame::keys(&harvests.frame)?.into_iter().map(is_kept).collect();
-        harvests.frame = frame::filter(&harvests.frame, &keep)?;
+            harvests.tally.add(reason, 1);
+            false
+        });
         Ok(Self { harvests, unlisted })
     }
 }

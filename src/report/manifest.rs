@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::panel::fingerprint::Fingerprint;
+use crate::sources::fingerprint::Fingerprint;
 
 /// Raised when a field changes its meaning or goes; adding one does not raise it.
 const FORMAT_VERSION: u32 = 1;

@@ -14,9 +14,14 @@ pub mod study;
 pub mod understood;
 mod words;
 
+use std::collections::BTreeSet;
+
+use cropcurve_figure::Drawn;
+
 use crate::error::{Error, Result};
 use crate::output::Artifact;
 use crate::parallel;
+use crate::sources::table::excerpt;
 use manifest::Manifest;
 use page::Page;
 
@@ -26,23 +31,37 @@ pub struct Report {
     manifest: Manifest,
 }
 
-impl Report {
-    pub fn warnings(&self) -> &[String] {
-        &self.page.warnings
-    }
+/// A report's files, and the warnings on its page.
+pub struct Rendered {
+    pub files: Vec<Artifact<'static>>,
+    pub warnings: Vec<String>,
+}
 
+/// The warning about letters that are in some figure and not in its font, if there are any.
+fn font_warning(drawn: &[Drawn]) -> Option<String> {
+    let letters: BTreeSet<char> = drawn.iter().flat_map(|figure| figure.missing_letters.iter().copied()).collect();
+    (!letters.is_empty()).then(|| {
+        format!(
+            "the figures' font lacks the letters {}, so the PNG and PDF files show boxes for them; use the SVG files, or \
+             names in Latin, Greek or Cyrillic letters",
+            excerpt(&String::from_iter(letters))
+        )
+    })
+}
+
+impl Report {
     /// The findings in a few lines, for a terminal.
     pub fn summary(&self) -> String {
         self.page.summary()
     }
 
     /// Draws the figures, in parallel, and returns every file of the report.
-    pub fn render(self) -> Result<Vec<Artifact<'static>>> {
+    pub fn render(self) -> Result<Rendered> {
         let Self { mut page, manifest } = self;
         let unseen = page.sections.extract_if(.., |section| section.heading.is_empty());
         let unseen: Vec<_> = unseen.flat_map(|section| section.tables).collect();
-        let figures: Vec<_> = page.figures().collect();
-        let drawn = parallel::each(&figures, |figure| figure.render(page.synthetic).map_err(Error::internal))?;
+        let drawn = parallel::each(page.figures(), |figure| figure.render(page.synthetic).map_err(Error::internal))?;
+        page.warnings.extend(font_warning(&drawn));
         let html = page.html(&drawn, &manifest)?;
 
         let mut artifacts = Vec::new();
@@ -50,7 +69,7 @@ impl Report {
             artifacts.push(Artifact::bytes(format!("tables/{}.tex", exhibit.name), exhibit.latex(page.synthetic)));
             artifacts.push(Artifact::bytes(format!("tables/{}.md", exhibit.name), exhibit.markdown(page.synthetic)));
         }
-        for (figure, drawn) in figures.iter().zip(drawn) {
+        for (figure, drawn) in page.figures().zip(drawn) {
             let formats = [("svg", drawn.svg.into_bytes()), ("png", drawn.png), ("pdf", drawn.pdf)];
             artifacts.extend(
                 formats
@@ -60,6 +79,6 @@ impl Report {
         let tables = page.sections.into_iter().flat_map(|section| section.tables).chain(unseen);
         artifacts.extend(tables.map(|table| table.artifact(page.synthetic)));
         artifacts.extend([Artifact::bytes("report.html", html), Artifact::bytes("manifest.json", manifest.json()?)]);
-        Ok(artifacts)
+        Ok(Rendered { files: artifacts, warnings: page.warnings })
     }
 }

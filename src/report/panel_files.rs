@@ -114,7 +114,7 @@ pub fn files<'a>(
 ) -> Vec<Artifact<'a>> {
     let tallies =
         config.crops.iter().zip(panels.of_study()).map(|(crop, panel)| (crop.name.as_str(), &panel.about.tally));
-    let usual = sample::tables(tallies, &panels.weather);
+    let usual = sample::tables(tallies, &panels.weather_counts());
     let own = usual.clone().into_iter().zip(["panel_sample", "panel_weather"]).map(|(table, name)| table.named(name));
     let accounts =
         own.chain(usual.into_iter().filter(|_| !beside_report)).map(|table| table.artifact(panels.synthetic()));

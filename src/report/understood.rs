@@ -38,9 +38,9 @@ pub fn files(accounts: &BTreeMap<PathBuf, Vec<String>>, inputs: &[PathBuf], data
 
 pub fn panels(config: &StudyConfig, panels: &Panels) -> Result<String> {
     let mut text = String::new();
-    if !panels.weather.is_empty() {
-        text +=
-            &block("Weather", panels.weather.iter().map(|(what, rows)| format!("{what}: {}", count(*rows as usize))));
+    let weather = panels.weather_counts();
+    if !weather.is_empty() {
+        text += &block("Weather", weather.iter().map(|(what, rows)| format!("{what}: {}", count(*rows as usize))));
     }
     for (crop, panel) in config.crops.iter().zip(panels.of_study()) {
         let (rows, about) = (panel.rows()?, &panel.about);

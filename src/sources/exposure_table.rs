@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use cropcurve_exposure::season::Month;
 use cropcurve_exposure::weather::Weather;
@@ -11,22 +10,16 @@ use super::exposure_columns::ExposureColumns;
 use super::grid::all_matching;
 use super::table::{Field, Header, Table, excerpt, repeated};
 use super::tally::{WeatherCounts, used_and_unneeded};
-use super::weather_source::{Opened, Request, Wanted, WeatherSource};
-use crate::config::inputs::Input;
-use crate::config::{Section, StudyConfig};
+use super::weather_source::{Opened, Request, Wanted, WeatherOrder, WeatherSource};
 use crate::error::Result;
+use crate::sources::inputs::Input;
 
 /// The column with a month's length in the grids' own calendar. Without it, the calendar is the usual one.
 pub const MONTH_DAYS: &str = "month_days";
 
-#[derive(Debug, serde::Serialize)]
-struct ExposureTables {
-    files: Vec<PathBuf>,
-}
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    let files = section.require("files", "[\"exposure/*/exposure.csv\"]").paths("files", usize::MAX);
-    Arc::new(ExposureTables { files: files.unwrap_or_default() })
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct ExposureTables {
+    pub files: Vec<PathBuf>,
 }
 
 fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weather, WeatherCounts)> {
@@ -64,11 +57,7 @@ fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weathe
 }
 
 impl WeatherSource for ExposureTables {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
         self.files.iter().map(|pattern| Input::pattern(data, pattern)).collect()
     }
 

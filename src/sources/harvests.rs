@@ -1,10 +1,9 @@
-//! Yields by place and year, as a frame: what every source of yields is brought to.
+//! Yields by place and year: what every source of yields is brought to.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::{Code, Nouns, Places};
-use polars::prelude::{Column, DataFrame};
 
 use super::entries::{Coding, Entries, Entry, position_of, sort_unique};
 use super::fips;
@@ -14,16 +13,26 @@ use super::table::number::{is_missing_word, read};
 use super::table::{Field, Reading, excerpt};
 use super::tally::{Reason, Tally};
 use crate::error::{Error, Result};
-use crate::frame;
 
 /// Codes that are not FIPS codes are taken for slips while they are at most one in this many.
 const SLIPS_ONE_IN: usize = 10;
 
+/// One place's yield in one year.
+#[derive(Debug)]
+pub struct Harvest {
+    /// The place's number among [`Harvests::places`].
+    pub unit: u32,
+    pub year: i32,
+    pub crop_yield: f64,
+    pub area: Option<f64>,
+    pub covariates: Box<[Option<f64>]>,
+}
+
 /// A crop's positive yields, and the rows that gave none.
 #[derive(Debug)]
 pub struct Harvests {
-    /// By unit and then year: those two, the yield, the area and the covariates.
-    pub frame: DataFrame,
+    /// In order of unit and then year.
+    pub rows: Vec<Harvest>,
     pub places: Places,
     /// Whether the places are US counties.
     pub is_fips: bool,
@@ -158,22 +167,17 @@ impl Harvests {
         });
 
         let rows = &entries.rows;
-        let units = (0u32..).zip(by_place(rows)).flat_map(|(unit, (_, rows))| std::iter::repeat_n(unit, rows.len()));
-        let numbers = |name: &str, value: &dyn Fn(&Entry) -> Option<f64>| {
-            Column::new(name.into(), rows.iter().map(value).collect::<Vec<_>>())
-        };
-        let mut columns = vec![
-            Column::new(frame::UNIT.into(), units.collect::<Vec<_>>()),
-            Column::new(frame::YEAR.into(), rows.iter().map(|row| row.year).collect::<Vec<_>>()),
-            numbers(frame::YIELD, &|row| row.value.ok()),
-            numbers(frame::AREA, &|row| row.area),
-        ];
-        for (index, name) in entries.covariates.iter().enumerate() {
-            columns.push(numbers(&frame::covariate(name), &|row| row.details.as_ref()?.covariates[index]));
+        let mut harvests = Vec::with_capacity(rows.len());
+        for (unit, (_, rows)) in (0..).zip(by_place(rows)) {
+            harvests.extend(rows.iter().filter_map(|row| {
+                let given = row.details.as_ref().map_or(&[][..], |details| &details.covariates);
+                let covariates = (0..entries.covariates.len()).map(|index| *given.get(index)?).collect();
+                Some(Harvest { unit, year: row.year, crop_yield: row.value.ok()?, area: row.area, covariates })
+            }));
         }
         let location = |(_, rows): (_, &[Entry])| rows.iter().rev().find_map(|row| row.details.as_ref()?.location);
         Ok(Self {
-            frame: DataFrame::new(rows.len(), columns).map_err(Error::internal)?,
+            rows: harvests,
             places: places(&entries, is_fips, gazetteer, reading)?,
             locations: by_place(rows).map(location).collect(),
             covariates: entries.covariates.clone(),
@@ -193,11 +197,8 @@ pub mod tests {
     impl Harvests {
         /// Each row's code, year, yield and area.
         pub fn rows(&self) -> Vec<(String, i32, f64, Option<f64>)> {
-            let [yields, areas] = [frame::YIELD, frame::AREA].map(|name| frame::numbers(&self.frame, name).unwrap());
-            let row = |(index, (unit, year)): (usize, (u32, i32))| {
-                (self.places.code(unit).to_string(), year, yields[index].unwrap(), areas[index])
-            };
-            frame::keys(&self.frame).unwrap().into_iter().enumerate().map(row).collect()
+            let row = |row: &Harvest| (self.places.code(row.unit).to_string(), row.year, row.crop_yield, row.area);
+            self.rows.iter().map(row).collect()
         }
     }
 

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use cropcurve_exposure::Totals;
 use cropcurve_exposure::day::{Days, SLOTS};
@@ -15,12 +14,11 @@ use super::plausible::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use super::table::number::{Decimal, is_number};
 use super::table::{Header, Position, Reading, Table, repeated};
 use super::tally::{SWAPPED, WeatherCounts, used_and_unneeded};
-use super::weather_source::{Opened, Request, Wanted, WeatherSource};
-use crate::config::inputs::{Input, Role};
-use crate::config::{Section, StudyConfig};
+use super::weather_source::{Opened, Request, Wanted, WeatherOrder, WeatherSource};
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::progress;
+use crate::sources::inputs::{Input, Role};
 
 const VARIABLES: [&str; 3] = ["tmin", "tmax", "prcp"];
 pub const FIRST_YEAR: i32 = 1951;
@@ -38,26 +36,18 @@ const BATCH: usize = 16;
 /// One variable's days and line, by county.
 pub type Counties = BTreeMap<Code, ([f64; SLOTS], Position)>;
 
-#[derive(Debug, serde::Serialize)]
-struct Nclimgrid {
-    daily: PathBuf,
-}
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    Arc::new(Nclimgrid { daily: section.required_path("daily", "noaa/nclimgrid") })
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Nclimgrid {
+    pub daily: PathBuf,
 }
 
 impl WeatherSource for Nclimgrid {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, study: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn inputs(&self, order: &WeatherOrder, data: &Path) -> Vec<Input> {
         let input = |variable, month| Input {
             path: locate(&data.join(&self.daily), variable, month),
             role: Role::Nclimgrid { variable, month },
         };
-        months(&study.calendar())
+        months(&order.calendar())
             .into_iter()
             .flat_map(|month| VARIABLES.map(|variable| input(variable, month)))
             .collect()

@@ -1,7 +1,7 @@
 //! Streams the rows of a Stata `.dta` file of any release.
 
 use std::collections::HashMap;
-use std::io::{BufReader, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use dta::stata::dta::dta_error::DtaError;
@@ -11,11 +11,13 @@ use dta::stata::dta::record_reader::RecordReader;
 use dta::stata::dta::value::Value;
 use encoding_rs::WINDOWS_1252;
 
+use super::stata_lengths::Lookahead;
 use super::table::layout::key;
 use super::table::number::is_missing_code;
 use super::text::decode;
-use super::unpack::{BUFFER_BYTES, damaged};
+use super::unpack::{damaged, unreadable};
 use crate::error::{Error, Result};
+use crate::limits;
 
 /// A cell that names something. The text of a code or a long string comes after the rows.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +57,9 @@ impl Labels {
 
 pub struct StataFile<R> {
     path: PathBuf,
-    records: RecordReader<BufReader<R>>,
+    records: RecordReader<Lookahead<R>>,
+    /// What is still to come of the file.
+    coming: Lookahead<R>,
     rows: u64,
 }
 
@@ -77,19 +81,22 @@ fn recovered(text: &str) -> String {
 
 impl<R: Read> StataFile<R> {
     pub fn open(path: &Path, reader: R) -> Result<Self> {
-        let attempt = || {
-            let header =
-                DtaReader::new().encoding(WINDOWS_1252).from_reader(BufReader::with_capacity(BUFFER_BYTES, reader));
-            let mut characteristics = header.read_header()?.read_schema()?;
-            characteristics.skip_to_end()?;
-            characteristics.into_record_reader()
-        };
-        let records = attempt().map_err(broken(path, 0))?;
+        let coming = Lookahead::new(reader);
+        let start = DtaReader::new().encoding(WINDOWS_1252).from_reader(coming.clone());
+        let schema = start.read_header().map_err(broken(path, 0))?;
+        if schema.header().variable_count() as usize > limits::COLUMNS {
+            let problem = format!("claims more variables than the limit of {}; keep the ones in use", limits::COLUMNS);
+            return Err(Error::in_file(path, problem));
+        }
+        let mut characteristics = schema.read_schema().map_err(broken(path, 0))?;
+        coming.check_before_rows(characteristics.header()).map_err(|error| unreadable(path, &error))?;
+        characteristics.skip_to_end().map_err(broken(path, 0))?;
+        let records = characteristics.into_record_reader().map_err(broken(path, 0))?;
         // Rows of no bytes would never reach the end of the file.
         if records.schema().variables().is_empty() {
             return Err(Error::in_file(path, "has no variables; save it again"));
         }
-        Ok(Self { path: path.to_owned(), records, rows: 0 })
+        Ok(Self { path: path.to_owned(), records, coming, rows: 0 })
     }
 
     /// The rows that the header promises.
@@ -120,6 +127,7 @@ impl<R: Read> StataFile<R> {
     /// Reads on to the end of the file, where the labels are.
     pub fn finish(mut self) -> Result<Labels> {
         while self.next_row()?.is_some() {}
+        self.coming.check_after_rows(self.records.header()).map_err(|error| unreadable(&self.path, &error))?;
         let variables = self.records.schema().variables().iter();
         let set_names = variables.map(|variable| variable.value_label_name().to_owned()).collect();
         let attempt = || {

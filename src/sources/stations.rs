@@ -2,44 +2,39 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use cropcurve_exposure::day::SLOTS;
 use cropcurve_exposure::interpolate::{Network, Station, Target, Tenths};
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::Calendar;
 use cropcurve_exposure::weather::Weather;
+use ordered_float::OrderedFloat;
 
 use super::daily::{DailyTable, Units};
 use super::gazetteer::Gazetteer;
 use super::table::{Field, excerpt, shortlist};
 use super::tally::{SWAPPED, WeatherCounts};
-use super::weather_source::{Opened, Request, WeatherSource};
-use crate::config::inputs::{Input, Role};
-use crate::config::{Crop, Section, StudyConfig};
+use super::weather_source::{Opened, Request, WeatherOrder, WeatherSource};
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::progress;
+use crate::sources::inputs::{Input, Role};
 
 /// Places that are interpolated in one batch. Adjacent codes tend to lie together, and so to share stations.
 const PLACES_TOGETHER: usize = 80;
 
 /// The keys that both sources of stations have.
-#[derive(Debug, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 pub struct StationFiles {
     pub stations: PathBuf,
     pub daily: PathBuf,
-    pub radius_km: f64,
+    pub radius_km: OrderedFloat<f64>,
 }
 
 impl StationFiles {
-    /// `examples` are values for `stations` and `daily`.
-    pub fn configure(section: &mut Section, examples: [&str; 2]) -> Self {
-        Self {
-            stations: section.required_path("stations", examples[0]),
-            daily: section.required_path("daily", examples[1]),
-            radius_km: section.number("radius_km", 1.0..=2000.0).unwrap_or(200.0),
-        }
+    /// Whether the `other` settings name the same two files.
+    pub fn are_those_of(&self, other: &Self) -> bool {
+        self.stations == other.stations && self.daily == other.daily
     }
 
     pub fn describe(&self, unit: &str) -> String {
@@ -66,24 +61,15 @@ pub fn interpolating(network: Network, counts: WeatherCounts, calendar: &Calenda
     })
 }
 
-#[derive(Debug, serde::Serialize)]
-struct StationTables {
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct StationTables {
     #[serde(flatten)]
-    files: StationFiles,
-    units: Units,
-}
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    let files = StationFiles::configure(section, ["stations.csv", "daily_by_station.csv"]);
-    Arc::new(StationTables { files, units: Units::configure(section) })
+    pub files: StationFiles,
+    pub units: Units,
 }
 
 impl WeatherSource for StationTables {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
         [&self.files.stations, &self.files.daily].map(|path| Input::new(data, path, Role::Own)).into()
     }
 
@@ -92,11 +78,7 @@ impl WeatherSource for StationTables {
     }
 
     fn reach_km(&self) -> Option<f64> {
-        Some(self.files.radius_km)
-    }
-
-    fn sharing_key(&self, _: &StudyConfig, _: &Crop) -> String {
-        format!("{:?}", (&self.files.stations, &self.files.daily, self.units))
+        Some(*self.files.radius_km)
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {

@@ -1,7 +1,6 @@
 //! Seeded synthetic weather and yields with a known curve. Nothing here describes a real place.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::day::{Days, SLOTS};
@@ -15,12 +14,11 @@ use super::entries::{Entries, Entry};
 use super::fips;
 use super::table::Position;
 use super::tally::Tally;
-use super::weather_source::{Opened, OwnYields, Request, WeatherSource};
-use crate::config::inputs::Input;
-use crate::config::{Crop, Section, StudyConfig};
+use super::weather_source::{Opened, OwnYields, Request, WeatherOrder, WeatherSource};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::parallel;
+use crate::sources::inputs::Input;
 
 /// The column, and the value in it, that mark a table of synthetic data.
 pub const MARK: (&str, &str) = ("data", "synthetic");
@@ -31,9 +29,9 @@ const OWN_SHOCK: f64 = 0.06;
 const PERSISTENCE: f64 = 0.5;
 
 /// Which rows share their shocks, to weather and to yields alike.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Shocks {
+pub enum Shocks {
     /// A state's counties, within a year and from one year to the next.
     #[default]
     State,
@@ -45,12 +43,12 @@ enum Shocks {
     None,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
-struct Synthetic {
-    seed: u64,
-    states: u32,
-    counties_per_state: u32,
-    shocks: Shocks,
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Synthetic {
+    pub seed: u64,
+    pub states: u32,
+    pub counties_per_state: u32,
+    pub shocks: Shocks,
 }
 
 /// The true β of the study's crop number `crop`, for bins 0 to 40: a slow rise, then a steep fall
@@ -170,21 +168,8 @@ impl Synthetic {
     }
 }
 
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    Arc::new(Synthetic {
-        seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),
-        states: section.whole("states", 1..=97).unwrap_or(30),
-        counties_per_state: section.whole("counties_per_state", 1..=887).unwrap_or(20),
-        shocks: section.word("shocks", &["state", "year", "both", "none"]).unwrap_or_default(),
-    })
-}
-
 impl WeatherSource for Synthetic {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, _: &StudyConfig, _: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &Path) -> Vec<Input> {
         Vec::new()
     }
 
@@ -196,24 +181,20 @@ impl WeatherSource for Synthetic {
         OwnYields::Always
     }
 
-    /// The draws depend on the calendar, so only studies with the same one have the same weather.
-    fn sharing_key(&self, study: &StudyConfig, _: &Crop) -> String {
-        format!("{:?}", (self, study.years, study.calendar().months))
-    }
-
     fn true_curve(&self, crop: usize) -> Option<Vec<f64>> {
         Some(true_curve(crop).into())
     }
 
-    fn objection(&self, study: &StudyConfig) -> Option<String> {
-        ((self.states * self.counties_per_state) as usize * study.years.count() > limits::SYNTHETIC_ROWS).then(|| {
+    fn objection(&self, order: &WeatherOrder) -> Option<String> {
+        ((self.states * self.counties_per_state) as usize * order.years.count() > limits::SYNTHETIC_ROWS).then(|| {
             format!("the synthetic panel is past the limit of {} rows; use fewer counties", limits::SYNTHETIC_ROWS)
         })
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let weather = self.weather(&request.calendar);
-        let yields = parallel::map(&request.crops, |&(_, crop, season)| Some(self.harvests(crop, season, &weather)));
+        let yields =
+            parallel::map(&request.orders, |order| Some(self.harvests(order.crop_number, order.season, &weather)));
         let mut weather = Some((weather, Vec::new()));
         let once = move |_: &_| weather.take().ok_or_else(|| Error::internal("synthetic weather was asked for twice"));
         Ok(Opened { yields, ..Opened::new(once) })

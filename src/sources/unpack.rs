@@ -31,6 +31,9 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Error {
         ErrorKind::NotFound => "not found; check the path".to_owned(),
         ErrorKind::PermissionDenied => "may not be read; check its permissions".to_owned(),
         ErrorKind::IsADirectory => "is a folder; name a file".to_owned(),
+        ErrorKind::OutOfMemory => {
+            "does not fit in the memory that is free; keep only the rows and columns in use".to_owned()
+        }
         _ => return damaged(path, error),
     };
     Error::in_file(path, problem)
@@ -59,8 +62,15 @@ pub fn from_bytes(bytes: Vec<u8>) -> Stream {
     if packed { Box::new(Capped::unpacking(MultiGzDecoder::new(reader), size)) } else { Box::new(reader) }
 }
 
-/// All that `stream` gives of `path`, up to `limit` bytes.
+fn past_limit(limit: u64) -> String {
+    format!("holds more than the limit of {} MiB for such a file; check that it is the right one", limit >> 20)
+}
+
+/// All that `stream` gives of `path`, up to `limit` bytes. A file that is larger on disk is refused unread.
 pub fn hold(path: &Path, stream: impl Read, limit: u64) -> Result<Vec<u8>> {
+    if path.metadata().is_ok_and(|file| file.len() > limit) {
+        return Err(Error::in_file(path, past_limit(limit)));
+    }
     let mut bytes = Vec::new();
     Capped::new(stream, limit).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
     Ok(bytes)
@@ -68,7 +78,30 @@ pub fn hold(path: &Path, stream: impl Read, limit: u64) -> Result<Vec<u8>> {
 
 /// The first bytes of `path`, as they are on disk.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
-    hold(path, File::open(path).map_err(|error| unreadable(path, &error))?.take(256), 256)
+    start_of(path, File::open(path).map_err(|error| unreadable(path, &error))?, 256)
+}
+
+/// The first `count` bytes of `stream`, which comes from `path`, or as many as it has.
+pub fn start_of(path: &Path, stream: impl Read, count: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    stream.take(count).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    Ok(bytes)
+}
+
+/// The `error`, unless it is about a gzip file whose checksum fails. The damage is then its cause, and is reported.
+///
+/// A streamed file is refused at its first impossible value, long before its checksum is reached.
+pub fn blame_damage(error: Error) -> Error {
+    let Error::File { path, place, .. } = &error else { return error };
+    // A member of a tar archive is named as if the archive were its folder.
+    let Some(file) = path.ancestors().find(|file| file.is_file()) else { return error };
+    if (place.is_empty() && file == path) || !head(file).is_ok_and(|head| head.starts_with(&GZIP_MAGIC)) {
+        return error;
+    }
+    match open(file).map(|mut stream| io::copy(&mut stream, &mut io::sink())) {
+        Ok(Err(cause)) => unreadable(file, &cause),
+        _ => error,
+    }
 }
 
 thread_local! {
@@ -126,10 +159,7 @@ impl<R: Read> Read for Capped<R> {
         let count = self.inner.read(buffer)?;
         self.given += count as u64;
         if self.given > self.limit {
-            return Err(refusal(format!(
-                "holds more than the limit of {} MiB for such a file; check that it is the right one",
-                self.limit >> 20
-            )));
+            return Err(refusal(past_limit(self.limit)));
         }
         Ok(count)
     }

@@ -20,6 +20,7 @@ use crate::controls::Residuals;
 use crate::error::{Error, Result};
 use crate::sources::fips;
 use crate::sources::table::shortlist;
+use crate::sources::unpack::blame_damage;
 
 /// A crop study, as a TOML config describes it.
 ///
@@ -72,7 +73,7 @@ impl Study {
     ///
     /// If an input is missing or bad, or the data are too thin for some crop or period.
     pub fn estimate(&self, data: impl AsRef<Path>) -> Result<Estimates> {
-        let prepared = prepare(&self.0, data.as_ref(), None)?;
+        let prepared = prepare(&self.0, data.as_ref(), None).map_err(blame_damage)?;
         let (mut crops, mut residuals) = stages::baseline(&self.0, &prepared)?;
         stages::add_variants(&self.0, &prepared, &mut crops)?;
         for (crop, residuals) in crops.iter().zip(&mut residuals) {
@@ -82,7 +83,7 @@ impl Study {
                 }
             }
         }
-        let warnings = prepared.panels.warnings.into_iter().chain(crops.iter().flat_map(warnings::all)).collect();
+        let warnings = prepared.panels.warnings().iter().cloned().chain(crops.iter().flat_map(warnings::all)).collect();
         Ok(Estimates { level: self.0.inference.level, crops, residuals, warnings })
     }
 }

@@ -48,7 +48,7 @@ impl Geography {
         let places = if config.scenarios.is_empty() { BTreeMap::new() } else { outlines(panels, shapes.as_ref()) };
         let scenarios = each(&config.scenarios, |scenario| scenario::read(scenario, data, &places, &reading))?;
         let warnings =
-            reading.into_warnings().into_iter().filter(|warning| !panels.warnings.contains(warning)).collect();
+            reading.into_warnings().into_iter().filter(|warning| !panels.warnings().contains(warning)).collect();
         Ok(Self { shapes, scenarios, warnings })
     }
 }

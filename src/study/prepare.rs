@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::geography::Geography;
-use crate::config::{StudyConfig, inputs};
+use crate::config::StudyConfig;
 use crate::error::{Error, Result};
 use crate::panel::cache::{self, Miss};
-use crate::panel::fingerprint::{self, Fingerprint};
-use crate::panel::{self, Panels};
+use crate::panel::{self, Panels, Plan, study_inputs};
 use crate::progress::{say, stage};
+use crate::sources::fingerprint::{self, Fingerprint};
 use crate::sources::grid::weights::WeightsCache;
+use crate::sources::inputs;
 
 /// A study's panels, and where they came from.
 pub struct Prepared {
@@ -24,24 +25,26 @@ pub struct Prepared {
 
 /// Finds the inputs and builds the panels, or takes them from the cache under `out` if it is up to date.
 pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<Prepared> {
-    let (files, problems) = inputs::find(config, data);
+    let (files, problems) = inputs::find(study_inputs(config, data));
     if !problems.is_empty() {
         return Err(Error::Config(problems));
     }
     let inputs = stage("inputs", "taking checksums", || fingerprint::of_files(&files, data))?;
-    // No panel depends on a scenario's file.
-    let is_scenario = |file: &PathBuf| config.scenarios.iter().any(|scenario| data.join(&scenario.file) == *file);
-    let shaping: Vec<_> =
-        files.iter().zip(&inputs).filter(|(file, _)| !is_scenario(file)).map(|(_, input)| input.clone()).collect();
-    let (key, weights_cache) = (cache::key(config, &shaping), out.map(WeightsCache::under).unwrap_or_default());
-    let cached = out
-        .map(|out| out.join(cache::FILE))
-        .filter(|file| file.exists())
-        .map_or(Err(Miss::Absent), |file| stage("cache", "checking the stored panel", || cache::read(&file, &key)));
-    let (panels, cache_key) = match cached {
-        Ok(panels) => {
+    let plan = Plan::new(config);
+    let (panel_files, _) = inputs::find(plan.inputs(data));
+    let of_panels = files.iter().zip(&inputs).filter(|(file, _)| panel_files.binary_search(file).is_ok());
+    let key = cache::key(&plan.identities, &of_panels.map(|(_, input)| input).collect::<Vec<_>>());
+
+    let weights_cache = out.map_or_else(WeightsCache::default, WeightsCache::under);
+    let cached = match out.map(|out| out.join(cache::FILE)) {
+        Some(file) if file.exists() => stage("cache", "checking the stored panel", || cache::read(&file, &key)),
+        _ => Err(Miss::Absent),
+    };
+    let cache_key = cached.is_err().then_some(key);
+    let loaded = match cached {
+        Ok(loaded) => {
             say("panel: reused from the cache, with the reading, weather and exposure stages behind it");
-            (panels, None)
+            loaded
         }
         Err(miss) => {
             let doing = match miss {
@@ -49,8 +52,10 @@ pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<
                 Miss::Stale => "the cache is stale; rebuilding from the inputs",
                 Miss::Damaged => "the cache is damaged; rebuilding from the inputs",
             };
-            (stage("panel", doing, || panel::load(config, data, &weights_cache, None))?, Some(key))
+            stage("panel", doing, || panel::load(&plan.identities, data, &weights_cache, None))?
         }
     };
-    Ok(Prepared { files, inputs, geography: Geography::read(config, data, &panels)?, panels, cache_key, weights_cache })
+    let panels = Panels::new(config, plan, loaded)?;
+    let geography = Geography::read(config, data, &panels)?;
+    Ok(Prepared { files, inputs, geography, panels, cache_key, weights_cache })
 }

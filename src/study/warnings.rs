@@ -75,8 +75,8 @@ impl Warnings<'_> {
             && let Some(fewest) = self.crop.periods.iter().map(fewest_clusters).min()
         {
             self.add(format!(
-                "few clusters in {periods} (as few as {fewest}); the flexible curve's intervals allow for that, but with \
-                 under {FEW_CLUSTERS} the other intervals and p-values are only a rough guide"
+                "few clusters in {periods} (as few as {fewest}); with under {FEW_CLUSTERS}, intervals and p-values \
+                 other than the flexible curve's are only a rough guide"
             ));
         }
         if self.crop.all_years().groups() == 1 {

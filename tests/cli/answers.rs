@@ -273,3 +273,40 @@ fn bootstrap_draws_that_miss_a_period_are_counted() {
     assert!((870.0..930.0).contains(&used), "{used}");
     assert_has(&said, &[&format!("{} of 999 bootstrap draws left some period without rows", 999.0 - used)]);
 }
+
+#[test]
+fn places_that_are_each_their_own_group_get_the_errors_of_a_refit_without_each() {
+    let known = Known::usual();
+    let scratch = Scratch::new();
+    scratch.write("data/panel.csv", known.with_columns("unit", |row| format!("p{:02}", row.unit)));
+    let config = format!("years = [2001, 2020]\n{PANEL}");
+    scratch.study("study", &config).ok();
+    let estimates = Study::from_toml(&config).unwrap().estimate(scratch.path("data")).unwrap();
+    let rows = estimates.residuals("corn").unwrap();
+
+    // The heat slope's regression has the two piecewise columns, and the days above the break.
+    let piecewise = &scratch.table("study", "piecewise")[0];
+    let break_at = piecewise.number("break");
+    let basis = Array2::from_shape_fn((41, 3), |(bin, column)| {
+        let middle = bin as f64 + 0.5;
+        [(middle - 10.0).clamp(0.0, break_at - 10.0), (middle - break_at).max(0.0), f64::from(middle > break_at)]
+            [column]
+    });
+    let columns = rows.exposure.dot(&basis);
+    let slope_without = |out: &dyn Fn(usize) -> bool| {
+        let kept: Vec<_> = (0..640).filter(|&row| !out(row)).collect();
+        let x = columns.select(Axis(0), &kept);
+        solve(&x.t().dot(&x), &x.t().dot(&rows.log_yield.select(Axis(0), &kept)))[1]
+    };
+    let slope = slope_without(&|_| false);
+    let variance = |groups: usize, group_of: fn(usize) -> usize| {
+        let squares = (0..groups).map(|group| (slope_without(&|row| group_of(row) == group) - slope).powi(2));
+        squares.sum::<f64>() * (1.0 - 1.0 / groups as f64)
+    };
+    let [place, year, both] = [variance(32, |row| row % 32), variance(20, |row| row / 32), variance(640, |row| row)];
+    // Student's quantiles at 97.5% are 2.109816 with 17 degrees of freedom, and 2.039513 with 31.
+    let yearly = (20.0f64 / 17.0).powi(2) * year.max(both.min(place));
+    let reach = (2.109_816f64.powi(2) * yearly + 2.039_513f64.powi(2) * (place - both).max(0.0)).sqrt();
+    let found = ["slope_above_lower", "slope_above_upper"].map(|column| piecewise.number(column));
+    assert_close(&found, &[slope - reach, slope + reach], 1e-9);
+}

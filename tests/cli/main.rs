@@ -1,6 +1,7 @@
 //! Tests of the real program, one file per command, on small files that the tests write.
 
 mod answers;
+mod cache;
 mod check;
 mod damage;
 mod exposure;
@@ -21,6 +22,8 @@ mod referee;
 mod run;
 mod server;
 mod simulate;
+#[cfg(target_os = "linux")]
+mod sizes;
 #[path = "../support/mod.rs"]
 mod support;
 mod world;

@@ -45,18 +45,26 @@ fn a_socks_proxy_is_refused_by_name_and_does_not_switch_off_another() {
 }
 
 #[test]
-fn an_absent_file_of_the_user_s_own_is_never_filled_with_other_data() {
+fn a_file_is_public_by_its_role_whatever_its_name_and_is_announced() {
     let (server, scratch) = (Server::of_stations(&World(2001..=2002)), Scratch::new());
-    let config = shipped("stations")
-        .replace("nass/corn.csv.gz", "my_trials.csv")
-        .replace("noaa/ghcnd_hcn.tar.gz", "my_stations.tar.gz");
+    let renamed = [
+        ("nass/corn.csv.gz", "corn.csv"),
+        ("noaa/ghcnd_hcn.tar.gz", "days.tgz"),
+        ("noaa/ghcnd-stations.txt", "list.txt"),
+        ("census/Gaz_counties_national.txt", "counties.txt"),
+    ];
+    let config = renamed.iter().fold(shipped("stations"), |config, (usual, own)| config.replace(usual, own));
+    let fetch = format!("fetch study.toml --mirror {}", server.address);
+
+    // With codes of its own, a study is not of US counties.
+    scratch.write("study.toml", format!("{config}\n[columns]\nunit = 'district'"));
+    scratch.run(&fetch).refused(&["corn.csv", "counties.txt", "no public file"]);
+    assert_eq!(scratch.snapshot("data").into_keys().collect::<Vec<_>>(), ["days.tgz", "list.txt"]);
+
     scratch.write("study.toml", config);
-    scratch.run(&format!("fetch study.toml --mirror {}", server.address)).refused(&[
-        "my_trials.csv",
-        "my_stations",
-        "your own",
-    ]);
-    assert!(scratch.snapshot("data").keys().all(|name| !name.contains("my_")));
+    let said = scratch.run(&fetch).ok().stderr;
+    assert_has(&said[..said.find("http").unwrap()], &["list of counties as data/counties.txt", "as data/corn.csv"]);
+    assert_has(&scratch.run("panel study.toml").ok().stdout, &["corn.csv: 12 county-years"]);
 }
 
 #[test]

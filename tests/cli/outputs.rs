@@ -149,3 +149,51 @@ fn panel_leaves_the_accounts_of_a_report_in_the_same_folder_alone() {
     assert!(report.iter().all(|(name, bytes)| after.get(name) == Some(bytes)));
     assert_has(&scratch.read("output/study/tables/panel_sample.csv"), &["outside the years,24"]);
 }
+
+#[test]
+fn the_user_s_own_files_and_edits_are_set_aside_with_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("output/study/report.html", "mine");
+    assert_has(&scratch.study("study", SMALL).ok().stderr, &["output/study/set-aside/1: report.html"]);
+    scratch.write("output/study/tables/steps.tex", "edited");
+    assert_has(&scratch.study("study", SMALL).ok().stderr, &["output/study/set-aside/2: tables/steps.tex"]);
+    assert!(!scratch.study("study", SMALL).ok().stderr.contains("set-aside"));
+    let kept = scratch.snapshot("output/study/set-aside").into_values().collect::<Vec<_>>();
+    assert_eq!(kept, [&b"mine"[..], b"edited"]);
+}
+
+#[test]
+fn letters_that_the_font_lacks_get_a_warning() {
+    let scratch = Scratch::new();
+    let said = |crop: &str| scratch.study("study", &SMALL.replace("corn", &format!("'{crop}'"))).ok().stderr;
+    assert!(!said("maïs кукуруза").contains("font"));
+    assert_has(&said("玉米"), &["warning: the figures' font lacks the letters \"玉米\""]);
+    assert_has(&scratch.read("output/study/report.html"), &["font lacks the letters"]);
+}
+
+#[test]
+fn an_impossible_value_in_a_file_whose_checksum_fails_is_put_down_to_damage() {
+    let scratch = after_one_run();
+    let table = WORLD.daily_table();
+    let (header, rows) = table.split_once('\n').unwrap();
+    let mut packed = world::gzip(format!("{header}\n17001,1999-07-01,10,900,0\n{rows}"));
+    scratch.write("data/daily.csv", &packed);
+    scratch.study("study", STUDY).refused(&["line 2", "900"]);
+    let checksum = packed.len() - 8;
+    packed[checksum] ^= 1;
+    scratch.write("data/daily.csv", &packed);
+    scratch.study("study", STUDY).refused(&["daily.csv: is cut short or damaged"]);
+
+    // The same for a member of the archive, which is stored here so that one of its numbers can be changed.
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in World(2001..=2002).archive_members() {
+        let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+        archive.start_file(name, stored).unwrap();
+        std::io::Write::write_all(&mut archive, &bytes).unwrap();
+    }
+    let mut bytes = archive.finish().unwrap().into_inner();
+    let year = memchr::memmem::find(&bytes, &2001f64.to_le_bytes()).unwrap();
+    bytes[year..year + 8].copy_from_slice(&0.5f64.to_le_bytes());
+    scratch.write("data/SchlenkerRoberts2009.zip", bytes);
+    scratch.study("paper", &crate::support::shipped("paper")).refused(&["is cut short or damaged"]);
+}

@@ -230,3 +230,16 @@ fn fit_holds_in_any_units_on_any_grid_and_warns_of_too_few_components() {
     assert_has(&case.1.read("output/case/report.html"), &["held-out RMS error"]);
     assert_has(&case.call("fit train.csv --predict test.csv --components cv").ok().stdout, &["RMS error of 0.26"]);
 }
+
+#[test]
+#[ignore = "needs the cases, and Python"]
+fn each_script_of_a_run_that_went_wrong_passes() {
+    let scripts = std::fs::read_dir(folder("CASES").join("runs")).unwrap().map(|entry| entry.unwrap().path());
+    let is_case = |path: &std::path::PathBuf| !path.file_name().unwrap().to_string_lossy().starts_with('_');
+    let scripts: Vec<_> = scripts.filter(is_case).collect();
+    assert!(!scripts.is_empty());
+    for script in scripts {
+        let outcome = Outcome::of(Scratch::new().launch("python3").arg("-B").arg(&script).arg(crate::support::PROGRAM));
+        assert_eq!(outcome.code, Some(0), "{}: {}{}", script.display(), outcome.stdout, outcome.stderr);
+    }
+}

@@ -61,7 +61,7 @@ impl fmt::Display for Month {
 
 /// The first and last month of a season. If the first is the later, the season starts in the year
 /// before the harvest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Season(pub u8, pub u8);
 
 impl Season {
@@ -99,7 +99,7 @@ impl fmt::Display for Season {
 }
 
 /// An inclusive range of harvest years.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Years(pub i32, pub i32);
 
 impl Years {
@@ -119,8 +119,9 @@ impl fmt::Display for Years {
 }
 
 /// How much is kept of each month of a season.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Monthly {
+    #[default]
     Nothing,
     Precipitation,
     /// Its precipitation and its days in each bin.

@@ -76,6 +76,8 @@ pub struct Drawn {
     pub readings: Vec<Reading>,
     pub png: Vec<u8>,
     pub pdf: Vec<u8>,
+    /// The letters of its text that the font lacks, which the PNG and the PDF show as boxes.
+    pub missing_letters: Vec<char>,
 }
 
 impl Figure {
@@ -104,6 +106,6 @@ impl Figure {
     pub fn render(&self, synthetic: bool) -> Result<Drawn> {
         let (svg, readings) = draw::svg(self, synthetic)?;
         let (png, pdf) = convert::png_and_pdf(&svg)?;
-        Ok(Drawn { svg, readings, png, pdf })
+        Ok(Drawn { missing_letters: text::missing_letters(&svg), svg, readings, png, pdf })
     }
 }

@@ -45,3 +45,11 @@ impl Face {
         text.chars().take(self.advances(&text, size).take_while(fits).count()).chain(['…']).collect()
     }
 }
+
+/// The letters that `svg` draws and some face of the font lacks.
+pub fn missing_letters(svg: &str) -> Vec<char> {
+    let faces = [Face::Regular, Face::Bold].map(|face| ttf_parser::Face::parse(face.bytes(), 0).ok());
+    let texts = svg.split("<text").skip(1).filter_map(|element| element.split("</text>").next());
+    let is_missing = |letter: &char| faces.iter().flatten().any(|face| face.glyph_index(*letter).is_none());
+    texts.flat_map(str::chars).filter(|letter| !letter.is_ascii()).filter(is_missing).collect()
+}

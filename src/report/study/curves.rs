@@ -30,7 +30,7 @@ fn temperature_range([lower, upper]: [i32; 2]) -> String {
 fn harm(context: &Context, crop: &CropResults, thresholds: Thresholds) -> Finding {
     let or_below = |range: [i32; 2]| if range[0] == COOLEST_CANDIDATE as i32 { ", or below" } else { "" };
     let lead = format!(
-        "Heat starts to hurt {}{} ({} range, flexible curve): a hotter day is worse than {}.",
+        "Heat starts to hurt {}{} ({} range, flexible curve): from there up, a day is on average worse than {}.",
         temperature_range(thresholds.crossing),
         or_below(thresholds.crossing),
         context.level,

@@ -30,7 +30,7 @@ use context::Context;
 pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) -> Result<Report> {
     let (context, panels) = (Context::new(config, crops), &prepared.panels);
     let manifest = Manifest::new("run", config, &prepared.inputs, panels.synthetic())?;
-    let weather = config.weather.as_ref().map(|weather| weather.source.describe(&context.nouns.unit));
+    let weather = config.weather.as_ref().map(|source| source.describe(&context.nouns.unit));
     let ready = config
         .crops
         .iter()
@@ -49,7 +49,7 @@ pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) 
         timing::section(&context),
         no_effect::section(&context),
         components::section(&context),
-        sample::section(&context, &panels.weather),
+        sample::section(&context, &panels.weather_counts()),
         Section::provenance(&manifest, weather.into_iter().chain(ready)),
     ];
     let page = Page {
@@ -58,7 +58,7 @@ pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) 
         cards: context.stems().map(|(crop, stem)| headline::card(&context, crop, &stem)).collect(),
         caveat: headline::caveat(&context),
         warnings: panels
-            .warnings
+            .warnings()
             .iter()
             .chain(&prepared.geography.warnings)
             .cloned()

@@ -65,8 +65,8 @@ pub fn read<T>(archive: &Path, member: &str, read: impl FnOnce(&Path, &mut dyn R
     let entry = zip.by_index(index).map_err(|error| damaged(&path, error))?;
     let packed_bytes = entry.compressed_size();
     let mut reader = Capped::unpacking(entry, packed_bytes);
-    let result = read(&path, &mut reader)?;
-    // The checksum is checked at the end of the member.
+    let outcome = read(&path, &mut reader);
+    // The checksum is at the end of the member. If it fails, the damage is the cause of whatever else went wrong.
     io::copy(&mut reader, &mut io::sink()).map_err(|error| unreadable(&path, &error))?;
-    Ok(result)
+    outcome
 }

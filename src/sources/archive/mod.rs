@@ -6,7 +6,6 @@ pub mod tests;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
@@ -18,48 +17,31 @@ use super::entries::{Details, Entries, Entry};
 use super::stata::{Name, Row, StataFile};
 use super::table::{Position, excerpt, repeated, shortlist};
 use super::tally::{Reason, Tally, WeatherCounts, used_and_unneeded};
-use super::weather_source::{Opened, OwnYields, Request, Wanted, WeatherSource};
+use super::weather_source::{Opened, OwnYields, Request, Wanted, WeatherOrder, WeatherSource};
 use super::{fips, plausible};
-use crate::config::inputs::{Input, Role};
-use crate::config::{Crop, CropSource, Section, StudyConfig};
 use crate::error::{Error, Result};
+use crate::sources::inputs::{Input, Role};
 use crate::{limits, progress};
 pub use members::{file_of, open_zip};
 
 pub const YIELDS: &str = "yieldData.dta";
 const DAYS_IN_A_MONTH: f64 = 31.0;
 
-#[derive(Debug, serde::Serialize)]
-struct Archive {
-    archive: PathBuf,
-}
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    Arc::new(Archive { archive: section.required_path("archive", "SchlenkerRoberts2009.zip") })
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Archive {
+    pub archive: PathBuf,
 }
 
 fn weather_member(crop: &str) -> String {
     format!("weather_{crop}.dta")
 }
 
-/// What the archive calls a crop: its `item`, unless that picks from yield files.
-fn name_of(crop: &Crop) -> &str {
-    match &crop.source {
-        CropSource::Joined { yields, item: Some(item), .. } if yields.is_empty() => item,
-        _ => &crop.name,
-    }
-}
-
 impl WeatherSource for Archive {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, study: &StudyConfig, data: &Path) -> Vec<Input> {
-        let of_crop = |crop: &Crop| {
-            crop.takes_own_yields().then(|| YIELDS.to_owned()).into_iter().chain([weather_member(name_of(crop))])
-        };
-        let members = study.crops.iter().filter(|crop| crop.season().is_some()).flat_map(of_crop).collect();
+    fn inputs(&self, order: &WeatherOrder, data: &Path) -> Vec<Input> {
+        let mut members = vec![weather_member(&order.crop)];
+        if order.takes_own_yields {
+            members.insert(0, YIELDS.to_owned());
+        }
         vec![Input::new(data, &self.archive, Role::Archive { members })]
     }
 
@@ -71,16 +53,12 @@ impl WeatherSource for Archive {
         OwnYields::Optional
     }
 
-    /// The archive has a weather file for each crop, weighted by where that crop grows.
-    fn sharing_key(&self, _: &StudyConfig, crop: &Crop) -> String {
-        format!("{:?}", (self, name_of(crop), crop.takes_own_yields()))
-    }
-
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
-        let (path, (crop, ..)) = (request.data.join(&self.archive), request.crops[0]);
-        let yields = crop.takes_own_yields().then(|| read_yields(&path, name_of(crop))).transpose()?;
-        let weather = move |wanted: &Wanted| read_weather(&path, name_of(crop), &request.calendar, wanted);
-        Ok(Opened { yields: vec![yields; request.crops.len()], ..Opened::new(weather) })
+        let path = request.data.join(&self.archive);
+        let order = request.orders[0];
+        let yields = if order.takes_own_yields { Some(read_yields(&path, &order.crop)?) } else { None };
+        let weather = move |wanted: &Wanted| read_weather(&path, &order.crop, &request.calendar, wanted);
+        Ok(Opened { yields: vec![yields; request.orders.len()], ..Opened::new(weather) })
     }
 }
 

@@ -7,51 +7,28 @@ mod units;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::weather::Weather;
-use serde::Serialize;
 
 use super::table::Field;
 use super::tally::used_and_unneeded;
-use super::weather_source::{Opened, Request, WeatherSource};
-use crate::config::inputs::{Input, Role};
-use crate::config::{OneOrMany, Section, StudyConfig, written_path};
+use super::weather_source::{Opened, Request, WeatherOrder, WeatherSource};
 use crate::error::Result;
+use crate::sources::inputs::{Input, Role};
 pub use table::DailyTable;
 use table::Part;
 pub use units::Units;
 
-#[derive(Debug, Serialize)]
-struct Daily {
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Daily {
     /// A table whose rows name their places.
     #[serde(skip_serializing_if = "Option::is_none")]
-    daily: Option<PathBuf>,
+    pub daily: Option<PathBuf>,
     /// The files of each place, whose rows need not.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    places: BTreeMap<String, Vec<PathBuf>>,
-    units: Units,
-}
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    if !section.has("places") {
-        section.require("daily", "\"weather.csv\"");
-    }
-    let expected = "a table of each place's code and its file or files, such as { 19153 = \"polk.csv\" }";
-    let places = section.checked("places", expected, |places: BTreeMap<String, OneOrMany<String>>| {
-        let files = |files: OneOrMany<String>| {
-            files.distinct()?.iter().map(|file| written_path(file)).collect::<Option<Vec<_>>>()
-        };
-        let places: Option<BTreeMap<_, _>> =
-            places.into_iter().map(|(code, named)| Some((code, files(named)?))).collect();
-        places.filter(|places| !places.is_empty())
-    });
-    Arc::new(Daily {
-        daily: section.path("daily"),
-        places: places.unwrap_or_default(),
-        units: Units::configure(section),
-    })
+    pub places: BTreeMap<String, Vec<PathBuf>>,
+    pub units: Units,
 }
 
 impl Daily {
@@ -64,11 +41,7 @@ impl Daily {
 }
 
 impl WeatherSource for Daily {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
         self.parts().map(|(file, _)| Input::new(data, file, Role::Own)).collect()
     }
 

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::Section;
 use crate::sources::plausible::AIR_TEMPERATURES;
 use crate::sources::table::layout::key;
 use crate::sources::table::number::is_nines;
@@ -16,7 +15,7 @@ const LEAST_RANGE: f64 = 2.6;
 /// Impossible readings are slips, and no sign of another unit, while they are at most one in this many.
 const SLIPS_ONE_IN: usize = 50;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Units {
     /// °C and mm.
@@ -30,12 +29,9 @@ pub enum Units {
     Tenths,
 }
 
-const WORDS: [&str; 4] = ["metric", "imperial", "kelvin", "tenths"];
-
 impl Units {
-    pub fn configure(section: &mut Section) -> Self {
-        section.word("units", &WORDS).unwrap_or_default()
-    }
+    /// What a config calls each.
+    pub const WORDS: [&str; 4] = ["metric", "imperial", "kelvin", "tenths"];
 
     /// Those of a temperature whose header gives this `unit`.
     pub fn of_temperature(unit: &str) -> Option<Self> {
@@ -95,7 +91,7 @@ impl Units {
             Some((units, _)) => format!(
                 "the file looks like {}: set `units = \"{}\"` under [weather]",
                 units.temperature_name(),
-                WORDS[units as usize]
+                Self::WORDS[units as usize]
             ),
             None => "correct it or, if it is a code for a missing value, leave it empty".to_owned(),
         }

@@ -7,7 +7,6 @@ pub mod tests;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use cropcurve_exposure::interpolate::{Network, Station};
@@ -18,10 +17,9 @@ use super::stations::{StationFiles, interpolating};
 use super::tally::WeatherCounts;
 use super::text;
 use super::unpack::{self, Capped, files_under, unreadable};
-use super::weather_source::{Opened, Request, WeatherSource};
-use crate::config::inputs::{Input, Role};
-use crate::config::{Crop, Section, StudyConfig};
+use super::weather_source::{Opened, Request, WeatherOrder, WeatherSource};
 use crate::error::{Error, Result};
+use crate::sources::inputs::{Input, Role};
 use crate::{limits, progress};
 pub use stations::read as read_stations;
 
@@ -32,19 +30,11 @@ const TAR_BLOCK: u64 = 512;
 /// A `.dly` file's name and text.
 type Member = (PathBuf, Vec<u8>);
 
-#[derive(Debug)]
-struct Ghcn(StationFiles);
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    Arc::new(Ghcn(StationFiles::configure(section, ["noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz"])))
-}
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Ghcn(pub StationFiles);
 
 impl WeatherSource for Ghcn {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self.0)
-    }
-
-    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
         vec![Input::new(data, &self.0.stations, Role::Stations), Input::new(data, &self.0.daily, Role::StationWeather)]
     }
 
@@ -57,11 +47,7 @@ impl WeatherSource for Ghcn {
     }
 
     fn reach_km(&self) -> Option<f64> {
-        Some(self.0.radius_km)
-    }
-
-    fn sharing_key(&self, _: &StudyConfig, _: &Crop) -> String {
-        format!("{:?}", (&self.0.stations, &self.0.daily))
+        Some(*self.0.radius_km)
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {

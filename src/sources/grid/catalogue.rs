@@ -171,7 +171,9 @@ impl Catalogue {
                 extreme.get_or_insert_with(|| snapshots.clone());
             }
         }
-        if settings.utc_offset != 0.0 && timelines.iter().flatten().all(|timeline| timeline.seconds == DAY_SECONDS) {
+        if settings.utc_offset.into_inner() != 0.0
+            && timelines.iter().flatten().all(|timeline| timeline.seconds == DAY_SECONDS)
+        {
             reading.warn(&files[0], "has daily steps, so the offset from UTC changes nothing");
         }
         Ok(Self { grid, reckoning: series[0].steps.reckoning, series, timelines })

@@ -90,7 +90,7 @@ impl<'a> DayReader<'a> {
                 reader.windows.push((series.layout, Window::new(series.layout, cells)));
             }
         }
-        let offset = (settings.utc_offset * 3600.0).round() as i64;
+        let offset = (settings.utc_offset.into_inner() * 3600.0).round() as i64;
         for (variable, timeline) in catalogue.timelines.iter().enumerate() {
             let Some(timeline) = timeline else { continue };
             let is_amount = catalogue.series[timeline.steps[0].series as usize].per_seconds.is_none();

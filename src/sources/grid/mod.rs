@@ -16,13 +16,14 @@ pub mod weights;
 
 use std::path::{Path, PathBuf};
 
+use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 pub use catalogue::Catalogue;
 
 /// How precipitation is given in steps shorter than a day.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Rain {
     /// What fell in each step, as in ERA5
@@ -32,16 +33,16 @@ pub enum Rain {
 }
 
 /// What the user has said about the grids.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct GridSettings {
     pub cropland: Option<PathBuf>,
     /// In hours east of Greenwich.
-    pub utc_offset: f64,
+    pub utc_offset: OrderedFloat<f64>,
     pub variables: VariableNames,
     pub rain: Option<Rain>,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct VariableNames {
     pub tmin: Option<String>,
     pub tmax: Option<String>,

@@ -1,43 +1,25 @@
 //! The source `grid`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use cropcurve_exposure::Totals;
 use cropcurve_exposure::season::Month;
 use cropcurve_exposure::weather::Weather;
-use serde::Serialize;
 
 use super::months::{PlaceMonth, Stream};
-use super::{Catalogue, GridSettings, UTC_OFFSETS, VariableNames, all_matching, weights};
-use crate::config::inputs::{Input, Role};
-use crate::config::{Crop, Section, StudyConfig};
+use super::{Catalogue, GridSettings, all_matching, weights};
 use crate::error::{Error, Result};
+use crate::sources::inputs::{Input, Role};
 use crate::sources::nclimgrid::FIRST_YEAR;
-use crate::sources::weather_source::{Opened, Request, WeatherSource};
+use crate::sources::weather_source::{Opened, Request, WeatherOrder, WeatherSource};
 
-#[derive(Debug, Serialize)]
-struct Grids {
-    files: Vec<PathBuf>,
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Grids {
+    pub files: Vec<PathBuf>,
     #[serde(flatten)]
-    settings: GridSettings,
+    pub settings: GridSettings,
     /// The publisher whose files `fetch` downloads.
-    download: Option<String>,
-}
-
-pub fn configure(section: &mut Section) -> Arc<dyn WeatherSource> {
-    let files = section.require("files", "[\"era5/*.nc\"]").paths("files", usize::MAX).unwrap_or_default();
-    let [tmin, tmax, prec] = {
-        let mut names = section.section("variables");
-        ["tmin", "tmax", "prec"].map(|key| names.text(key))
-    };
-    let settings = GridSettings {
-        cropland: section.path("cropland"),
-        utc_offset: section.number("utc_offset", UTC_OFFSETS).unwrap_or(0.0),
-        variables: VariableNames { tmin, tmax, prec },
-        rain: section.word("rain", &["per-step", "since-midnight"]),
-    };
-    Arc::new(Grids { files, settings, download: section.word("download", &["nclimgrid"]) })
+    pub download: Option<String>,
 }
 
 /// The name of a month of nClimGrid's grids.
@@ -54,18 +36,14 @@ impl PlaceMonth<'_> {
 }
 
 impl WeatherSource for Grids {
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
-    }
-
-    fn inputs(&self, _: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
         let patterns = self.files.iter().map(|pattern| Input::pattern(data, pattern));
         patterns.chain(self.settings.cropland.iter().map(|raster| Input::new(data, raster, Role::Own))).collect()
     }
 
-    fn downloads(&self, study: &StudyConfig, data: &Path) -> Vec<Input> {
+    fn downloads(&self, order: &WeatherOrder, data: &Path) -> Vec<Input> {
         let folder = self.download.as_ref().and(self.files.first()).and_then(|pattern| pattern.parent());
-        let months = study.calendar().months.into_iter().filter(|month| month.year >= FIRST_YEAR);
+        let months = order.calendar().months.into_iter().filter(|month| month.year >= FIRST_YEAR);
         months
             .filter_map(|month| {
                 Some(Input::new(data, &folder?.join(nclimgrid_name(month)), Role::NclimgridGrid { month }))
@@ -80,11 +58,7 @@ impl WeatherSource for Grids {
         )
     }
 
-    fn sharing_key(&self, study: &StudyConfig, _: &Crop) -> String {
-        format!("{:?}", (self, &study.places.shapes))
-    }
-
-    fn objection(&self, study: &StudyConfig) -> Option<String> {
+    fn objection(&self, order: &WeatherOrder) -> Option<String> {
         let is_folder = |pattern: &PathBuf| {
             pattern.parent().is_some_and(|folder| !folder.to_string_lossy().contains(['*', '?', '[']))
         };
@@ -92,7 +66,7 @@ impl WeatherSource for Grids {
             glob::Pattern::new(&pattern.file_name().unwrap_or_default().to_string_lossy())
                 .is_ok_and(|pattern| pattern.matches(&nclimgrid_name(Month { year: FIRST_YEAR, month: 1 })))
         };
-        if study.places.shapes.is_none() {
+        if order.shapes.is_none() {
             Some("grids need the places' outlines; add `shapes` and `id` under [places]".to_owned())
         } else if self.download.is_some()
             && !self.files.first().is_none_or(|pattern| is_folder(pattern) && is_open(pattern))
@@ -121,8 +95,11 @@ impl WeatherSource for Grids {
             );
             return Err(Error::in_file(&files[0], problem));
         }
-        let shapes =
-            request.shapes.ok_or_else(|| Error::internal("a grid has no shapes"))?.read(request.data, reading)?;
+        let shapes = request.orders[0]
+            .shapes
+            .as_ref()
+            .ok_or_else(|| Error::internal("a grid has no shapes"))?
+            .read(request.data, reading)?;
         Ok(Opened::new(move |wanted| {
             let mut weather = Weather::new(&request.calendar);
             weather.others = shapes.outlines.keys().filter(|code| wanted.find(code).is_none()).cloned().collect();

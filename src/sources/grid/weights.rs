@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use cropcurve_exposure::cells::CellGrid;
+use cropcurve_exposure::cells::{CellAxis, CellGrid};
 use cropcurve_exposure::coverage;
 use cropcurve_exposure::outline::{Outline, bounds};
 use cropcurve_exposure::place::Code;
@@ -11,16 +11,15 @@ use cropcurve_exposure::weights::Weights;
 
 use super::cropland;
 use crate::error::{Error, Result};
-use crate::output::Artifact;
-use crate::panel::fingerprint;
 use crate::parallel;
 use crate::progress::say;
+use crate::sources::fingerprint;
 use crate::sources::shapes::Shapes;
 use crate::sources::table::{Reading, shortlist};
 use crate::sources::tally::WeatherCounts;
 
 /// Where the cache is, under OUT.
-const FILE: &str = ".cropcurve/cropland.bin";
+pub const FILE: &str = ".cropcurve/cropland.bin";
 /// A place with more than this share of its area off the grid is named.
 const OFF_THE_GRID: f64 = 0.05;
 
@@ -38,15 +37,18 @@ impl WeightsCache {
         Self { file: Some(out.join(FILE)), ..Self::default() }
     }
 
-    pub fn artifact(&self) -> Option<Artifact<'static>> {
-        self.fresh.lock().unwrap_or_else(PoisonError::into_inner).take().map(|bytes| Artifact::bytes(FILE, bytes))
+    /// What is to be stored as [`FILE`], if this run has made anything.
+    pub fn take_fresh(&self) -> Option<Vec<u8>> {
+        self.fresh.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
     fn cropland(&self, path: &Path, grid: &CellGrid, weights: &Weights) -> Result<Vec<f64>> {
         let raster = fingerprint::of_files(&[path.to_owned()], Path::new(""))?.remove(0).sha256;
-        let mut key = format!("{} {raster} {grid:?}", env!("CARGO_PKG_VERSION")).into_bytes();
-        key.extend(weights.cells.as_flattened().iter().flat_map(|index| index.to_le_bytes()));
-        let key = fingerprint::of_bytes(&key).into_bytes();
+        let centres = |axis: &CellAxis| -> Vec<[u64; 2]> {
+            (0..axis.count()).map(|cell| [axis.centre(cell), axis.width(cell)].map(f64::to_bits)).collect()
+        };
+        let axes = [&grid.latitudes, &grid.longitudes].map(centres);
+        let key = fingerprint::of_value(&(env!("CARGO_PKG_VERSION"), raster, axes, &weights.cells)).into_bytes();
         let stored = self.file.as_ref().and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
         if let Some((content, digest)) = stored.split_at_checked(key.len() + 8 * weights.cells.len())
             && let Some(values) = content.strip_prefix(&key[..])

@@ -10,8 +10,8 @@ use cropcurve_exposure::season::MONTH_NAMES;
 use cropcurve_exposure::time_axis::DAY_SECONDS;
 use cropcurve_exposure::weights::Weights;
 
+use super::Scenario;
 use super::{MOST_WARMING, Model, TOO_MUCH, unnamed};
-use crate::config::ScenarioConfig;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::parallel;
@@ -124,14 +124,14 @@ fn other_axes(
         months = (
             Some(position),
             found
-                .filter(|found| !is_numbered(found) && !crate::config::has_repeats(&found.concat()))
+                .filter(|found| !is_numbered(found) && !crate::sources::table::has_repeats(&found.concat()))
                 .ok_or_else(unclear)?,
         );
     }
     Ok((models, months))
 }
 
-pub fn read(path: &Path, config: &ScenarioConfig, places: &BTreeMap<Code, Outline>) -> Result<Vec<Model>> {
+pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) -> Result<Vec<Model>> {
     let dataset = Dataset::open(path, 0)?;
     let variable = choose(&dataset, config.variable.as_deref())?;
     let cf::Cells { grid, layout, .. } = cf::cells(&dataset, variable)?;

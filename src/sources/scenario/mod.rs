@@ -4,7 +4,7 @@ mod grid;
 mod table;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
@@ -12,7 +12,6 @@ use cropcurve_exposure::place::Code;
 use super::grid::netcdf::is_netcdf;
 use super::table::Reading;
 use super::{fips, unpack};
-use crate::config::ScenarioConfig;
 use crate::error::Result;
 
 /// In °C. More than this is a temperature, and no change in one.
@@ -21,6 +20,24 @@ const TOO_MUCH: &str = "cannot be a change in temperature; give each place's war
 
 /// In °C, from January; NaN for a month that is not given.
 pub type MonthlyWarming = [f64; 12];
+
+/// A file of each place's own warming, by one or more climate models.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Scenario {
+    pub name: String,
+    pub file: PathBuf,
+    /// For a grid.
+    pub variable: Option<String>,
+    /// It multiplies the file's values.
+    pub scale: f64,
+}
+
+impl Scenario {
+    /// Whether its settings show it to be a grid, which needs the places' outlines or centroids.
+    pub fn is_grid(&self) -> bool {
+        self.variable.is_some() || self.file.extension().is_some_and(|ending| ending == "nc" || ending == "nc4")
+    }
+}
 
 pub struct Model {
     pub name: String,
@@ -35,12 +52,7 @@ impl Model {
 }
 
 /// The models, in the file's order. A grid is averaged over the outlines of the `places`.
-pub fn read(
-    config: &ScenarioConfig,
-    data: &Path,
-    places: &BTreeMap<Code, Outline>,
-    reading: &Reading,
-) -> Result<Vec<Model>> {
+pub fn read(config: &Scenario, data: &Path, places: &BTreeMap<Code, Outline>, reading: &Reading) -> Result<Vec<Model>> {
     let path = data.join(&config.file);
     if is_netcdf(&unpack::head(&path)?) {
         grid::read(&path, config, places)

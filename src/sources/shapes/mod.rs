@@ -25,7 +25,7 @@ const REPROJECT: &str = "ogr2ogr -t_srs EPSG:4326";
 const OWN_ID: &str = "id";
 
 /// A file of shapes, and how to read it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct ShapesFile {
     pub shapes: PathBuf,
     /// The field that holds each place's code.

@@ -49,32 +49,43 @@ impl Object {
         find_field(&properties.map(String::as_str).chain(own).collect(), names).is_some()
     }
 
-    /// `None` if it names an arc that does not exist, or the vertices go past those `left`.
-    fn add_to(&self, outline: &mut Outline, arcs: &[Ring], left: &mut usize) -> Option<()> {
-        let polygons: Vec<Vec<Vec<i64>>> = match self.kind.as_deref() {
-            Some("Polygon") => vec![Deserialize::deserialize(&self.arcs).ok()?],
-            Some("MultiPolygon") => Deserialize::deserialize(&self.arcs).ok()?,
-            _ => return self.geometries.iter().try_for_each(|part| part.add_to(outline, arcs, left)),
-        };
-        let mut ring = |numbers: &Vec<i64>| {
-            let mut ring = Ring::new();
-            for &number in numbers {
-                // The complement of an arc's number runs it backwards.
-                let (arc, start) = (arcs.get(usize::try_from(number.max(!number)).ok()?)?, ring.len());
-                *left = left.checked_sub(arc.len())?;
-                ring.extend(arc);
-                if number < 0 {
-                    ring[start..].reverse();
-                }
-            }
-            ring.dedup();
-            Some(ring)
-        };
-        for polygon in &polygons {
-            outline.add_polygon(polygon.iter().map(&mut ring).collect::<Option<Vec<_>>>()?);
+    /// Adds its polygons, and those of its parts, to `all`. `None` if they are not lists of arcs.
+    fn add_polygons(&self, all: &mut Vec<Polygon>) -> Option<()> {
+        match self.kind.as_deref() {
+            Some("Polygon") => all.push(Deserialize::deserialize(&self.arcs).ok()?),
+            Some("MultiPolygon") => all.extend(Vec::<Polygon>::deserialize(&self.arcs).ok()?),
+            _ => self.geometries.iter().try_for_each(|part| part.add_polygons(all))?,
         }
         Some(())
     }
+}
+
+/// Rings, each as the numbers of its arcs. The complement of an arc's number runs it backwards.
+type Polygon = Vec<Vec<i64>>;
+
+fn arc(arcs: &[Ring], number: i64) -> Option<&Ring> {
+    arcs.get(usize::try_from(number.max(!number)).ok()?)
+}
+
+/// `None` if it names an arc that does not exist.
+fn outline(polygons: &[Polygon], arcs: &[Ring]) -> Option<Outline> {
+    let ring = |numbers: &Vec<i64>| {
+        let mut ring = Ring::new();
+        for &number in numbers {
+            let start = ring.len();
+            ring.extend(arc(arcs, number)?);
+            if number < 0 {
+                ring[start..].reverse();
+            }
+        }
+        ring.dedup();
+        Some(ring)
+    };
+    let mut outline = Outline::default();
+    for polygon in polygons {
+        outline.add_polygon(polygon.iter().map(ring).collect::<Option<Vec<_>>>()?);
+    }
+    Some(outline)
 }
 
 impl Topology {
@@ -111,13 +122,24 @@ pub fn read(path: &Path, json: Value, layer: Option<&str>, names: &[&str], readi
             format_args!("has the objects {known}, of which {} is read; `layer` picks another", excerpt(name)),
         );
     }
-    let (arcs, mut left) =
-        (topology.decoded_arcs().ok_or_else(|| unsound(&"a position is too short"))?, limits::VERTICES);
-    let convert = |member: &Object| {
-        let mut outline = Outline::default();
-        let cause = format_args!("an arc is missing, or its vertices pass the limit of {}", limits::VERTICES);
-        member.add_to(&mut outline, &arcs, &mut left).ok_or_else(|| unsound(&cause))?;
-        Ok(Feature { fields: json_fields(member.properties.clone().unwrap_or_default(), member.id.clone()), outline })
+    let arcs = topology.decoded_arcs().ok_or_else(|| unsound(&"a position is too short"))?;
+    let mut shapes = vec![Vec::new(); object.members().len()];
+    for (member, polygons) in object.members().iter().zip(&mut shapes) {
+        member.add_polygons(polygons).ok_or_else(|| unsound(&"a polygon is no list of arcs"))?;
+    }
+    // An arc may be used any number of times, so a small file can stand for any number of vertices.
+    let numbers = shapes.iter().flatten().flatten().flatten();
+    if numbers.filter_map(|&number| arc(&arcs, number)).map(Vec::len).sum::<usize>() > limits::VERTICES {
+        let problem = format!("has more vertices than the limit of {}; simplify its shapes", limits::VERTICES);
+        return Err(Error::in_file(path, problem));
+    }
+    let feature = |(member, polygons): (&Object, &Vec<Polygon>)| {
+        let outline = outline(polygons, &arcs).ok_or_else(|| unsound(&"an arc is missing"))?;
+        Ok(Feature { fields: json_fields(member.properties.iter().flatten().map(owned), member.id.clone()), outline })
     };
-    object.members().iter().map(convert).collect()
+    object.members().iter().zip(&shapes).map(feature).collect()
+}
+
+fn owned((name, value): (&String, &Value)) -> (String, Value) {
+    (name.clone(), value.clone())
 }

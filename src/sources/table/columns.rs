@@ -9,7 +9,7 @@ use super::{Table, excerpt, shortlist};
 use crate::error::{Error, Result};
 
 /// What a column holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Field {
     Unit,
@@ -60,7 +60,7 @@ impl Field {
 }
 
 /// The names that a config gives.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct ColumnNames(pub BTreeMap<Field, String>);
 
 impl ColumnNames {

@@ -29,7 +29,7 @@ fn hold(path: &Path, stream: impl Read) -> Result<Vec<u8>> {
 }
 
 fn open_stream(path: &Path, mut stream: Stream, reading: &Reading, header: Header, zipped: bool) -> Result<Opened> {
-    let head = hold(path, stream.by_ref().take(16))?;
+    let head = unpack::start_of(path, stream.by_ref(), 16)?;
     let stream = Cursor::new(head.clone()).chain(stream);
     // Numbers that are stored as such are spelled with the mark that text among them is read by.
     let mark = reading.decimal.unwrap_or(Decimal::Point);

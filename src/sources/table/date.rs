@@ -4,7 +4,7 @@ use cropcurve_exposure::season::{MONTH_NAMES, Month, Years};
 use serde::{Deserialize, Serialize};
 
 /// Which comes first in a date such as 01/02/2012, or whose count of days a date such as 19175 is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     MonthFirst,

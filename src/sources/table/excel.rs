@@ -1,6 +1,6 @@
 //! The rows of an Excel workbook's sheet.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 use std::io::Cursor;
 use std::path::Path;
 
@@ -35,17 +35,44 @@ impl Sheet {
         }
     }
 
-    /// Its rows with their numbers, all as wide as the widest.
-    fn into_rows(self) -> Option<Vec<(u64, ByteRecord)>> {
-        let columns = || self.0.values().flatten().map(|cell| cell.0 as usize);
-        let (first, last) = (columns().min().unwrap_or(0), columns().max().unwrap_or(0));
-        let record = |(row, cells): (u32, Vec<(u32, String)>)| {
-            let mut texts = vec![String::new(); last - first + 1];
-            cells.into_iter().for_each(|(column, text)| texts[column as usize - first] = text);
-            (u64::from(row) + 1, ByteRecord::from(texts))
-        };
-        ((last - first + 1) * self.0.len() <= limits::HELD_CELLS).then(|| self.0.into_iter().map(record).collect())
+    /// The first column that has a cell.
+    fn first_column(&self) -> u32 {
+        self.0.values().flatten().map(|(column, _)| *column).min().unwrap_or(0)
     }
+
+    /// Its first rows, all as wide as the widest of them.
+    fn head(&self) -> Vec<ByteRecord> {
+        let first_column = self.first_column();
+        let rows = self.0.values().take(HEAD_ROWS);
+        let width = rows.clone().map(|cells| record(cells, first_column, 0).len()).max().unwrap_or(0);
+        rows.map(|cells| record(cells, first_column, width)).collect()
+    }
+}
+
+/// A row's `cells` from `first_column` on, with empty ones between them and up to `least_width`.
+fn record(cells: &[(u32, String)], first_column: u32, least_width: usize) -> ByteRecord {
+    let mut texts = vec![""; least_width];
+    for (column, text) in cells {
+        let index = (column - first_column) as usize;
+        texts.resize(texts.len().max(index + 1), "");
+        texts[index] = text;
+    }
+    ByteRecord::from(texts)
+}
+
+/// A column's name in a spreadsheet: A for 0, and AA for 26.
+fn letters(column: u32) -> String {
+    let last = char::from(b'A' + (column % 26) as u8);
+    if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
+}
+
+/// A sheet in which a header was found.
+struct Candidate {
+    /// How well that header fits.
+    score: usize,
+    name: String,
+    title_rows: usize,
+    sheet: Sheet,
 }
 
 fn sheets(bytes: &[u8], mark: Decimal) -> std::result::Result<Vec<(String, Sheet)>, calamine::Error> {
@@ -91,34 +118,44 @@ pub fn open(
     }
     let mut candidates = Vec::new();
     for (name, sheet) in sheets {
-        let too_large = || format!("is past the limit of {} cells; remove what is not in use", limits::HELD_CELLS);
-        let rows =
-            sheet.into_rows().ok_or_else(|| Error::at(path, format!("sheet {}", excerpt(&name)), too_large()))?;
-        let head: Vec<_> = rows.iter().take(HEAD_ROWS).map(|row| row.1.clone()).collect();
-        candidates.extend(header.locate(&head).map(|(score, title_rows)| (score, name, title_rows, rows)));
+        if sheet.0.values().flatten().any(|&(column, _)| column as usize >= limits::COLUMNS) {
+            let problem = format!("has a cell past the limit of {} columns; remove it", limits::COLUMNS);
+            return Err(Error::at(path, format!("sheet {}", excerpt(&name)), problem));
+        }
+        if let Some((score, title_rows)) = header.locate(&sheet.head()) {
+            candidates.push(Candidate { score, name, title_rows, sheet });
+        }
     }
-    let best = candidates.iter().map(|candidate| candidate.0).max();
-    candidates.retain(|candidate| Some(candidate.0) == best);
+    let best = candidates.iter().map(|candidate| candidate.score).max();
+    candidates.retain(|candidate| Some(candidate.score) == best);
     if candidates.len() > 1 {
-        let names = shortlist(candidates.iter().map(|candidate| excerpt(&candidate.1)));
+        let names = shortlist(candidates.iter().map(|candidate| excerpt(&candidate.name)));
         let cure = "name one as `sheet` under [files], or pass --sheet to `fit`";
         return Err(Error::in_file(path, format!("has several sheets that fit ({names}); {cure}")));
     }
-    let (_, name, title_rows, rows) = candidates
-        .pop()
-        .ok_or_else(|| Error::in_file(path, format!("{} on any sheet; check the columns' names", no_header(header))))?;
-    let body: Vec<_> = rows.iter().skip(title_rows + 1).take(2).map(|row| row.1.clone()).collect();
+    let Some(Candidate { name, title_rows, sheet, .. }) = candidates.pop() else {
+        return Err(Error::in_file(path, format!("{} on any sheet; check the columns' names", no_header(header))));
+    };
+    let body: Vec<_> = sheet.head().into_iter().skip(title_rows + 1).take(2).collect();
     let typed = Layout::typed(&format!("Excel, sheet {}", excerpt(&name)), mark);
-    Ok((Box::new(Rows(rows.into_iter())), Layout { title_rows, units_row: starts_with_units(&body), ..typed }))
+    let rows = Rows { first_column: sheet.first_column(), rows: sheet.0.into_iter() };
+    Ok((Box::new(rows), Layout { title_rows, units_row: starts_with_units(&body), ..typed }))
 }
 
-struct Rows(std::vec::IntoIter<(u64, ByteRecord)>);
+/// Each row is filled out only when it is read, so that one stray cell far out costs only its own row.
+struct Rows {
+    first_column: u32,
+    rows: btree_map::IntoIter<u32, Vec<(u32, String)>>,
+}
 
 impl Records for Rows {
-    fn next(&mut self, _: &Path, row: &mut ByteRecord, _: usize) -> Result<Option<Position>> {
-        Ok(self.0.next().map(|(number, record)| {
-            *row = record;
-            Position::Row(number)
-        }))
+    fn next(&mut self, _: &Path, row: &mut ByteRecord, columns: usize) -> Result<Option<Position>> {
+        let Some((index, cells)) = self.rows.next() else { return Ok(None) };
+        *row = record(&cells, self.first_column, columns);
+        Ok(Some(Position::Row(u64::from(index) + 1)))
+    }
+
+    fn column_letters(&self, column: usize) -> Option<String> {
+        Some(letters(self.first_column + column as u32))
     }
 }

@@ -97,6 +97,11 @@ trait Records {
         false
     }
 
+    /// What a spreadsheet calls `column`.
+    fn column_letters(&self, _column: usize) -> Option<String> {
+        None
+    }
+
     /// The number behind each label that stands for one in `column`.
     fn labelled_values(&self, _column: usize) -> HashMap<String, i32> {
         HashMap::new()
@@ -241,4 +246,8 @@ pub fn shortlist(items: impl ExactSizeIterator<Item = impl Display>) -> String {
     let more = items.len().saturating_sub(MOST);
     let shown = items.take(MOST).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
     if more > 0 { format!("{shown} and {more} more") } else { shown }
+}
+
+pub fn has_repeats<T: PartialEq>(values: &[T]) -> bool {
+    values.iter().enumerate().any(|(index, value)| values[..index].contains(value))
 }

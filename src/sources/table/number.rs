@@ -11,7 +11,7 @@ const MISSING_CODES: [f64; 6] = [-9999.0, -999.99, -999.0, -999.9, -9999.9, -999
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
 /// The decimal mark of a file. The other of the two separates thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Decimal {
     /// 1,234.5

@@ -40,6 +40,11 @@ impl Table<'_> {
                 if harmless(self.row.as_slice()) {
                     continue;
                 }
+                if let Some(letters) = self.records.column_letters(self.row.len() - 1) {
+                    let problem =
+                        format!("has a cell in column {letters}, which has no name; clear it, or name its column");
+                    return Err(self.error(problem));
+                }
                 return Err(self.error(format!(
                     "has {} cells where {} has {}; the file may be cut short, or the row ragged: mend or remove it",
                     self.row.len(),

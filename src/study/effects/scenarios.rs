@@ -7,11 +7,10 @@ use cropcurve_exposure::{TemperatureGrid, Totals};
 use ndarray::Array2;
 
 use super::other_weather::{self, Case, Effect, OtherWeather};
-use crate::config::ScenarioConfig;
 use crate::error::{Error, Result};
 use crate::panel::{About, Row, has_areas};
 use crate::parallel;
-use crate::sources::scenario::Model;
+use crate::sources::scenario::{Model, Scenario};
 use crate::sources::table::{excerpt, shortlist};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::Estimate;
@@ -107,7 +106,7 @@ fn under_model(model: &Model, rows: &[Row], about: &About, fits: &[Fit], level: 
     Outcome { results: Some(results), lacking: unwarmed.iter().map(|row| row.unit).collect() }
 }
 
-fn warms_no_place(config: &ScenarioConfig, about: &About) -> Error {
+fn warms_no_place(config: &Scenario, about: &About) -> Error {
     let unit = &about.places.nouns.unit;
     let problem = match (about.months.first(), about.months.last()) {
         (Some(&first), Some(&last)) => format!(
@@ -125,7 +124,7 @@ fn warms_no_place(config: &ScenarioConfig, about: &About) -> Error {
 
 /// The `rows` are in order of place.
 pub fn estimate(
-    config: &ScenarioConfig,
+    config: &Scenario,
     models: &[Model],
     rows: &[Row],
     about: &About,

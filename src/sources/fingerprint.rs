@@ -1,6 +1,7 @@
 //! The SHA-256 of each input, for the manifest and the cache.
 
 use std::fs::File;
+use std::hash::{Hash, Hasher};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,7 @@ use crate::error::Result;
 use crate::parallel;
 use crate::sources::unpack::{BUFFER_BYTES, unreadable};
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Hash, Serialize)]
 pub struct Fingerprint {
     /// Relative to the data folder, where it lies inside it.
     pub path: String,
@@ -25,6 +26,26 @@ fn hex(digest: &[u8]) -> String {
 
 pub fn of_bytes(bytes: &[u8]) -> String {
     hex(&Sha256::digest(bytes))
+}
+
+/// Feeds a value's own hashing to SHA-256, which unlike the usual hashers does not collide.
+struct Digesting(Sha256);
+
+impl Hasher for Digesting {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.clone().finalize().iter().take(8).fold(0, |value, &byte| value << 8 | u64::from(byte))
+    }
+}
+
+/// A digest of `value`. It may differ from one build of the program to the next.
+pub fn of_value(value: &impl Hash) -> String {
+    let mut hasher = Digesting(Sha256::new());
+    value.hash(&mut hasher);
+    hex(&hasher.0.finalize())
 }
 
 pub fn of_files(files: &[PathBuf], data: &Path) -> Result<Vec<Fingerprint>> {

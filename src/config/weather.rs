@@ -1,0 +1,118 @@
+//! `[weather]`: each source's keys, read into its settings.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::document::{OneOrMany, Section, written_path};
+use crate::limits;
+use crate::sources::archive::Archive;
+use crate::sources::daily::{Daily, Units};
+use crate::sources::exposure_table::ExposureTables;
+use crate::sources::ghcn::Ghcn;
+use crate::sources::grid::source::Grids;
+use crate::sources::grid::{GridSettings, UTC_OFFSETS, VariableNames};
+use crate::sources::nclimgrid::Nclimgrid;
+use crate::sources::stations::{StationFiles, StationTables};
+use crate::sources::synthetic::Synthetic;
+use crate::sources::weather_source::Source;
+
+type ReadKeys = fn(&mut Section) -> Source;
+
+/// Each value of `source`, and what reads its keys.
+const SOURCES: [(&str, ReadKeys); 8] = [
+    ("ghcn", ghcn),
+    ("schlenker-roberts", archive),
+    ("nclimgrid", nclimgrid),
+    ("daily", daily),
+    ("stations", stations),
+    ("grid", grid),
+    ("exposure", exposure),
+    ("synthetic", synthetic),
+];
+
+/// The keys of the other sources are checked and then ignored, so that changing `source` is one edit.
+pub(super) fn read(section: &mut Section, present: bool) -> Option<Source> {
+    if present {
+        section.require("source", "\"ghcn\"");
+    }
+    let chosen: Option<String> = section.word("source", &SOURCES.map(|(name, _)| name));
+    for (_, read_keys) in SOURCES {
+        section.check_only(read_keys);
+    }
+    let (_, read_keys) = SOURCES.iter().find(|(name, _)| Some(*name) == chosen.as_deref())?;
+    Some(read_keys(section))
+}
+
+fn station_files(section: &mut Section, stations_example: &str, daily_example: &str) -> StationFiles {
+    StationFiles {
+        stations: section.required_path("stations", stations_example),
+        daily: section.required_path("daily", daily_example),
+        radius_km: section.number("radius_km", 1.0..=2000.0).unwrap_or(200.0).into(),
+    }
+}
+
+fn units(section: &mut Section) -> Units {
+    section.word("units", &Units::WORDS).unwrap_or_default()
+}
+
+/// It is empty where a problem with it has been reported.
+fn patterns(section: &mut Section, example: &str) -> Vec<PathBuf> {
+    section.require("files", example).paths("files", usize::MAX).unwrap_or_default()
+}
+
+fn ghcn(section: &mut Section) -> Source {
+    Source::Ghcn(Ghcn(station_files(section, "noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz")))
+}
+
+fn archive(section: &mut Section) -> Source {
+    Source::Archive(Archive { archive: section.required_path("archive", "SchlenkerRoberts2009.zip") })
+}
+
+fn nclimgrid(section: &mut Section) -> Source {
+    Source::Nclimgrid(Nclimgrid { daily: section.required_path("daily", "noaa/nclimgrid") })
+}
+
+fn daily(section: &mut Section) -> Source {
+    if !section.has("places") {
+        section.require("daily", "\"weather.csv\"");
+    }
+    let expected = "a table of each place's code and its file or files, such as { 19153 = \"polk.csv\" }";
+    let places = section.checked("places", expected, |named: BTreeMap<String, OneOrMany<String>>| {
+        let mut places = BTreeMap::new();
+        for (code, files) in named {
+            places.insert(code, files.distinct()?.iter().map(|file| written_path(file)).collect::<Option<_>>()?);
+        }
+        (!places.is_empty()).then_some(places)
+    });
+    Source::Daily(Daily { daily: section.path("daily"), places: places.unwrap_or_default(), units: units(section) })
+}
+
+fn stations(section: &mut Section) -> Source {
+    let files = station_files(section, "stations.csv", "daily_by_station.csv");
+    Source::Stations(StationTables { files, units: units(section) })
+}
+
+fn grid(section: &mut Section) -> Source {
+    let files = patterns(section, "[\"era5/*.nc\"]");
+    let mut names = section.section("variables");
+    let settings = GridSettings {
+        variables: VariableNames { tmin: names.text("tmin"), tmax: names.text("tmax"), prec: names.text("prec") },
+        cropland: section.path("cropland"),
+        utc_offset: section.number("utc_offset", UTC_OFFSETS).unwrap_or(0.0).into(),
+        rain: section.word("rain", &["per-step", "since-midnight"]),
+    };
+    Source::Grid(Grids { files, settings, download: section.word("download", &["nclimgrid"]) })
+}
+
+fn exposure(section: &mut Section) -> Source {
+    Source::Exposure(ExposureTables { files: patterns(section, "[\"exposure/*/exposure.csv\"]") })
+}
+
+fn synthetic(section: &mut Section) -> Source {
+    Source::Synthetic(Synthetic {
+        seed: section.whole("seed", 0..=limits::SEED).unwrap_or(1),
+        states: section.whole("states", 1..=97).unwrap_or(30),
+        counties_per_state: section.whole("counties_per_state", 1..=887).unwrap_or(20),
+        shocks: section.word("shocks", &["state", "year", "both", "none"]).unwrap_or_default(),
+    })
+}

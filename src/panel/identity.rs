@@ -1,0 +1,190 @@
+//! All that shapes a panel, as one value.
+//!
+//! The loader is given identities and nothing else of a config, and the cache's key is their hash with the content
+//! of the files that they name. So no setting can shape a panel and be left out of the key.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use cropcurve_exposure::season::{Monthly, Years};
+
+use crate::config::{CropSource, Files, PlacesConfig, StudyConfig};
+use crate::sources::inputs::{Input, Role};
+use crate::sources::table::columns::ColumnNames;
+use crate::sources::table::{Field, Reading};
+use crate::sources::weather_source::WeatherOrder;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct PanelIdentity {
+    pub origin: Origin,
+    pub years: Years,
+    pub places: PlacesConfig,
+    pub columns: ColumnNames,
+    pub files: Files,
+    pub needs: Needs,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// A file that has both the yields and the weather.
+    Ready(PathBuf),
+    /// Yields joined to a source's weather. With no files of yields, the source has those too.
+    Joined { yields: Option<YieldsOrder>, weather: Box<WeatherOrder> },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct YieldsOrder {
+    pub files: Vec<PathBuf>,
+    /// The crop's name, which picks NASS's usual series where no `item` does.
+    pub crop: String,
+    pub item: Option<String>,
+}
+
+/// What a panel must hold beside its yields and its seasons' temperatures.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Needs {
+    pub covariates: BTreeSet<String>,
+    pub centroids: bool,
+    pub precipitation: bool,
+    pub monthly: Monthly,
+}
+
+impl Needs {
+    /// What serves both these and the `other` needs.
+    pub fn and(mut self, other: &Self) -> Self {
+        self.covariates.extend(other.covariates.iter().cloned());
+        self.centroids |= other.centroids;
+        self.precipitation |= other.precipitation;
+        self.monthly = self.monthly.max(other.monthly);
+        self
+    }
+}
+
+impl PanelIdentity {
+    /// The panel that `config` asks for its crop at `index`; `None` if a problem has left that without weather.
+    fn new(config: &StudyConfig, index: usize) -> Option<Self> {
+        let crop = &config.crops[index];
+        let origin = match &crop.source {
+            CropSource::Panel { panel } => Origin::Ready(panel.clone()),
+            CropSource::Joined { yields, item, .. } => Origin::Joined {
+                yields: (!yields.is_empty()).then(|| YieldsOrder {
+                    files: yields.clone(),
+                    crop: crop.name.clone(),
+                    item: item.clone(),
+                }),
+                weather: Box::new(config.weather_order(index)?),
+            },
+        };
+        Some(Self {
+            origin,
+            years: config.years,
+            places: config.places.clone(),
+            columns: config.columns.clone(),
+            files: config.files.clone(),
+            needs: Needs {
+                covariates: config.controls.covariates.iter().cloned().collect(),
+                centroids: config.needs_centroids(),
+                precipitation: config.controls.precipitation > 0,
+                monthly: config.monthly(),
+            },
+        })
+    }
+
+    /// Whether the two differ at most in their needs, so that one panel can serve both.
+    fn has_rows_of(&self, other: &Self) -> bool {
+        *self == Self { needs: self.needs.clone(), ..other.clone() }
+    }
+
+    pub fn yields(&self) -> Option<&YieldsOrder> {
+        match &self.origin {
+            Origin::Ready(_) => None,
+            Origin::Joined { yields, .. } => yields.as_ref(),
+        }
+    }
+
+    pub fn weather(&self) -> Option<&WeatherOrder> {
+        match &self.origin {
+            Origin::Ready(_) => None,
+            Origin::Joined { weather, .. } => Some(weather),
+        }
+    }
+
+    /// For weather that is taken around each place's centroid, how far that reaches.
+    pub fn reach_km(&self) -> Option<f64> {
+        self.weather()?.source.reach_km()
+    }
+
+    /// How its files are to be read.
+    pub fn reading(&self) -> Reading {
+        self.files.reading(&self.columns)
+    }
+
+    pub fn reads_files_like(&self, other: &Self) -> bool {
+        self.columns == other.columns && self.files == other.files
+    }
+
+    /// Every file that it is made from, under the folder `data`.
+    pub fn inputs(&self, data: &Path) -> Vec<Input> {
+        // The US's public files are of no use to a study with its own codes, and must not be saved under its names.
+        let of_us = |role| if self.columns.own(Field::Unit).is_some() { Role::Own } else { role };
+        let mut inputs = Vec::new();
+        if let Some(file) = &self.places.file {
+            inputs.push(Input::new(data, file, of_us(Role::Gazetteer)));
+        }
+        if let Some(shapes) = &self.places.shapes {
+            inputs.push(Input::shapes(data, &shapes.shapes));
+        }
+        if let Origin::Ready(panel) = &self.origin {
+            inputs.push(Input::new(data, panel, Role::Own));
+        }
+        if let Some(YieldsOrder { files, crop, item }) = self.yields() {
+            let role = of_us(Role::Yields { crop: crop.clone(), item: item.clone(), alone: files.len() == 1 });
+            inputs.extend(files.iter().map(|file| Input::new(data, file, role.clone())));
+        }
+        if let Some(weather) = self.weather() {
+            inputs.extend(weather.source.inputs(weather, data));
+        }
+        inputs
+    }
+}
+
+/// The panels that a study and its variants ask for.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// Each differs from the others in its rows.
+    pub identities: Vec<PanelIdentity>,
+    /// For the study and then each variant, the index of each crop's identity.
+    pub of_specification: Vec<Vec<usize>>,
+}
+
+impl Plan {
+    pub fn new(study: &StudyConfig) -> Self {
+        let mut plan = Self::default();
+        for config in study.specifications() {
+            let identities = (0..config.crops.len()).filter_map(|crop| PanelIdentity::new(config, crop));
+            let indices = identities.map(|identity| plan.add(identity)).collect();
+            plan.of_specification.push(indices);
+        }
+        plan
+    }
+
+    fn add(&mut self, identity: PanelIdentity) -> usize {
+        let Some(index) = self.identities.iter().position(|known| known.has_rows_of(&identity)) else {
+            self.identities.push(identity);
+            return self.identities.len() - 1;
+        };
+        self.identities[index].needs = identity.needs.and(&self.identities[index].needs);
+        index
+    }
+
+    /// Every file that its panels are made from.
+    pub fn inputs(&self, data: &Path) -> Vec<Input> {
+        self.identities.iter().flat_map(|identity| identity.inputs(data)).collect()
+    }
+}
+
+/// Every file that a `study` reads: those of its panels, and its scenarios.
+pub fn study_inputs(study: &StudyConfig, data: &Path) -> Vec<Input> {
+    let scenarios = study.scenarios.iter().map(|scenario| Input::new(data, &scenario.file, Role::Own));
+    Plan::new(study).inputs(data).into_iter().chain(scenarios).collect()
+}
