@@ -39,23 +39,15 @@
 pub mod cli;
 mod config;
 mod controls;
-mod error;
-mod fetch;
-mod limits;
 mod model;
-mod output;
 mod panel;
-mod parallel;
-mod progress;
 mod report;
-mod sources;
+mod results;
 mod study;
-#[cfg(test)]
-mod testing;
 
 pub use cropcurve_fpls::{Bands, Basis, ConfidenceSet, Envelope, Step, Test};
 
-pub use error::{Error, Result};
+pub use cropcurve_base::{Error, Result};
 pub use model::{Components, Fpls, FplsParams};
 /// The version of ndarray whose arrays this crate takes and returns.
 pub use ndarray;

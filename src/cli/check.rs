@@ -1,14 +1,15 @@
 //! `cropcurve check`.
 
+use cropcurve_base::progress::say;
+use cropcurve_base::{Error, Result};
+use cropcurve_formats::table::account::Accounts;
+use cropcurve_sources::locate;
+
 use super::shared::{StudyArgs, warn};
 use crate::config::experiment::ExperimentConfig;
 use crate::config::{Document, StudyConfig};
-use crate::error::{Error, Result};
 use crate::panel::{Panels, study_inputs};
-use crate::progress::say;
 use crate::report::understood;
-use crate::sources::inputs;
-use crate::sources::table::account::Accounts;
 use crate::study;
 
 #[derive(Debug, clap::Args)]
@@ -28,7 +29,7 @@ impl Check {
                 .map(|_| format!("{name} is a valid experiment, for `cropcurve simulate`\n"));
         }
         let (config, mut problems) = StudyConfig::parse_leniently(&document)?;
-        let (files, absent) = inputs::find(study_inputs(&config, &self.study.data));
+        let (files, absent) = locate::find(study_inputs(&config, &self.study.data));
         problems.extend(absent);
         if !problems.is_empty() {
             return Err(Error::Config(problems));

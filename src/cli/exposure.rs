@@ -4,18 +4,18 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use cropcurve_base::Result;
+use cropcurve_base::progress::stage;
 use cropcurve_exposure::season::Years;
+use cropcurve_formats::patterns::all_matching;
+use cropcurve_formats::table::ReadOptions;
+use cropcurve_formats::write::folder::{self, Artifact, Kind};
+use cropcurve_sources::places::shapes::ShapesFile;
+use cropcurve_sources::weather::grid::months::Stream;
+use cropcurve_sources::weather::grid::weights::{self, WeightsCache};
+use cropcurve_sources::weather::grid::{Catalogue, GridSettings, Rain, UTC_OFFSETS, VariableNames, export};
 
 use super::shared::{warn, weights_file, within};
-use crate::error::Result;
-use crate::output::{self, Artifact, Kind};
-use crate::progress::stage;
-use crate::report::exposure_files;
-use crate::sources::grid::months::Stream;
-use crate::sources::grid::weights::{self, WeightsCache};
-use crate::sources::grid::{Catalogue, GridSettings, Rain, UTC_OFFSETS, VariableNames, all_matching};
-use crate::sources::shapes::ShapesFile;
-use crate::sources::table::Reading;
 
 #[derive(Debug, clap::Args)]
 pub struct Exposure {
@@ -63,7 +63,7 @@ pub struct Exposure {
 fn years(text: &str) -> std::result::Result<Years, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     let years = first.parse().ok().zip(last.parse().ok()).filter(|(first, last)| first <= last);
-    years.map(|(first, last)| Years(first, last)).ok_or("must be a year, or two as in 1990-1999")
+    years.map(|(first, last)| Years::new(first, last)).ok_or("must be a year, or two as in 1990-1999")
 }
 
 impl Exposure {
@@ -76,37 +76,36 @@ impl Exposure {
             variables: VariableNames { tmin, tmax, prec },
             rain,
         };
-        let (reading, cache, mut files) =
-            (Reading::default(), WeightsCache::under(&out), all_matching(Path::new(""), &grids)?);
-        let catalogue = stage("grids", "reading the headers", || Catalogue::open(&files, &settings, &reading))?;
+        let (read_options, cache, mut files) =
+            (ReadOptions::default(), WeightsCache::under(&out), all_matching(Path::new(""), &grids)?);
+        let catalogue = stage("grids", "reading the headers", || Catalogue::open(&files, &settings, &read_options))?;
         files.extend(std::iter::once(&shapes).chain(&settings.cropland).cloned());
         let (weights, left_out) = stage("weights", "finding each cell's share in each place", || -> Result<_> {
-            let shapes = ShapesFile { shapes, id, layer }.read(Path::new(""), &reading)?;
+            let shapes = ShapesFile { shapes, id, layer }.read(Path::new(""), &read_options)?;
             let places: Vec<_> = shapes.outlines.iter().collect();
-            let (mut weights, left_out) = weights::by_area(&catalogue.grid, &shapes, &places, &reading)?;
+            let (mut weights, left_out) = weights::by_area(&catalogue.grid, &shapes, &places, &read_options)?;
             weights::add_cropland(&mut weights, &catalogue.grid, settings.cropland.as_deref(), &cache)?;
             Ok((weights, left_out))
         })?;
 
         // The table is written as it is made, so that memory does not grow with the years.
         let (stream, streamed) = (
-            Stream { catalogue: &catalogue, weights: &weights, settings: &settings, reading: &reading },
+            Stream { catalogue: &catalogue, weights: &weights, settings: &settings, read_options: &read_options },
             OnceLock::new(),
         );
         let table = Artifact::new("exposure.csv", |file| {
-            let outcome = exposure_files::write_months(file, &stream, years)?;
+            let outcome = export::write_months(file, &stream, years)?;
             if streamed.get_or_init(|| outcome).is_ok() { Ok(()) } else { Err(io::ErrorKind::Other.into()) }
         });
-        let saved = save_weights.then(|| {
-            Artifact::new("weights.csv", |file| exposure_files::write_weights(file, &catalogue.grid, &weights))
-        });
+        let saved = save_weights
+            .then(|| Artifact::new("weights.csv", |file| export::write_weights(file, &catalogue.grid, &weights)));
         let artifacts = [Some(table), saved, weights_file(&cache)].into_iter().flatten().collect();
         let written = stage("exposure", "from each cell's days to each place's months", || {
-            output::publish(&out, Kind::Exposure, artifacts, &files)
+            folder::publish(&out, Kind::Exposure, artifacts, &files)
         });
         let counts = streamed.into_inner().transpose()?.unwrap_or_default();
         warn(&written?);
-        warn(&reading.into_warnings());
+        warn(&read_options.into_warnings());
         let lines: String = counts.iter().chain(&left_out).map(|(what, count)| format!("{what}: {count}\n")).collect();
         Ok(format!("{lines}Written: {}\n", out.join("exposure.csv").display()))
     }

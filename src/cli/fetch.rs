@@ -1,8 +1,10 @@
 //! `cropcurve fetch`.
 
+use cropcurve_base::Result;
+use cropcurve_sources::fetch::addresses::Addresses;
+
 use super::shared::StudyArgs;
-use crate::config::{Addresses, StudyConfig};
-use crate::error::Result;
+use crate::config::StudyConfig;
 use crate::panel::study_inputs;
 
 #[derive(Debug, clap::Args)]
@@ -24,8 +26,8 @@ impl Fetch {
         let addresses = self.mirror.map_or_else(|| config.fetch.clone(), |mirror| config.fetch.mirrored(&mirror));
         let data = &self.study.data;
         let orders = config.specifications().flat_map(StudyConfig::weather_orders);
-        let downloads = orders.flat_map(|order| order.source.downloads(&order, data)).collect();
-        let fetched = crate::fetch::fetch(study_inputs(&config, data), downloads, &addresses)?;
+        let downloads = orders.flat_map(|weather| weather.source.downloads(&weather.order, data)).collect();
+        let fetched = cropcurve_sources::fetch::fetch(study_inputs(&config, data), downloads, &addresses)?;
         Ok(format!(
             "Inputs in {}: {} fetched, {} already there\n",
             self.study.data.display(),

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
+use cropcurve_base::{Result, limits};
+use cropcurve_formats::curves::Choices;
+use cropcurve_formats::fingerprint;
+use cropcurve_formats::table::number::Decimal;
 use cropcurve_fpls::estimate::stopping::Components;
 use cropcurve_fpls::inference::resample::LEAST_DRAWS;
 use cropcurve_fpls::inference::test::LEVELS;
 
 use super::shared::{OutArgs, deliver, within};
-use crate::error::Result;
-use crate::sources::curves::Choices;
-use crate::sources::fingerprint;
-use crate::sources::table::number::Decimal;
 use crate::study::table_fit::{self, Settings};
-use crate::{limits, report};
+use crate::{report, results};
 
 #[derive(Debug, clap::Args)]
 pub struct Fit {
@@ -83,6 +83,11 @@ impl Fit {
         let fit = table_fit::run(&curves, predict.as_deref(), &settings)?;
         let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(responses).chain(predict).collect();
         let inputs = fingerprint::of_files(&files, curves.parent().unwrap_or(&curves))?;
-        deliver(report::fit::report(&fit, &settings, &inputs)?, &out.folder(&curves), Vec::new(), &files)
+        deliver(
+            report::fit::report(results::fit::tabulate(&fit)?, &settings, &inputs)?,
+            &out.folder(&curves),
+            Vec::new(),
+            &files,
+        )
     }
 }

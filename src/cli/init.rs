@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
+use cropcurve_base::Result;
+use cropcurve_formats::write::folder::unwritable;
+
 use crate::config::shipped::CONFIGS;
-use crate::error::Result;
-use crate::output::unwritable;
 
 #[derive(Debug, clap::Args)]
 pub struct Init {

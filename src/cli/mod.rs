@@ -11,8 +11,7 @@ mod shared;
 mod simulate;
 
 use clap::{Parser, Subcommand};
-
-use crate::error::Result;
+use cropcurve_base::Result;
 
 /// How heat changes crop yields, by functional partial least squares.
 ///
@@ -51,10 +50,10 @@ enum Command {
 impl Cli {
     /// Runs the command, and returns its summary.
     pub fn execute(self) -> Result<String> {
-        crate::progress::enable(self.timings);
+        cropcurve_base::progress::enable(self.timings);
         let report_panic = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if !crate::sources::unpack::is_guarded() {
+            if !cropcurve_formats::unpack::is_guarded() {
                 report_panic(panic);
             }
         }));
@@ -68,6 +67,6 @@ impl Cli {
             Command::Simulate(command) => command.execute(),
             Command::Fit(command) => command.execute(),
         };
-        outcome.map_err(crate::sources::unpack::blame_damage)
+        outcome.map_err(cropcurve_formats::unpack::blame_damage)
     }
 }

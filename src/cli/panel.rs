@@ -1,10 +1,11 @@
 //! `cropcurve panel`.
 
+use cropcurve_base::Result;
+use cropcurve_base::progress::stage;
+use cropcurve_formats::write::folder::{self, Kind};
+
 use super::shared::{OutArgs, StudyArgs, cache_files, warn};
-use crate::error::Result;
-use crate::output::{self, Kind};
-use crate::progress::stage;
-use crate::report::panel_files::{self, Format};
+use crate::results::panel::{self, Format};
 
 #[derive(Debug, clap::Args)]
 pub struct PanelCommand {
@@ -22,11 +23,11 @@ impl PanelCommand {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
         warn(prepared.panels.warnings());
-        let panels = panel_files::files(&config, &prepared.panels, self.format, out.join("report.html").exists());
+        let panels = panel::files(&config, &prepared.panels, self.format, out.join("report.html").exists())?;
         let files = cache_files(&prepared).into_iter().chain(panels).collect();
         warn(&stage("write", "putting the files in place", || {
-            output::publish(&out, Kind::Panel, files, &prepared.files)
+            folder::publish(&out, Kind::Panel, files, &prepared.files)
         })?);
-        Ok(format!("{}Written under {}\n", panel_files::summary(&config, &prepared.panels, self.format), out.display()))
+        Ok(format!("{}Written under {}\n", panel::summary(&config, &prepared.panels, self.format), out.display()))
     }
 }

@@ -1,8 +1,9 @@
 //! `cropcurve run`.
 
+use cropcurve_base::Result;
+
 use super::shared::{OutArgs, StudyArgs, cache_files, deliver};
-use crate::error::Result;
-use crate::{report, study};
+use crate::{report, results, study};
 
 #[derive(Debug, clap::Args)]
 pub struct Run {
@@ -17,6 +18,8 @@ impl Run {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
         let crops = study::stages::estimate(&config, &prepared)?;
-        deliver(report::study::report(&config, &prepared, &crops)?, &out, cache_files(&prepared), &prepared.files)
+        let results = results::study::tabulate(&config, &prepared, &crops)?;
+        let report = report::study::report(&config, results, prepared.geography.shapes.as_ref(), &prepared.inputs)?;
+        deliver(report, &out, cache_files(&prepared), &prepared.files)
     }
 }

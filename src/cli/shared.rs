@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use clap::Args;
+use cropcurve_base::Result;
+use cropcurve_base::progress::{say, stage};
+use cropcurve_formats::write::folder::{self, Artifact, Kind};
+use cropcurve_sources::weather::grid::weights::{self, WeightsCache};
 
 use crate::config::{Document, StudyConfig};
-use crate::error::Result;
-use crate::output::{self, Artifact, Kind};
 use crate::panel::cache;
-use crate::progress::{say, stage};
 use crate::report::Report;
-use crate::sources::grid::weights::{self, WeightsCache};
 use crate::study::prepare::{Prepared, prepare};
 
 #[derive(Debug, Args)]
@@ -94,6 +94,6 @@ pub fn deliver(report: Report, out: &Path, caches: Vec<Artifact>, inputs: &[Path
     let rendered = stage("report", "drawing the figures", || report.render())?;
     warn(&rendered.warnings);
     let files = caches.into_iter().chain(rendered.files).collect();
-    warn(&stage("write", "putting the files in place", || output::publish(out, Kind::Report, files, inputs))?);
+    warn(&stage("write", "putting the files in place", || folder::publish(out, Kind::Report, files, inputs))?);
     Ok(format!("{summary}Report: {}\n", out.join("report.html").display()))
 }

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use cropcurve_base::Result;
+use cropcurve_base::progress::{self, Stage};
 use cropcurve_fpls::simulation;
 
 use super::shared::{OutArgs, deliver, within};
 use crate::config::Document;
 use crate::config::experiment::{DRAWS, ExperimentConfig};
-use crate::error::Result;
-use crate::progress::{self, Stage};
-use crate::report;
+use crate::{report, results};
 
 #[derive(Debug, clap::Args)]
 pub struct Simulate {
@@ -40,7 +40,8 @@ impl Simulate {
     pub fn execute(self) -> Result<String> {
         let mut config = ExperimentConfig::parse(&Document::open(&self.experiment)?)?;
         config.draws = self.draws.unwrap_or(config.draws);
-        let results = simulation::run(&config.experiment(), &Terminal)?;
-        deliver(report::simulation::report(&config, &results)?, &self.out.folder(&self.experiment), Vec::new(), &[])
+        let outcome = simulation::run(&config.experiment(), &Terminal)?;
+        let results = results::simulation::tabulate(&outcome)?;
+        deliver(report::simulation::report(&config, results)?, &self.out.folder(&self.experiment), Vec::new(), &[])
     }
 }

@@ -1,71 +1,26 @@
 //! The `[fetch]` section.
 
+use cropcurve_sources::fetch::addresses::Addresses;
+
 use super::document::Section;
-use crate::sources::inputs::COUNTY_SHAPES;
 
-pub const NASS: &str = "https://www.nass.usda.gov/datasets";
-
-/// Where `fetch` downloads from, and how patiently.
-#[derive(Clone, Debug)]
-pub struct Addresses {
-    /// The address of Schlenker's zip.
-    pub archive: String,
-    /// The address of the gazetteer's zip.
-    pub gazetteer: String,
-    /// The folder that holds `ghcnd_hcn.tar.gz` and `ghcnd-stations.txt`.
-    pub ghcn: String,
-    /// The folder that holds a folder for each year.
-    pub nclimgrid: String,
-    /// The folder that holds `qs.crops_YYYYMMDD.txt.gz`.
-    pub nass: String,
-    /// The folder that holds a folder of grids for each year.
-    pub nclimgrid_grids: String,
-    /// The address of the counties' zipped shapefile.
-    pub shapes: String,
-    pub retries: u32,
-    pub timeout_seconds: f64,
-}
-
-impl Addresses {
-    pub(super) fn read(section: &mut Section) -> Self {
-        let mut address = |key, default: &str| {
-            let given = section.checked(key, "an address that starts with http:// or https://", |address: String| {
-                Self::is_address(&address).then(|| address.trim_end_matches('/').to_owned())
-            });
-            given.unwrap_or_else(|| default.to_owned())
-        };
-        Self {
-            archive: address("archive", "https://www.wolfram-schlenker.info/replicationFiles/SchlenkerRoberts2009.zip"),
-            gazetteer: address(
-                "gazetteer",
-                "https://www2.census.gov/geo/docs/maps-data/data/gazetteer/Gaz_counties_national.zip",
-            ),
-            ghcn: address("ghcn", "https://www.ncei.noaa.gov/pub/data/ghcn/daily"),
-            nclimgrid: address("nclimgrid", "https://www.ncei.noaa.gov/data/nclimgrid-daily/access/averages"),
-            nass: address("nass", NASS),
-            nclimgrid_grids: address("nclimgrid_grids", "https://www.ncei.noaa.gov/data/nclimgrid-daily/access/grids"),
-            shapes: address("shapes", &format!("https://www2.census.gov/geo/tiger/GENZ2018/shp/{COUNTY_SHAPES}")),
-            retries: section.whole("retries", 0..=20).unwrap_or(8),
-            timeout_seconds: section.number("timeout_seconds", 0.1..=3600.0).unwrap_or(60.0),
-        }
-    }
-
-    pub fn is_address(text: &str) -> bool {
-        text.starts_with("http://") || text.starts_with("https://")
-    }
-
-    /// The addresses on a mirror that has every file, under its usual name, in the folder `base`.
-    pub fn mirrored(&self, base: &str) -> Self {
-        let base = base.trim_end_matches('/');
-        Self {
-            archive: format!("{base}/SchlenkerRoberts2009.zip"),
-            gazetteer: format!("{base}/Gaz_counties_national.zip"),
-            ghcn: base.to_owned(),
-            nclimgrid: base.to_owned(),
-            nass: base.to_owned(),
-            nclimgrid_grids: base.to_owned(),
-            shapes: format!("{base}/{COUNTY_SHAPES}"),
-            ..*self
-        }
+pub(super) fn read_addresses(section: &mut Section) -> Addresses {
+    let usual = Addresses::default();
+    let mut address = |key, default: String| {
+        let given = section.checked(key, "an address that starts with http:// or https://", |address: String| {
+            Addresses::is_address(&address).then(|| address.trim_end_matches('/').to_owned())
+        });
+        given.unwrap_or(default)
+    };
+    Addresses {
+        archive: address("archive", usual.archive),
+        gazetteer: address("gazetteer", usual.gazetteer),
+        ghcn: address("ghcn", usual.ghcn),
+        nclimgrid: address("nclimgrid", usual.nclimgrid),
+        nass: address("nass", usual.nass),
+        nclimgrid_grids: address("nclimgrid_grids", usual.nclimgrid_grids),
+        shapes: address("shapes", usual.shapes),
+        retries: section.whole("retries", 0..=20).unwrap_or(usual.retries),
+        timeout_seconds: section.number("timeout_seconds", 0.1..=3600.0).unwrap_or(usual.timeout_seconds),
     }
 }

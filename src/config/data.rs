@@ -2,24 +2,24 @@
 
 use std::path::PathBuf;
 
+use cropcurve_base::limits;
 use cropcurve_exposure::season::Season;
+use cropcurve_formats::table::ReadOptions;
+use cropcurve_formats::table::columns::ColumnNames;
+use cropcurve_formats::table::date::DateOrder;
+use cropcurve_formats::table::number::Decimal;
+use cropcurve_sources::fields;
+use cropcurve_sources::places::fips;
+use cropcurve_sources::places::shapes::ShapesFile;
+use cropcurve_sources::weather::request::OwnYields;
+use cropcurve_sources::weather::source::Source;
 use ordered_float::OrderedFloat;
 use serde::Serialize;
 
 use super::document::Section;
-use crate::limits;
-use crate::sources::fips;
-use crate::sources::shapes::ShapesFile;
-use crate::sources::table::columns::{ColumnNames, FIELDS};
-use crate::sources::table::date::DateOrder;
-use crate::sources::table::number::Decimal;
-use crate::sources::table::{Field, Reading};
-use crate::sources::weather_source::{OwnYields, Source};
 
 pub(super) fn read_columns(section: &mut Section) -> ColumnNames {
-    ColumnNames(
-        FIELDS.iter().filter_map(|&(field, key, _)| Some((field, section.text(key)?.trim().to_owned()))).collect(),
-    )
+    fields::all().filter_map(|field| Some((field, section.text(field.key)?.trim().to_owned()))).collect()
 }
 
 /// `[places]`, which is also called `[counties]`.
@@ -44,11 +44,11 @@ impl PlacesConfig {
         }
         let has_longitudes = weather.is_some_and(|source| source.own_yields() == OwnYields::Optional)
             && crops.iter().all(Crop::takes_own_yields);
-        let has_longitudes = has_longitudes || names.own(Field::Lon).is_some();
+        let has_longitudes = has_longitudes || names.own(fields::LON).is_some();
         let needs_list =
             weather.is_some_and(|source| source.reach_km().is_some()) || (section.has("east_of") && !has_longitudes);
         if needs_list && !section.has("shapes") {
-            let own_codes = names.own(Field::Unit).is_some();
+            let own_codes = names.own(fields::UNIT).is_some();
             section
                 .require("file", if own_codes { "\"centroids.csv\"" } else { "\"census/Gaz_counties_national.txt\"" });
         }
@@ -56,7 +56,7 @@ impl PlacesConfig {
     }
 
     fn read_keys(section: &mut Section, names: &ColumnNames) -> Self {
-        let states = if names.own(Field::Unit).or(names.own(Field::Group)).is_some() {
+        let states = if names.own(fields::UNIT).or(names.own(fields::GROUP)).is_some() {
             section.checked("states", "a list of the groups to keep, each in quotes", Some)
         } else {
             let expected = "a list of postal codes, such as [\"IA\", \"IL\"], unless [columns] has `unit` or `group`";
@@ -152,13 +152,13 @@ impl CropSource {
         }
         let months =
             section.checked("months", "[first, last], each a month from 1 to 12", |pair: Vec<u8>| match pair[..] {
-                [first @ 1..=12, last @ 1..=12] => Some(Season(first, last)),
+                [first @ 1..=12, last @ 1..=12] => Some(Season::of_months(first, last)),
                 _ => None,
             });
         let (yields, item) = (section.paths("yields", usize::MAX).unwrap_or_default(), section.text("item"));
         match section.path("panel") {
             Some(panel) => Self::Panel { panel },
-            None => Self::Joined { yields, item, months: months.unwrap_or(Season(3, 8)) },
+            None => Self::Joined { yields, item, months: months.unwrap_or(Season::of_months(3, 8)) },
         }
     }
 }
@@ -174,9 +174,9 @@ pub struct Files {
 
 impl Files {
     /// How to read the files of a study that has these names of `columns`.
-    pub fn reading(&self, columns: &ColumnNames) -> Reading {
+    pub fn read_options(&self, columns: &ColumnNames) -> ReadOptions {
         let Self { decimal, dates, sheet } = self.clone();
-        Reading { decimal, dates, sheet, columns: columns.clone(), ..Reading::default() }
+        ReadOptions { decimal, dates, sheet, columns: columns.clone(), ..ReadOptions::default() }
     }
 
     pub(super) fn read(section: &mut Section) -> Self {

@@ -5,14 +5,13 @@ use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
+use cropcurve_base::message::excerpt;
+use cropcurve_base::{Error, Result, limits};
+use cropcurve_formats::table::has_repeats;
+use cropcurve_formats::text;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
-
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::sources::table::{excerpt, has_repeats};
-use crate::sources::text;
 
 const BACKSLASH_HINT: &str = "write paths with forward slashes, or in single quotes";
 

@@ -1,11 +1,10 @@
 //! The config of the Monte Carlo.
 
+use cropcurve_base::{Result, limits};
 use cropcurve_fpls::simulation::Experiment;
 use serde::Serialize;
 
 use super::document::{Document, OneOrMany, Section};
-use crate::error::Result;
-use crate::limits;
 
 pub const DRAWS: std::ops::RangeInclusive<usize> = 1..=limits::DRAWS;
 const SAMPLE_SIZES: std::ops::RangeInclusive<usize> = 20..=limits::SIMULATED_ROWS;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cropcurve_base::limits;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::place::Nouns;
 use cropcurve_fpls::estimate::basis::Basis;
@@ -11,7 +12,6 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::document::{OneOrMany, Section};
 use super::is_default;
-use crate::limits;
 
 const BINS: usize = TemperatureGrid::BINS;
 const MOST_DEGREE: usize = 6;

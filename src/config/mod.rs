@@ -13,7 +13,6 @@ mod tests;
 mod variants;
 mod weather;
 
-pub use addresses::{Addresses, NASS};
 pub use data::{CropSource, Files, PlacesConfig};
 pub use document::Document;
 pub use method::{Cluster, ControlsConfig, Correction, Weights, YearEffects};

@@ -1,15 +1,15 @@
 //! The sections that narrow the sample, or ask more of it: sample, timing, long differences and scenarios.
 
+use cropcurve_base::limits;
 use cropcurve_exposure::season::Years;
+use cropcurve_sources::scenario::Scenario;
 use serde::{Deserialize, Serialize};
 
 use super::document::{OneOrMany, Section};
-use crate::limits;
-use crate::sources::scenario::Scenario;
 
 pub(super) fn years(pair: Vec<i32>) -> Option<Years> {
     let [first, last] = pair[..] else { return None };
-    (0 <= first && first <= last && last <= limits::LAST_YEAR).then_some(Years(first, last))
+    (0 <= first && first <= last && last <= limits::LAST_YEAR).then_some(Years::new(first, last))
 }
 
 /// Which places to keep, by their mean heat.
@@ -69,11 +69,12 @@ impl LongDifferencesConfig {
         }
         let [first, last] = ["first", "last"].map(|key| {
             section.checked(key, "[from, to], within `years`", |pair| {
-                years(pair).filter(|window| span.is_none_or(|span| span.contains(window.0) && span.contains(window.1)))
+                years(pair)
+                    .filter(|window| span.is_none_or(|span| span.contains(window.first) && span.contains(window.last)))
             })
         });
         let (first, last) = first.zip(last)?;
-        if first.1 >= last.0 {
+        if first.last >= last.first {
             section.report_problem("the window `first` must end before `last` begins; change one of the two");
         }
         Some(Self { first, last })

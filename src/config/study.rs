@@ -1,22 +1,22 @@
 //! A study's config as a whole.
 
+use cropcurve_base::{Result, limits};
 use cropcurve_exposure::season::{Monthly, Years};
+use cropcurve_formats::table::columns::ColumnNames;
+use cropcurve_formats::table::{ReadOptions, has_repeats};
+use cropcurve_sources::fetch::addresses::Addresses;
+use cropcurve_sources::scenario::Scenario;
+use cropcurve_sources::weather::request::WeatherOrder;
+use cropcurve_sources::weather::source::{CropWeather, Source};
 use serde::Serialize;
 
-use super::addresses::Addresses;
+use super::addresses::read_addresses;
 use super::data::{Crop, CropSource, Files, PlacesConfig, read_columns};
 use super::document::{Document, Section};
-use super::is_default;
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
 use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, read_scenarios, years};
 use super::variants::{self, Variant};
-use super::weather;
-use crate::error::Result;
-use crate::limits;
-use crate::sources::scenario::Scenario;
-use crate::sources::table::columns::ColumnNames;
-use crate::sources::table::{Reading, has_repeats};
-use crate::sources::weather_source::{Source, WeatherOrder};
+use super::{is_default, weather};
 
 /// A study, with its defaults filled in.
 #[derive(Clone, Debug, Serialize)]
@@ -85,7 +85,8 @@ impl StudyConfig {
         let is_variant = root.is_in_variant();
         let periods = root.checked("periods", &expected, |pairs: Vec<Vec<i32>>| {
             let mut periods: Vec<Years> = pairs.into_iter().map(years).collect::<Option<_>>()?;
-            let overlaps = |period: &Years| span.is_none_or(|span| period.0 <= span.1 && span.0 <= period.1);
+            let overlaps =
+                |period: &Years| span.is_none_or(|span| period.first <= span.last && span.first <= period.last);
             // A variant with fewer years keeps the periods that it still has.
             periods.retain(|period| !is_variant || overlaps(period));
             (periods.len() <= limits::PERIODS && periods.iter().all(overlaps) && !has_repeats(&periods))
@@ -94,7 +95,7 @@ impl StudyConfig {
         let mut periods = periods.unwrap_or_default();
         // The whole span is always fitted, so it is no period of its own.
         periods.retain(|&period| Some(period) != span);
-        periods.sort_by_key(|period| (period.0, period.1));
+        periods.sort_by_key(|period| (period.first, period.last));
 
         let (has_weather, mut weather_section) = (root.has("weather"), root.section("weather"));
         let weather = weather::read(&mut weather_section, has_weather);
@@ -103,7 +104,7 @@ impl StudyConfig {
         let columns = read_columns(&mut root.section("columns"));
         let mut study = Self {
             title: root.text("title").unwrap_or_else(|| "Temperature and crop yields".to_owned()),
-            years: span.unwrap_or(Years(0, 0)),
+            years: span.unwrap_or(Years::new(0, 0)),
             periods,
             places: PlacesConfig::read(root, weather.as_ref(), &crops, &columns),
             columns,
@@ -119,7 +120,7 @@ impl StudyConfig {
             long_differences: LongDifferencesConfig::read(root, span),
             variants: Vec::new(),
             scenarios: read_scenarios(&mut root.section("scenarios")),
-            fetch: Addresses::read(&mut root.section("fetch")),
+            fetch: read_addresses(&mut root.section("fetch")),
         };
         if let Some(objection) = study.objection_to_weather() {
             weather_section.report_problem(objection);
@@ -139,7 +140,7 @@ impl StudyConfig {
                 "this source's own yields have no covariates; remove `covariates`, or use a ready panel".into(),
             );
         }
-        self.weather_orders().find_map(|order| order.source.objection(&order))
+        self.weather_orders().find_map(|weather| weather.source.objection(&weather.order))
     }
 
     /// The study itself, then each of its variants.
@@ -148,8 +149,8 @@ impl StudyConfig {
     }
 
     /// How its files are to be read.
-    pub fn reading(&self) -> Reading {
-        self.files.reading(&self.columns)
+    pub fn read_options(&self) -> ReadOptions {
+        self.files.read_options(&self.columns)
     }
 
     /// How much it needs of each month.
@@ -171,15 +172,14 @@ impl StudyConfig {
     }
 
     /// What the crop at `index` asks of the study's weather; `None` for a ready panel.
-    pub fn weather_order(&self, index: usize) -> Option<WeatherOrder> {
+    pub fn weather_order(&self, index: usize) -> Option<CropWeather> {
         let crop = &self.crops[index];
         // With files of yields, `item` picks among their series, and not among the source's crops.
         let name = match &crop.source {
             CropSource::Joined { item: Some(item), .. } if crop.takes_own_yields() => item,
             _ => &crop.name,
         };
-        Some(WeatherOrder {
-            source: self.weather.clone()?,
+        let order = WeatherOrder {
             years: self.years,
             season: crop.season()?,
             study_seasons: self.crops.iter().filter_map(Crop::season).collect(),
@@ -187,10 +187,11 @@ impl StudyConfig {
             crop: name.clone(),
             takes_own_yields: crop.takes_own_yields(),
             shapes: self.places.shapes.clone(),
-        })
+        };
+        Some(CropWeather { source: self.weather.clone()?, order })
     }
 
-    pub fn weather_orders(&self) -> impl Iterator<Item = WeatherOrder> {
+    pub fn weather_orders(&self) -> impl Iterator<Item = CropWeather> {
         (0..self.crops.len()).filter_map(|index| self.weather_order(index))
     }
 

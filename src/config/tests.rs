@@ -1,12 +1,12 @@
 use std::path::Path;
 
+use cropcurve_base::Result;
+use cropcurve_testing::{assert_refused, file};
 use proptest::prelude::*;
 
 use super::experiment::ExperimentConfig;
 use super::shipped::CONFIGS;
 use super::*;
-use crate::Result;
-use crate::testing::{assert_refused, file};
 
 const STATIONS: &str = CONFIGS[2].1;
 
@@ -86,7 +86,7 @@ proptest! {
         let text = format!("{}{insert}{}", &STATIONS[..start], STATIONS.get(start + length..).unwrap_or_default());
         match parse(&text) {
             Ok(config) => prop_assert!(
-                config.weather_orders().any(|order| !order.calendar().months.is_empty())
+                config.weather_orders().any(|order| !order.order.schedule().months.is_empty())
             ),
             Err(error) => prop_assert!(error.to_string().contains("study.toml, line")),
         }

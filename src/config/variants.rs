@@ -1,13 +1,13 @@
 //! Variants: the study again, each with some keys replaced.
 
+use cropcurve_base::limits;
+use cropcurve_base::message::excerpt;
 use serde::Serialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::StudyConfig;
 use super::document::Section;
-use crate::limits;
-use crate::sources::table::excerpt;
 
 /// What the study itself is called among its variants.
 pub const BASELINE: &str = "baseline";
@@ -83,7 +83,8 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
                 excerpt(&crop.name)
             ));
         }
-        if (study.years.1.max(config.years.1) - study.years.0.min(config.years.0)) as usize >= limits::WEATHER_YEARS
+        if (study.years.last.max(config.years.last) - study.years.first.min(config.years.first)) as usize
+            >= limits::WEATHER_YEARS
             && config.weather.is_some()
         {
             root.report_problem(format_args!(

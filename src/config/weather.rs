@@ -3,18 +3,19 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use cropcurve_base::limits;
+use cropcurve_sources::weather::archive::Archive;
+use cropcurve_sources::weather::daily::{Daily, Units};
+use cropcurve_sources::weather::exposure_table::ExposureTables;
+use cropcurve_sources::weather::ghcn::Ghcn;
+use cropcurve_sources::weather::grid::source::Grids;
+use cropcurve_sources::weather::grid::{GridSettings, UTC_OFFSETS, VariableNames};
+use cropcurve_sources::weather::nclimgrid::Nclimgrid;
+use cropcurve_sources::weather::source::Source;
+use cropcurve_sources::weather::stations::{StationFiles, StationTables};
+use cropcurve_sources::weather::synthetic::Synthetic;
+
 use super::document::{OneOrMany, Section, written_path};
-use crate::limits;
-use crate::sources::archive::Archive;
-use crate::sources::daily::{Daily, Units};
-use crate::sources::exposure_table::ExposureTables;
-use crate::sources::ghcn::Ghcn;
-use crate::sources::grid::source::Grids;
-use crate::sources::grid::{GridSettings, UTC_OFFSETS, VariableNames};
-use crate::sources::nclimgrid::Nclimgrid;
-use crate::sources::stations::{StationFiles, StationTables};
-use crate::sources::synthetic::Synthetic;
-use crate::sources::weather_source::Source;
 
 type ReadKeys = fn(&mut Section) -> Source;
 

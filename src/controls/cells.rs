@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cropcurve_base::Result;
 use cropcurve_exposure::season::Years;
 use cropcurve_fpls::estimate::cross_validation::Fold;
 use cropcurve_fpls::estimate::group_sums::GroupSums;
@@ -12,7 +13,6 @@ use cropcurve_fpls::inference::two_way::{Trends, TwoWayJackknife};
 use ndarray::ArcArray2;
 
 use super::Residuals;
-use crate::error::Result;
 
 /// A year's fold is its remainder by this.
 pub const FOLDS: usize = 10;
@@ -80,8 +80,8 @@ impl Cells {
 
     /// Those of some `years`; `None` if they have no rows.
     pub fn within(&self, years: Years) -> Option<Self> {
-        let start = self.cells.partition_point(|cell| cell.year < years.0);
-        let end = self.cells.partition_point(|cell| cell.year <= years.1);
+        let start = self.cells.partition_point(|cell| cell.year < years.first);
+        let end = self.cells.partition_point(|cell| cell.year <= years.last);
         match end - start {
             0 => None,
             all if all == self.cells.len() => Some(self.clone()),

@@ -14,13 +14,13 @@ mod year_effects;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::design::Design;
 use cropcurve_exposure::season::Phase;
 use cropcurve_fpls::inference::clusters::Partition;
 use ndarray::{ArcArray2, Array1, Array2, ArrayView1, ArrayView2, s};
 
 use crate::config::{ControlsConfig, Weights, YearEffects};
-use crate::error::{Error, Result};
 use crate::panel::{Panel, Row};
 use piecewise::{COLLINEAR, Control, standardised};
 use projection::Projection;
@@ -84,15 +84,18 @@ type SharedColumn<'a> = (Vec<f64>, Option<&'a String>);
 
 fn shared_columns<'c>(panel: &Panel, rows: &[Row], config: &'c ControlsConfig) -> Result<Vec<SharedColumn<'c>>> {
     let everything = Partition::new(rows.iter().map(|_| 0));
-    if config.has_monthly_precipitation() && panel.about.months.is_empty() {
+    if config.has_monthly_precipitation() && panel.metadata.months.is_empty() {
         return Err(Error::Degenerate(
             "a ready panel has no months, so precipitation cannot be taken by month; give it columns such as `prec_6`, \
              or set `precipitation_by = \"season\"`"
                 .into(),
         ));
     }
-    let months: Vec<_> =
-        if config.has_monthly_precipitation() { (0..panel.about.months.len()).map(Some).collect() } else { vec![None] };
+    let months: Vec<_> = if config.has_monthly_precipitation() {
+        (0..panel.metadata.months.len()).map(Some).collect()
+    } else {
+        vec![None]
+    };
     let mut columns = Vec::new();
     for month in months.into_iter().filter(|_| config.precipitation > 0) {
         let rain = |row: &Row| {
@@ -118,13 +121,13 @@ fn add_shared(projection: &mut Projection, columns: &[SharedColumn], terms: &mut
     if columns.is_empty() {
         return;
     }
-    let (width, roots) = (columns.len(), &projection.roots);
+    let (width, sqrt_weights) = (columns.len(), &projection.sqrt_weights);
     let once = projection.residuals(width, &|row, values| {
         values.iter_mut().zip(columns).for_each(|(value, column)| *value = column.0[row])
     });
     // The second sweep removes the rounding error of the first.
     let twice = projection.residuals(width, &|row, values| {
-        values.iter_mut().zip(once.row(row)).for_each(|(value, weighted)| *value = weighted / roots[row]);
+        values.iter_mut().zip(once.row(row)).for_each(|(value, weighted)| *value = weighted / sqrt_weights[row]);
     });
     let mut kept: Vec<Array1<f64>> = Vec::new();
     for ((raw, covariate), column) in columns.iter().zip(twice.columns()) {
@@ -133,35 +136,37 @@ fn add_shared(projection: &mut Projection, columns: &[SharedColumn], terms: &mut
             let overlap = values.dot(earlier);
             values.scaled_add(-overlap, earlier);
         }
-        let before = raw.iter().zip(roots).map(|(value, root)| (value * root).powi(2)).sum::<f64>().sqrt();
+        let before =
+            raw.iter().zip(sqrt_weights).map(|(value, sqrt_weight)| (value * sqrt_weight).powi(2)).sum::<f64>().sqrt();
         match values.dot(&values).sqrt() {
             after if after > COLLINEAR * before => kept.push(values / after),
             _ => terms.absorbed_covariates.extend(covariate.cloned()),
         }
     }
     terms.shared = kept.len();
-    let everything = Arc::new(Partition::new(roots.iter().map(|_| 0)));
+    let everything = Arc::new(Partition::new(sqrt_weights.iter().map(|_| 0)));
     projection.shared =
         kept.into_iter().map(|values| Control { groups: everything.clone(), values: values.to_vec() }).collect();
 }
 
 /// Every row of `panel` must have the covariates and, with area weights, a positive area.
 pub fn partial_out<'a>(panel: &Panel, rows: &[Row<'a>], config: &ControlsConfig) -> Result<(Controls<'a>, Residuals)> {
-    let places = &panel.about.places;
+    let places = &panel.metadata.places;
     let mut rows = rows.to_vec();
     rows.sort_by_key(|row| row.year);
     let (units, years): (Vec<u32>, Vec<i32>) = rows.iter().map(|row| (row.unit, row.year)).unzip();
     let groups: Vec<u32> = units.iter().map(|&unit| places.group(unit)).collect();
     let weight = |row: &Row| row.area.filter(|_| config.weights == Weights::Area).unwrap_or(1.0);
     let mean_weight = rows.iter().map(weight).sum::<f64>() / rows.len() as f64;
-    let roots: Vec<f64> = rows.iter().map(|row| (weight(row) / mean_weight).sqrt()).collect();
+    let sqrt_weights: Vec<f64> = rows.iter().map(|row| (weight(row) / mean_weight).sqrt()).collect();
 
     let [by_unit, by_group] =
         [&units, &groups].map(|keys| Arc::new(Partition::new(keys.iter().map(|&key| key.into()))));
-    let (mut nested, mut terms) = (vec![Control::new(&by_unit, roots.clone(), &[])], Terms::default());
+    let (mut nested, mut terms) = (vec![Control::new(&by_unit, sqrt_weights.clone(), &[])], Terms::default());
     let time = standardised(&by_group, years.iter().map(|&year| year.into()));
     for power in (1..=config.trend as i32).filter(|_| config.year_effects != YearEffects::StateYear) {
-        let values = time.iter().zip(&roots).map(|(value, root)| value.powi(power) * root).collect();
+        let values =
+            time.iter().zip(&sqrt_weights).map(|(value, sqrt_weight)| value.powi(power) * sqrt_weight).collect();
         let trend = Control::new(&by_group, values, &nested);
         for (&group, kept) in by_group.keys.iter().zip(trend.kept()) {
             *terms.trends.entry(group as u32).or_default() += usize::from(kept);
@@ -172,11 +177,11 @@ pub fn partial_out<'a>(panel: &Panel, rows: &[Row<'a>], config: &ControlsConfig)
         let block = |&group: &u32| if config.year_effects == YearEffects::StateYear { group } else { 0 };
         year_effects::YearEffects::new(
             &groups.iter().map(block).zip(years.iter().copied()).collect::<Vec<_>>(),
-            &roots,
+            &sqrt_weights,
             &nested,
         )
     });
-    let mut projection = Projection { effects: effects.transpose()?, roots, nested, shared: Vec::new() };
+    let mut projection = Projection { effects: effects.transpose()?, sqrt_weights, nested, shared: Vec::new() };
     add_shared(&mut projection, &shared_columns(panel, &rows, config)?, &mut terms);
     terms.year_effects = projection.effects.as_ref().map_or(0, |effects| effects.rank);
     terms.all = by_unit.groups() + terms.trends.values().sum::<usize>() + terms.year_effects + terms.shared;

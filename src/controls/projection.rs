@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use cropcurve_base::parallel;
 use multiversion::multiversion;
 use ndarray::Array2;
 
 use super::piecewise::Control;
 use super::year_effects::YearEffects;
-use crate::parallel;
 
 const LANES: usize = 8;
 /// A column has no variation where the controls leave less than this share of its length.
@@ -20,7 +20,7 @@ pub type Fill<'a> = &'a (dyn Fn(usize, &mut [f64]) + Sync);
 /// The controls of a sample. All but the year effects are orthonormal.
 pub struct Projection {
     /// The square root of each row's weight.
-    pub roots: Vec<f64>,
+    pub sqrt_weights: Vec<f64>,
     /// Each place's effect, then each degree of the groups' trends.
     pub nested: Vec<Control>,
     pub effects: Option<YearEffects>,
@@ -49,13 +49,13 @@ fn add_scaled(target: &mut [f64], scale: f64, values: &[f64]) {
 #[inline(always)]
 fn weighted_row(projection: &Projection, fill: Fill, index: usize, width: usize, row: &mut [f64]) {
     fill(index, &mut row[..width]);
-    row.iter_mut().for_each(|value| *value *= projection.roots[index]);
+    row.iter_mut().for_each(|value| *value *= projection.sqrt_weights[index]);
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn accumulate(projection: &Projection, fill: Fill<'_>, width: usize, products: &mut [&mut [f64]], squares: &mut [f64]) {
     let (controls, mut row) = (projection.controls(), vec![0.0; squares.len()]);
-    for index in 0..projection.roots.len() {
+    for index in 0..projection.sqrt_weights.len() {
         weighted_row(projection, fill, index, width, &mut row);
         squares.iter_mut().zip(&row).for_each(|(sum, value)| *sum += value * value);
         for (control, products) in controls.iter().zip(&mut *products) {
@@ -107,7 +107,7 @@ impl Projection {
 
     /// The weighted residuals of those columns. One that the controls absorb is set to exactly zero.
     pub fn residuals(&self, width: usize, fill: Fill) -> Array2<f64> {
-        let (regression, mut data) = (self.regress(width, fill), Array2::zeros((self.roots.len(), width)));
+        let (regression, mut data) = (self.regress(width, fill), Array2::zeros((self.sqrt_weights.len(), width)));
         let blocks = data.as_slice_mut().expect("a new array is contiguous").chunks_mut(BLOCK_ROWS * width);
         let squares: Vec<_> =
             parallel::map(blocks.enumerate(), |(block, rows)| subtract(&regression, block * BLOCK_ROWS, rows));

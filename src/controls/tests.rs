@@ -4,11 +4,11 @@ use std::path::Path;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::linalg::{eigen, gram};
 use cropcurve_fpls::random::{normal, stream};
+use cropcurve_testing::{assert_close, assert_refused, file};
 use ndarray::Axis;
 
 use super::*;
 use crate::config::{Document, StudyConfig};
-use crate::testing::{assert_close, assert_refused, file};
 
 const BINS: usize = TemperatureGrid::BINS;
 
@@ -45,7 +45,7 @@ fn panel(first_year: i32, settings: &str, constant_yield: bool) -> Result<(Panel
 
 /// One row of the design with every dummy written out, collinear or not.
 fn dummies(row: &Row, panel: &Panel, config: &ControlsConfig) -> Vec<f64> {
-    let (group, year) = (panel.about.places.group(row.unit), row.year - 1);
+    let (group, year) = (panel.metadata.places.group(row.unit), row.year - 1);
     let mut values: Vec<f64> = (0..10).map(|unit| f64::from(row.unit == unit)).collect();
     for own in [0, 1, 2].map(|other| f64::from(group == other)) {
         values.extend((1..=2).map(|power| own * (f64::from(year) / 12.0).powi(power)));
@@ -71,11 +71,11 @@ fn residuals_equal_those_of_ols_on_dummies_under_every_kind_of_control() {
                 let (Controls { rows, .. }, found) = partial_out(&panel, &panel.rows().unwrap(), &config).unwrap();
                 let weight =
                     Array1::from_iter(rows.iter().map(|row| if weights == "area" { row.area.unwrap() } else { 1.0 }));
-                let root = (&weight / weight.mean().unwrap()).sqrt().insert_axis(Axis(1));
+                let sqrt_weight = (&weight / weight.mean().unwrap()).sqrt().insert_axis(Axis(1));
                 let matrix = |values: &dyn Fn(&Row) -> Vec<f64>| {
                     Array2::from_shape_fn((rows.len(), values(&rows[0]).len()), |(row, column)| {
                         values(&rows[row])[column]
-                    }) * &root
+                    }) * &sqrt_weight
                 };
                 let design = matrix(&|row| dummies(row, &panel, &config));
                 let targets = matrix(&|row| [&row.weather.totals.bins()[..], &[row.crop_yield.ln()]].concat());

@@ -5,13 +5,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use cropcurve_base::{Result, parallel};
 use cropcurve_fpls::inference::clusters::Partition;
 use cropcurve_fpls::linalg::{eigen, gram, matmul};
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::piecewise::Control;
-use crate::error::Result;
-use crate::parallel;
 
 /// A combination of effects is collinear where the other controls leave less than this share of its square.
 const COLLINEAR: f64 = 1e-10;
@@ -31,14 +30,14 @@ pub struct YearEffects {
 
 impl YearEffects {
     /// `keys` are each row's block and year, with rows in order of year. The `earlier` pieces nest in the blocks.
-    pub fn new(keys: &[(u32, i32)], roots: &[f64], earlier: &[Control]) -> Result<Self> {
+    pub fn new(keys: &[(u32, i32)], sqrt_weights: &[f64], earlier: &[Control]) -> Result<Self> {
         let groups =
             Arc::new(Partition::new(keys.iter().map(|&(block, year)| (i64::from(block) << 32) + i64::from(year))));
         let overlaps_of = |control: &Control| {
             let mut pieces = vec![Overlap::new(); control.groups.groups()];
             for (row, &level) in groups.labels.iter().enumerate() {
                 let (piece, product) =
-                    (&mut pieces[control.groups.labels[row] as usize], control.values[row] * roots[row]);
+                    (&mut pieces[control.groups.labels[row] as usize], control.values[row] * sqrt_weights[row]);
                 match piece.last_mut() {
                     Some((last, sum)) if *last == level as usize => *sum += product,
                     _ => piece.push((level as usize, product)),
@@ -48,7 +47,11 @@ impl YearEffects {
         };
         let overlaps: Vec<_> = earlier.iter().map(overlaps_of).collect();
         let mut weights = Array1::<f64>::zeros(groups.groups());
-        groups.labels.iter().zip(roots).for_each(|(&level, root)| weights[level as usize] += root * root);
+        groups
+            .labels
+            .iter()
+            .zip(sqrt_weights)
+            .for_each(|(&level, sqrt_weight)| weights[level as usize] += sqrt_weight * sqrt_weight);
         let scales = weights.sqrt().recip();
 
         let mut next = 0;
@@ -65,13 +68,18 @@ impl YearEffects {
             // Scaled by the dummies' lengths, the eigenvalues are shares between 0 and 1.
             let spectrum = eigen((Array2::eye(levels.len()) - gram(explained.view())).view())?;
             let rank = spectrum.values.iter().take_while(|&&share| share > COLLINEAR).count();
-            let root = &spectrum.vectors.slice(s![.., ..rank]) / &spectrum.values.slice(s![..rank]).sqrt()
+            let sqrt_weight = &spectrum.vectors.slice(s![.., ..rank]) / &spectrum.values.slice(s![..rank]).sqrt()
                 * scales.slice(s![levels.clone()]).insert_axis(Axis(1));
-            Ok(((levels, gram(root.t())), rank))
+            Ok(((levels, gram(sqrt_weight.t())), rank))
         };
         let inverted: Vec<_> = parallel::each(ranges, invert)?;
         let (blocks, ranks): (_, Vec<usize>) = inverted.into_iter().unzip();
-        Ok(Self { levels: Control { groups, values: roots.to_vec() }, overlaps, blocks, rank: ranks.iter().sum() })
+        Ok(Self {
+            levels: Control { groups, values: sqrt_weights.to_vec() },
+            overlaps,
+            blocks,
+            rank: ranks.iter().sum(),
+        })
     }
 
     /// Turns the products of some columns with the `earlier` controls and with the levels into their coefficients.

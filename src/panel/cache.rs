@@ -10,14 +10,14 @@ use std::sync::Arc;
 
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
 use cropcurve_exposure::{TemperatureGrid, Totals};
+use cropcurve_formats::fingerprint::{self, Fingerprint};
+use cropcurve_formats::unpack::BUFFER_BYTES;
 use flate2::{CrcReader, CrcWriter};
 use serde::{Deserialize, Serialize};
 
 use super::frame::Columns;
 use super::identity::PanelIdentity;
-use super::rows::{About, Loaded, Panel, WeatherAccount};
-use crate::sources::fingerprint::{self, Fingerprint};
-use crate::sources::unpack::BUFFER_BYTES;
+use super::rows::{Loaded, Panel, PanelMetadata, WeatherAccount};
 
 /// Where the cache is, under OUT.
 pub const FILE: &str = ".cropcurve/panels.bin";
@@ -52,7 +52,7 @@ struct Header {
 struct StoredPanel {
     store: usize,
     rows: usize,
-    about: About,
+    metadata: PanelMetadata,
 }
 
 /// A store, and in order the rows of it that some panel uses. Only those are written.
@@ -70,7 +70,7 @@ fn write_block(writer: &mut dyn Write, block: &mut Vec<u8>) -> io::Result<()> {
 }
 
 pub fn write(loaded: &Loaded, key: &str, writer: &mut dyn Write) -> io::Result<()> {
-    let columns_of = |panel: &Panel| Columns::of(&panel.frame, &panel.about.covariates).map_err(io::Error::other);
+    let columns_of = |panel: &Panel| Columns::of(&panel.frame, &panel.metadata.covariates).map_err(io::Error::other);
     let mut stores: Vec<UsedStore> = Vec::new();
     let mut panels = Vec::new();
     for panel in &loaded.panels {
@@ -79,7 +79,7 @@ pub fn write(loaded: &Loaded, key: &str, writer: &mut dyn Write) -> io::Result<(
         }
         let store = stores.iter().take_while(|used| !Arc::ptr_eq(used.store, &panel.store)).count();
         stores[store].rows.extend(columns_of(panel)?.seasons);
-        panels.push(StoredPanel { store, rows: panel.height(), about: panel.about.clone() });
+        panels.push(StoredPanel { store, rows: panel.height(), metadata: panel.metadata.clone() });
     }
     for used in &mut stores {
         used.rows.sort();
@@ -164,10 +164,10 @@ impl Blocks {
         let header: Header = serde_json::from_str(&line).ok()?;
         let stores: Vec<_> = header.stores.iter().map(|&length| self.store(length)).collect::<Option<_>>()?;
         let mut panels = Vec::new();
-        for StoredPanel { store, rows, about } in header.panels {
+        for StoredPanel { store, rows, metadata } in header.panels {
             let frame =
-                decode_columns(self.next()?, rows, about.covariates.len())?.into_frame(&about.covariates).ok()?;
-            panels.push(Panel { frame, store: stores.get(store)?.clone(), about });
+                decode_columns(self.next()?, rows, metadata.covariates.len())?.into_frame(&metadata.covariates).ok()?;
+            panels.push(Panel { frame, store: stores.get(store)?.clone(), metadata });
         }
         let checksum = self.reader.crc().sum().to_le_bytes();
         let mut rest = Vec::new();
@@ -235,7 +235,7 @@ mod tests {
     use super::*;
     use crate::config::{Document, StudyConfig};
     use crate::panel::Panels;
-    use crate::testing::file;
+    use cropcurve_testing::file;
 
     #[test]
     fn it_returns_what_was_stored_and_notices_every_flipped_bit_and_cut() {
@@ -246,7 +246,7 @@ mod tests {
         let mut bytes = Vec::new();
         write(&loaded, "abc", &mut bytes).unwrap();
         let shown = |loaded: &Loaded| {
-            loaded.panels.iter().map(|panel| format!("{:?} {:?}", panel.rows(), panel.about)).collect::<Vec<_>>()
+            loaded.panels.iter().map(|panel| format!("{:?} {:?}", panel.rows(), panel.metadata)).collect::<Vec<_>>()
         };
         let load = |bytes: &[u8], key| read(&file("panels.bin", bytes).1, key).map(|loaded| shown(&loaded));
 

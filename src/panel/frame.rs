@@ -1,11 +1,10 @@
 //! The columns of a panel's polars frame.
 
-use polars::prelude::{
+use cropcurve_base::{Error, Result};
+use cropcurve_sources::yields::harvests::Harvest;
+use polars_core::prelude::{
     BooleanChunked, ChunkedArray, Column, DataFrame, NewChunkedArray, PolarsNumericType, PolarsResult,
 };
-
-use crate::error::{Error, Result};
-use crate::sources::harvests::Harvest;
 
 /// The place's number among its panel's places.
 const UNIT: &str = "unit";

@@ -7,12 +7,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use cropcurve_exposure::season::{Monthly, Years};
+use cropcurve_formats::table::ReadOptions;
+use cropcurve_formats::table::columns::ColumnNames;
+use cropcurve_sources::fields;
+use cropcurve_sources::inputs::{Input, Role};
+use cropcurve_sources::weather::source::CropWeather;
 
 use crate::config::{CropSource, Files, PlacesConfig, StudyConfig};
-use crate::sources::inputs::{Input, Role};
-use crate::sources::table::columns::ColumnNames;
-use crate::sources::table::{Field, Reading};
-use crate::sources::weather_source::WeatherOrder;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PanelIdentity {
@@ -29,7 +30,7 @@ pub enum Origin {
     /// A file that has both the yields and the weather.
     Ready(PathBuf),
     /// Yields joined to a source's weather. With no files of yields, the source has those too.
-    Joined { yields: Option<YieldsOrder>, weather: Box<WeatherOrder> },
+    Joined { yields: Option<YieldsOrder>, weather: Box<CropWeather> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,7 +103,7 @@ impl PanelIdentity {
         }
     }
 
-    pub fn weather(&self) -> Option<&WeatherOrder> {
+    pub fn weather(&self) -> Option<&CropWeather> {
         match &self.origin {
             Origin::Ready(_) => None,
             Origin::Joined { weather, .. } => Some(weather),
@@ -115,8 +116,8 @@ impl PanelIdentity {
     }
 
     /// How its files are to be read.
-    pub fn reading(&self) -> Reading {
-        self.files.reading(&self.columns)
+    pub fn read_options(&self) -> ReadOptions {
+        self.files.read_options(&self.columns)
     }
 
     pub fn reads_files_like(&self, other: &Self) -> bool {
@@ -126,7 +127,7 @@ impl PanelIdentity {
     /// Every file that it is made from, under the folder `data`.
     pub fn inputs(&self, data: &Path) -> Vec<Input> {
         // The US's public files are of no use to a study with its own codes, and must not be saved under its names.
-        let of_us = |role| if self.columns.own(Field::Unit).is_some() { Role::Own } else { role };
+        let of_us = |role| if self.columns.own(fields::UNIT).is_some() { Role::Own } else { role };
         let mut inputs = Vec::new();
         if let Some(file) = &self.places.file {
             inputs.push(Input::new(data, file, of_us(Role::Gazetteer)));
@@ -142,7 +143,7 @@ impl PanelIdentity {
             inputs.extend(files.iter().map(|file| Input::new(data, file, role.clone())));
         }
         if let Some(weather) = self.weather() {
-            inputs.extend(weather.source.inputs(weather, data));
+            inputs.extend(weather.source.inputs(&weather.order, data));
         }
         inputs
     }

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use cropcurve_base::Result;
 use cropcurve_exposure::place::{Code, Places};
 use cropcurve_exposure::season::Season;
 use cropcurve_exposure::weather::Seasons;
+use cropcurve_sources::places::gazetteer::Gazetteer;
+use cropcurve_sources::tally::Reason;
 
 use super::frame::Columns;
-use super::rows::{About, Panel, Unmatched};
+use super::rows::{Panel, PanelMetadata, Unmatched};
 use super::select::Selected;
-use crate::error::Result;
-use crate::sources::gazetteer::Gazetteer;
-use crate::sources::tally::Reason;
 
 /// So many unmatched places are shown with codes near theirs.
 const PLACES_WITH_SUGGESTIONS: usize = 8;
@@ -89,7 +89,7 @@ pub fn join(
     }
     tally.add(Reason::Used, columns.units.len() as u64);
 
-    let about = About {
+    let metadata = PanelMetadata {
         places: harvests.places.clone(),
         is_fips: harvests.is_fips,
         centroids: harvests.locations.clone(),
@@ -101,5 +101,5 @@ pub fn join(
         unmatched: unmatched(selected, unjoined, weather, gazetteer),
         tally,
     };
-    Ok(Panel { frame: columns.into_frame(&about.covariates)?, store: weather.store.clone(), about })
+    Ok(Panel { frame: columns.into_frame(&metadata.covariates)?, store: weather.store.clone(), metadata })
 }

@@ -3,27 +3,28 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use cropcurve_base::parallel::{self, each};
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::interpolate::Target;
-use cropcurve_exposure::season::{Calendar, Season};
+use cropcurve_exposure::season::{Schedule, Season};
+use cropcurve_formats::table::ReadOptions;
+use cropcurve_formats::table::account::Accounts;
+use cropcurve_sources::places::gazetteer::Gazetteer;
+use cropcurve_sources::places::shapes::ShapesFile;
+use cropcurve_sources::weather::grid::weights::WeightsCache;
+use cropcurve_sources::weather::ready_panel::{self, WeatherNeeds};
+use cropcurve_sources::weather::request::{Opened, Request, Wanted};
+use cropcurve_sources::weather::source::CropWeather;
+use cropcurve_sources::yields::entries::{Entries, Extras};
+use cropcurve_sources::yields::files::YieldFiles;
+use cropcurve_sources::yields::harvests::Harvests;
+use cropcurve_sources::yields::nass;
 
 use super::identity::{Origin, PanelIdentity};
 use super::join::join;
 use super::rows::{Loaded, Panel, WeatherAccount};
 use super::select::{Selected, candidates};
 use super::sharing::{Demand, Shared, grouped, joint_needs};
-use crate::error::{Error, Result};
-use crate::parallel::{self, each};
-use crate::sources::entries::{Entries, Extras};
-use crate::sources::gazetteer::Gazetteer;
-use crate::sources::grid::weights::WeightsCache;
-use crate::sources::harvests::Harvests;
-use crate::sources::ready_panel::WeatherNeeds;
-use crate::sources::shapes::ShapesFile;
-use crate::sources::table::Reading;
-use crate::sources::table::account::Accounts;
-use crate::sources::weather_source::{Opened, Request, Wanted, WeatherOrder};
-use crate::sources::yields::YieldFiles;
-use crate::sources::{nass, ready_panel};
 
 /// Something for each of some demands, by their numbers.
 type ByDemand<T> = BTreeMap<usize, T>;
@@ -36,14 +37,14 @@ pub fn load(
     accounts: Option<&Accounts>,
 ) -> Result<Loaded> {
     let demands: Vec<_> = identities.iter().enumerate().map(|(number, identity)| Demand { number, identity }).collect();
-    let readings = Shared::new(grouped(demands.clone(), PanelIdentity::reads_files_like), |group| {
-        Ok(Reading { accounts: accounts.cloned(), ..group[0].identity.reading() })
+    let read_options = Shared::new(grouped(demands.clone(), PanelIdentity::reads_files_like), |group| {
+        Ok(ReadOptions { accounts: accounts.cloned(), ..group[0].identity.read_options() })
     })?;
-    let gazetteers = gazetteers(&demands, data, &readings)?;
-    let loader = Loader { data, weights_cache, demands: &demands, readings: &readings, gazetteers };
+    let gazetteers = gazetteers(&demands, data, &read_options)?;
+    let loader = Loader { data, weights_cache, demands: &demands, read_options: &read_options, gazetteers };
     let (mut panels, weather) = loader.joined_panels()?;
     panels.extend(loader.ready_panels()?);
-    let warnings = readings.into_values().into_iter().flat_map(Reading::into_warnings).collect();
+    let warnings = read_options.into_values().into_iter().flat_map(ReadOptions::into_warnings).collect();
     Ok(Loaded { panels: panels.into_values().collect(), weather, warnings })
 }
 
@@ -66,17 +67,23 @@ impl<'a> PlaceList<'a> {
     }
 }
 
-fn reading<'a>(readings: &'a Shared<Reading>, demand: Demand) -> &'a Reading {
-    readings.of(demand).expect("every demand has a reading")
+fn options_of<'a>(read_options: &'a Shared<ReadOptions>, demand: Demand) -> &'a ReadOptions {
+    read_options.of(demand).expect("every demand has options for reading")
 }
 
-fn gazetteers(demands: &[Demand], data: &Path, readings: &Shared<Reading>) -> Result<Shared<Option<Gazetteer>>> {
+fn gazetteers(
+    demands: &[Demand],
+    data: &Path,
+    read_options: &Shared<ReadOptions>,
+) -> Result<Shared<Option<Gazetteer>>> {
     let groups = grouped(demands.to_vec(), |a, b| PlaceList::of(a) == PlaceList::of(b) && a.reads_files_like(b));
     Shared::new(groups, |group| {
-        let reading = reading(readings, group[0]);
+        let read_options = options_of(read_options, group[0]);
         Ok(match PlaceList::of(group[0].identity) {
-            PlaceList::Table(file) => Some(Gazetteer::read(&data.join(file), joint_needs(group).centroids, reading)?),
-            PlaceList::Shapes(shapes) => Some(Gazetteer::of_shapes(&shapes.read(data, reading)?)),
+            PlaceList::Table(file) => {
+                Some(Gazetteer::read(&data.join(file), joint_needs(group).centroids, read_options)?)
+            }
+            PlaceList::Shapes(shapes) => Some(Gazetteer::of_shapes(&shapes.read(data, read_options)?)),
             PlaceList::None => None,
         })
     })
@@ -91,7 +98,7 @@ fn extras(demands: &[Demand]) -> Extras {
     }
 }
 
-fn order<'a>(demand: Demand<'a>) -> &'a WeatherOrder {
+fn weather_of<'a>(demand: Demand<'a>) -> &'a CropWeather {
     demand.identity.weather().expect("only the demands that have weather are joined")
 }
 
@@ -99,7 +106,7 @@ struct Loader<'a> {
     data: &'a Path,
     weights_cache: &'a WeightsCache,
     demands: &'a [Demand<'a>],
-    readings: &'a Shared<Reading>,
+    read_options: &'a Shared<ReadOptions>,
     gazetteers: Shared<Option<Gazetteer>>,
 }
 
@@ -116,7 +123,11 @@ impl<'a> Loader<'a> {
 
     fn select(&self, demand: Demand, entries: Entries) -> Result<Selected> {
         let gazetteer = self.gazetteer(demand);
-        Selected::new(Harvests::new(entries, gazetteer, reading(self.readings, demand))?, demand.identity, gazetteer)
+        Selected::new(
+            Harvests::new(entries, gazetteer, options_of(self.read_options, demand))?,
+            demand.identity,
+            gazetteer,
+        )
     }
 
     fn ready_panels(&self) -> Result<ByDemand<Panel>> {
@@ -127,13 +138,13 @@ impl<'a> Loader<'a> {
             let path = self.data.join(file(group[0].identity).expect("they were chosen for it"));
             let needs = joint_needs(&group);
             let weather = WeatherNeeds { precipitation: needs.precipitation, monthly: needs.monthly };
-            let ready = ready_panel::read(&path, &extras(&group), weather, reading(self.readings, group[0]))?;
+            let ready = ready_panel::read(&path, &extras(&group), weather, options_of(self.read_options, group[0]))?;
             each(group, |demand| {
                 let selected = self.select(demand, ready.entries.clone())?;
                 let mut panel = join(&selected, &ready.seasons, None, self.gazetteer(demand))?;
-                panel.about.months.clone_from(&ready.months);
-                panel.about.records_frost = ready.records_frost;
-                panel.about.synthetic = ready.synthetic;
+                panel.metadata.months.clone_from(&ready.months);
+                panel.metadata.records_frost = ready.records_frost;
+                panel.metadata.synthetic = ready.synthetic;
                 Ok((demand.number, panel))
             })
         })?;
@@ -145,7 +156,7 @@ impl<'a> Loader<'a> {
         let selected = each(self.sharing(|identity| Some(&identity.yields()?.files)), |group| {
             let orders: Vec<_> = group.iter().filter_map(|demand| demand.identity.yields()).collect();
             let paths: Vec<_> = orders[0].files.iter().map(|file| self.data.join(file)).collect();
-            let files = YieldFiles::read(&paths, &extras(&group), reading(self.readings, group[0]))?;
+            let files = YieldFiles::read(&paths, &extras(&group), options_of(self.read_options, group[0]))?;
             // A variant's `item` is why a fetched file has a second series, so it leaves the usual one in force.
             let has_items = orders.iter().any(|order| order.item.is_some());
             each(group.iter().zip(orders), |(&demand, order)| {
@@ -159,7 +170,7 @@ impl<'a> Loader<'a> {
 
     fn request(&self, group: &[Demand<'a>]) -> Request<'a> {
         let needs = joint_needs(group);
-        let orders: Vec<_> = group.iter().map(|&demand| order(demand)).collect();
+        let orders: Vec<_> = group.iter().map(|&demand| &weather_of(demand).order).collect();
         let seasons: Vec<_> = orders.iter().map(|order| (order.years, order.season)).collect();
         let mut centroids = Vec::new();
         for alike in grouped(group.to_vec(), |a, b| a.places == b.places && a.reach_km() == b.reach_km()) {
@@ -170,8 +181,8 @@ impl<'a> Loader<'a> {
         }
         Request {
             data: self.data,
-            calendar: Calendar::joining(&seasons, needs.monthly),
-            reading: reading(self.readings, group[0]),
+            schedule: Schedule::joining(&seasons, needs.monthly),
+            read_options: options_of(self.read_options, group[0]),
             needs_precipitation: needs.precipitation,
             weights_cache: self.weights_cache,
             centroids,
@@ -187,7 +198,7 @@ impl<'a> Loader<'a> {
         });
         let requests: Vec<_> = groups.iter().map(|group| self.request(group)).collect();
         // The weather is opened while the yields are read.
-        let open = || each(&requests, |request| request.orders[0].source.open(request));
+        let open = || each(groups.iter().zip(&requests), |(group, request)| weather_of(group[0]).source.open(request));
         let (opened, selected) = parallel::join(open, || self.yields());
         let mut selected = selected?;
         let mut opened = opened?;
@@ -221,14 +232,14 @@ impl<'a> Loader<'a> {
         let harvests_of = |demand: Demand| selected.get(&demand.number).ok_or_else(|| Error::internal("no yields"));
         let mut wanted = Wanted { reach_km: demands[0].identity.reach_km().unwrap_or(0.0), ..Wanted::default() };
         for &demand in demands {
-            want(&mut wanted, &harvests_of(demand)?.harvests, order(demand).season, &request.calendar);
+            want(&mut wanted, &harvests_of(demand)?.harvests, weather_of(demand).order.season, &request.schedule);
         }
         let (weather, counts) = (opened.weather)(&wanted)?;
         let seasons = weather.into_seasons(request.needs_precipitation);
         let panels = each(demands, |&demand| {
-            let order = order(demand);
-            let mut panel = join(harvests_of(demand)?, &seasons, Some(order.season), self.gazetteer(demand))?;
-            panel.about.synthetic = order.true_curve().is_some();
+            let weather = weather_of(demand);
+            let mut panel = join(harvests_of(demand)?, &seasons, Some(weather.order.season), self.gazetteer(demand))?;
+            panel.metadata.synthetic = weather.true_curve().is_some();
             Ok((demand.number, panel))
         })?;
         let account = WeatherAccount { panels: demands.iter().map(|demand| demand.number).collect(), counts };
@@ -237,15 +248,15 @@ impl<'a> Loader<'a> {
 }
 
 /// Adds the places of `harvests`, and the months before each harvest.
-fn want(wanted: &mut Wanted, harvests: &Harvests, season: Season, calendar: &Calendar) {
+fn want(wanted: &mut Wanted, harvests: &Harvests, season: Season, schedule: &Schedule) {
     wanted.is_fips |= harvests.is_fips;
     for rows in harvests.rows.chunk_by(|a, b| a.unit == b.unit) {
         let unit = rows[0].unit;
         let target = wanted.places.entry(harvests.places.code(unit).clone()).or_default();
         let Some(centroid) = harvests.locations[unit as usize] else { continue };
-        let target = target.get_or_insert_with(|| Target { centroid, needs: vec![false; calendar.months.len()] });
+        let target = target.get_or_insert_with(|| Target { centroid, needs: vec![false; schedule.months.len()] });
         let months = rows.iter().flat_map(|row| season.months_of(row.year));
-        for slot in months.filter_map(|month| calendar.slot(month)) {
+        for slot in months.filter_map(|month| schedule.slot(month)) {
             target.needs[slot] = true;
         }
     }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::{Code, Places};
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
-use polars::prelude::DataFrame;
+use cropcurve_sources::tally::{Reason, Tally, WeatherCounts};
+use polars_core::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{self, Columns};
-use crate::error::{Error, Result};
-use crate::sources::tally::{Reason, Tally, WeatherCounts};
 
 /// A crop's usable rows, and where the rest of its input went.
 #[derive(Clone, Debug)]
@@ -19,12 +19,12 @@ pub struct Panel {
     pub(super) frame: DataFrame,
     /// The weather that the frame's rows point to. Crops and variants share it.
     pub(super) store: Arc<SeasonStore>,
-    pub about: About,
+    pub metadata: PanelMetadata,
 }
 
 /// All that is known of a panel, but for its rows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct About {
+pub struct PanelMetadata {
     pub places: Places,
     /// Whether the places are US counties.
     pub is_fips: bool,
@@ -50,7 +50,7 @@ pub struct Unmatched {
     pub nearest: Vec<Code>,
 }
 
-impl About {
+impl PanelMetadata {
     /// Such as `2a (the weather has 2A or 2B)`, for each unmatched place that has codes near it.
     pub fn nearest_codes(&self) -> Vec<String> {
         let describe = |Unmatched { code, is_unlisted, nearest }: &Unmatched| {
@@ -125,7 +125,7 @@ impl Panel {
     /// Drops the rows that `keep` does not select, and counts them under `reason`.
     pub(super) fn retain(&mut self, reason: Reason, keep: &[bool]) -> Result<()> {
         self.frame = frame::filter(&self.frame, keep)?;
-        self.about.tally.withdraw(reason, (keep.len() - self.height()) as u64);
+        self.metadata.tally.withdraw(reason, (keep.len() - self.height()) as u64);
         Ok(())
     }
 
@@ -134,20 +134,20 @@ impl Panel {
         if self.height() > 0 {
             return Ok(());
         }
-        let cure = if self.about.tally.of(Reason::NoArea) > 0 {
+        let cure = if self.metadata.tally.of(Reason::NoArea) > 0 {
             "add areas, or set `weights = \"none\"` under [controls]"
-        } else if !self.about.has_precipitation && self.about.tally.of(Reason::IncompleteWeather) > 0 {
+        } else if !self.metadata.has_precipitation && self.metadata.tally.of(Reason::IncompleteWeather) > 0 {
             "fill the weather's gaps or, if it has no precipitation, set `precipitation = 0` under [controls]"
         } else {
             "check `years`, `months`, [places], [sample] and the inputs"
         };
-        let nearest = self.about.nearest_codes();
+        let nearest = self.metadata.nearest_codes();
         let codes = if nearest.is_empty() {
             String::new()
         } else {
             format!(". Codes that joined nothing include {}", nearest.join(", "))
         };
-        Err(Error::Degenerate(format!("no rows are left ({}); {cure}{codes}", self.about.tally.summary())))
+        Err(Error::Degenerate(format!("no rows are left ({}); {cure}{codes}", self.metadata.tally.summary())))
     }
 }
 

@@ -1,10 +1,11 @@
 //! The rows of a panel that a specification uses.
 
+use cropcurve_base::Result;
+use cropcurve_sources::tally::Reason;
+
 use super::frame::Columns;
 use super::rows::{Panel, mean_hot_days};
 use crate::config::{StudyConfig, Third, Weights};
-use crate::error::Result;
-use crate::sources::tally::Reason;
 
 impl Panel {
     /// The panel less the rows that `config` leaves out or cannot use, each counted.
@@ -35,7 +36,7 @@ impl Panel {
         let places = rows.chunk_by(|a, b| a.unit == b.unit);
         let mut ranked: Vec<(f64, u32)> = places.map(|rows| (mean_hot_days(rows), rows[0].unit)).collect();
         ranked.sort_by(|(heat, _), (other, _)| heat.total_cmp(other));
-        let mut is_inside = vec![false; self.about.places.codes().len()];
+        let mut is_inside = vec![false; self.metadata.places.codes().len()];
         for (rank, (_, unit)) in ranked.iter().enumerate() {
             is_inside[*unit as usize] = 3 * rank / ranked.len() == third;
         }

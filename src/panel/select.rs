@@ -2,16 +2,17 @@
 
 use std::collections::BTreeSet;
 
+use cropcurve_base::message::{excerpt, shortlist};
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
+use cropcurve_sources::fields;
+use cropcurve_sources::places::fips;
+use cropcurve_sources::places::gazetteer::Gazetteer;
+use cropcurve_sources::tally::Reason;
+use cropcurve_sources::yields::harvests::Harvests;
 
 use super::identity::PanelIdentity;
-use crate::error::{Error, Result};
-use crate::sources::fips;
-use crate::sources::gazetteer::Gazetteer;
-use crate::sources::harvests::Harvests;
-use crate::sources::table::{Field, excerpt, shortlist};
-use crate::sources::tally::Reason;
 
 pub struct Selected {
     /// Its locations are the gazetteer's, where there is one.
@@ -27,7 +28,7 @@ fn is_east(identity: &PanelIdentity, centroid: Location) -> bool {
 /// The gazetteer's centroids that may lie in the region, as far as that is known without the yields.
 pub fn candidates<'a>(identity: &'a PanelIdentity, gazetteer: &'a Gazetteer) -> impl Iterator<Item = Location> {
     // Only a FIPS code tells its place's group.
-    let has_own_codes = identity.columns.own(Field::Unit).or(identity.columns.own(Field::Group)).is_some();
+    let has_own_codes = identity.columns.own(fields::UNIT).or(identity.columns.own(fields::GROUP)).is_some();
     let names = if has_own_codes { &[] } else { &identity.places.states[..] };
     let states: Vec<_> = names.iter().map(|state| fips::state_named(state)).collect();
     let in_states =
@@ -39,7 +40,7 @@ pub fn candidates<'a>(identity: &'a PanelIdentity, gazetteer: &'a Gazetteer) -> 
 /// The codes of the groups that `states` names.
 fn wanted_groups(identity: &PanelIdentity, harvests: &Harvests) -> Result<Vec<Code>> {
     let groups = harvests.places.groups();
-    let by_state = harvests.is_fips && identity.columns.own(Field::Group).is_none();
+    let by_state = harvests.is_fips && identity.columns.own(fields::GROUP).is_none();
     let code = |name: &String| {
         if by_state && let Some(state) = fips::state_named(name) {
             return Ok(state);

@@ -1,8 +1,9 @@
 //! The work that several panels have in common, so that each file is read once.
 
+use cropcurve_base::Result;
+use cropcurve_base::parallel::each;
+
 use super::identity::{Needs, PanelIdentity};
-use crate::error::Result;
-use crate::parallel::each;
 
 /// One panel to be built.
 #[derive(Clone, Copy)]

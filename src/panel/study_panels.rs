@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use cropcurve_base::Result;
+use cropcurve_formats::table::account::Accounts;
+use cropcurve_sources::tally::WeatherCounts;
+
 use super::identity::Plan;
 use super::load::load;
 use super::rows::{Loaded, Panel};
 use crate::config::StudyConfig;
-use crate::error::Result;
-use crate::sources::table::account::Accounts;
-use crate::sources::tally::WeatherCounts;
 
 pub struct Panels {
     pub loaded: Loaded,
@@ -61,6 +62,6 @@ impl Panels {
 
     /// Whether any data are made up, so that every output must say so.
     pub fn synthetic(&self) -> bool {
-        self.loaded.panels.iter().any(|panel| panel.about.synthetic)
+        self.loaded.panels.iter().any(|panel| panel.metadata.synthetic)
     }
 }

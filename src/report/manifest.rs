@@ -1,9 +1,8 @@
 //! `manifest.json`: what was run, on what.
 
+use cropcurve_base::{Error, Result};
+use cropcurve_formats::fingerprint::Fingerprint;
 use serde::Serialize;
-
-use crate::error::{Error, Result};
-use crate::sources::fingerprint::Fingerprint;
 
 /// Raised when a field changes its meaning or goes; adding one does not raise it.
 const FORMAT_VERSION: u32 = 1;

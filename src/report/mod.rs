@@ -1,34 +1,29 @@
-//! Lays results out as tables, figures and a page. It estimates nothing.
+//! Words and draws the frames of [`crate::results`]. It estimates nothing, and reads no estimate but theirs.
 
-mod data_table;
-mod exhibit;
-pub mod exposure_files;
 pub mod fit;
 pub mod manifest;
-mod page;
-pub mod panel_files;
-mod parquet;
+mod provenance;
 pub mod simulation;
 mod stopping_plot;
 pub mod study;
 pub mod understood;
-mod words;
 
 use std::collections::BTreeSet;
 
+use cropcurve_base::message::excerpt;
+use cropcurve_base::{Error, Result, parallel};
 use cropcurve_figure::Drawn;
+use cropcurve_formats::write::folder::Artifact;
+use cropcurve_page::page::Page;
 
-use crate::error::{Error, Result};
-use crate::output::Artifact;
-use crate::parallel;
-use crate::sources::table::excerpt;
+use crate::results::Results;
 use manifest::Manifest;
-use page::Page;
 
 /// Everything that a command reports.
 pub struct Report {
     page: Page,
     manifest: Manifest,
+    results: Results,
 }
 
 /// A report's files, and the warnings on its page.
@@ -57,14 +52,13 @@ impl Report {
 
     /// Draws the figures, in parallel, and returns every file of the report.
     pub fn render(self) -> Result<Rendered> {
-        let Self { mut page, manifest } = self;
-        let unseen = page.sections.extract_if(.., |section| section.heading.is_empty());
-        let unseen: Vec<_> = unseen.flat_map(|section| section.tables).collect();
+        let Self { mut page, manifest, results } = self;
         let drawn = parallel::each(page.figures(), |figure| figure.render(page.synthetic).map_err(Error::internal))?;
         page.warnings.extend(font_warning(&drawn));
-        let html = page.html(&drawn, &manifest)?;
+        let settings = serde_json::to_string_pretty(&manifest.config).map_err(Error::internal)?;
+        let html = page.html(&drawn, &settings)?;
 
-        let mut artifacts = Vec::new();
+        let mut artifacts = results.files("");
         for exhibit in page.sections.iter().flat_map(|section| &section.exhibits) {
             artifacts.push(Artifact::bytes(format!("tables/{}.tex", exhibit.name), exhibit.latex(page.synthetic)));
             artifacts.push(Artifact::bytes(format!("tables/{}.md", exhibit.name), exhibit.markdown(page.synthetic)));
@@ -76,8 +70,6 @@ impl Report {
                     .map(|(extension, bytes)| Artifact::bytes(format!("figures/{}.{extension}", figure.name), bytes)),
             );
         }
-        let tables = page.sections.into_iter().flat_map(|section| section.tables).chain(unseen);
-        artifacts.extend(tables.map(|table| table.artifact(page.synthetic)));
         artifacts.extend([Artifact::bytes("report.html", html), Artifact::bytes("manifest.json", manifest.json()?)]);
         Ok(Rendered { files: artifacts, warnings: page.warnings })
     }

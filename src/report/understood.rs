@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::words::count;
+use cropcurve_base::Result;
+use cropcurve_base::message::shortlist;
+use cropcurve_page::words::count;
+
 use crate::config::StudyConfig;
-use crate::error::Result;
 use crate::panel::Panels;
-use crate::sources::table::shortlist;
 
 /// Files of one folder that are described; a source may have thousands alike.
 const MOST_IN_A_FOLDER: usize = 24;
@@ -43,7 +44,7 @@ pub fn panels(config: &StudyConfig, panels: &Panels) -> Result<String> {
         text += &block("Weather", weather.iter().map(|(what, rows)| format!("{what}: {}", count(*rows as usize))));
     }
     for (crop, panel) in config.crops.iter().zip(panels.of_study()) {
-        let (rows, about) = (panel.rows()?, &panel.about);
+        let (rows, about) = (panel.rows()?, &panel.metadata);
         let years: BTreeSet<i32> = rows.iter().map(|row| row.year).collect();
         let units: BTreeSet<u32> = rows.iter().map(|row| row.unit).collect();
         let groups: BTreeSet<u32> = units.iter().map(|&unit| about.places.group(unit)).collect();

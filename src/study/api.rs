@@ -2,9 +2,13 @@
 
 use std::path::Path;
 
+use cropcurve_base::message::shortlist;
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::season::Years;
+use cropcurve_formats::unpack::blame_damage;
 use cropcurve_fpls::Test;
 use cropcurve_fpls::inference::test::check_curves;
+use cropcurve_sources::places::fips;
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
 use super::checks::validation::Validation;
@@ -17,10 +21,6 @@ use super::prepare::prepare;
 use super::{stages, warnings};
 use crate::config::{Document, StudyConfig};
 use crate::controls::Residuals;
-use crate::error::{Error, Result};
-use crate::sources::fips;
-use crate::sources::table::shortlist;
-use crate::sources::unpack::blame_damage;
 
 /// A crop study, as a TOML config describes it.
 ///
@@ -77,9 +77,9 @@ impl Study {
         let (mut crops, mut residuals) = stages::baseline(&self.0, &prepared)?;
         stages::add_variants(&self.0, &prepared, &mut crops)?;
         for (crop, residuals) in crops.iter().zip(&mut residuals) {
-            if crop.about.is_fips {
+            if crop.metadata.is_fips {
                 for unit in &mut residuals.units {
-                    *unit = fips::number(crop.about.places.code(*unit)).expect("the panel's codes are FIPS codes");
+                    *unit = fips::number(crop.metadata.places.code(*unit)).expect("the panel's codes are FIPS codes");
                 }
             }
         }
@@ -129,7 +129,7 @@ impl Estimates {
     }
 
     fn period(&self, crop: &str, [first, last]: [i32; 2]) -> Result<&PeriodResults> {
-        let (periods, years) = (&self.crops[self.index(crop)?].periods, Years(first, last));
+        let (periods, years) = (&self.crops[self.index(crop)?].periods, Years::new(first, last));
         let known = || format!("one of {}", shortlist(periods.iter().map(|period| period.years)));
         periods
             .iter()
@@ -201,7 +201,7 @@ impl Estimates {
     ///
     /// If the study has no such crop.
     pub fn units(&self, crop: &str) -> Result<Vec<(String, String)>> {
-        let places = &self.crops[self.index(crop)?].about.places;
+        let places = &self.crops[self.index(crop)?].metadata.places;
         Ok((0..)
             .zip(places.codes())
             .map(|(unit, code)| (code.to_string(), places.group_code(unit).to_string()))

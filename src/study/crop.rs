@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use cropcurve_base::parallel::each;
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::Components;
 use cropcurve_fpls::estimate::basis;
@@ -27,8 +29,6 @@ use super::fit::sample::Sample;
 use super::fit::slopes;
 use super::geography::Geography;
 use super::warnings;
-use crate::error::{Error, Result};
-use crate::parallel::each;
 
 /// The bins of the authors' application, and all the bins.
 const BIN_RANGES: [Range<usize>; 2] = [0..37, 0..TemperatureGrid::BINS];
@@ -217,8 +217,15 @@ impl<'a> Fitted<'a> {
             results.long_differences = Some(long_differences::estimate(sample, windows, break_at)?);
         }
         for (scenario, models) in config.scenarios.iter().zip(&geography.scenarios) {
-            let about = &sample.panel.about;
-            results.scenarios.push(scenarios::estimate(scenario, models, &sample.rows, about, fits, sample.level())?);
+            let metadata = &sample.panel.metadata;
+            results.scenarios.push(scenarios::estimate(
+                scenario,
+                models,
+                &sample.rows,
+                metadata,
+                fits,
+                sample.level(),
+            )?);
         }
         Ok(())
     }
@@ -239,7 +246,7 @@ impl<'a> Fitted<'a> {
         let mut results = CropResults {
             name: crop.name.clone(),
             season: crop.season(),
-            about: sample.panel.about.clone(),
+            metadata: sample.panel.metadata.clone(),
             grid: sample.grid.clone(),
             periods,
             answers,
@@ -258,7 +265,7 @@ impl<'a> Fitted<'a> {
         if self.scope == Scope::Full {
             self.add_questions(&mut results, geography)?;
         }
-        results.warnings = warnings::about(sample, &results);
+        results.warnings = warnings::of_crop(sample, &results);
         Ok(results)
     }
 }

@@ -1,10 +1,11 @@
-//! What a study finds: plain records, which the report only has to lay out.
+//! What a study finds: plain records, which the tables of results are made from.
 
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::season::{Season, Years};
 use cropcurve_fpls::estimate::stopping::Stop;
 use cropcurve_fpls::solution::Solution;
 use cropcurve_fpls::{Components, ConfidenceSet, Test};
+use cropcurve_sources::tally::Tally;
 
 use super::checks::long_differences::LongDifferences;
 use super::checks::no_effect::NoEffect;
@@ -13,11 +14,10 @@ use super::checks::validation::Validation;
 use super::effects::adaptation::Adaptation;
 use super::effects::places::PlaceResults;
 use super::effects::scenarios::ScenarioResults;
-use super::effects::warming::{HEADLINE_DEGREES, Warming};
+use super::effects::warming::Warming;
 use super::fit::curve::Curve;
 use super::fit::estimator::Estimator;
-use crate::panel::About;
-use crate::sources::tally::Tally;
+use crate::panel::PanelMetadata;
 
 pub struct PeriodResults {
     pub years: Years,
@@ -65,17 +65,10 @@ pub struct Answers {
     pub validation: Option<Validation>,
 }
 
-impl Answers {
-    /// The change in production at the headline's warming.
-    pub fn headline(&self) -> Warming {
-        *self.warming.iter().find(|warming| warming.degrees == HEADLINE_DEGREES).expect("it is among the warmings")
-    }
-}
-
 pub struct CropResults {
     pub name: String,
     pub season: Option<Season>,
-    pub about: About,
+    pub metadata: PanelMetadata,
     /// All the bins, with the mean season's days in each.
     pub grid: TemperatureGrid,
     /// All years first, then the config's periods.

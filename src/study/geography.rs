@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use cropcurve_base::Result;
+use cropcurve_base::parallel::each;
 use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
+use cropcurve_sources::places::shapes::Shapes;
+use cropcurve_sources::scenario::{self, Model};
 
 use crate::config::StudyConfig;
-use crate::error::Result;
 use crate::panel::Panels;
-use crate::parallel::each;
-use crate::sources::scenario::{self, Model};
-use crate::sources::shapes::Shapes;
 
 /// In degrees: a place that is known by its centroid alone is a square this wide around it.
 const SPECK: f64 = 1e-3;
@@ -26,15 +26,15 @@ pub struct Geography {
 
 fn outlines(panels: &Panels, shapes: Option<&Shapes>) -> BTreeMap<Code, Outline> {
     let mut outlines = BTreeMap::new();
-    for about in panels.of_study().into_iter().map(|panel| &panel.about) {
-        for (code, centroid) in about.places.codes().iter().zip(&about.centroids) {
+    for metadata in panels.of_study().into_iter().map(|panel| &panel.metadata) {
+        for (code, centroid) in metadata.places.codes().iter().zip(&metadata.centroids) {
             let speck = centroid.map(|at| {
                 Outline::rectangle(
                     [at.longitude - SPECK / 2.0, at.latitude - SPECK / 2.0],
                     [at.longitude + SPECK / 2.0, at.latitude + SPECK / 2.0],
                 )
             });
-            let outline = shapes.and_then(|shapes| shapes.find(code, about.is_fips)).cloned().or(speck);
+            let outline = shapes.and_then(|shapes| shapes.find(code, metadata.is_fips)).cloned().or(speck);
             outlines.extend(outline.map(|outline| (code.clone(), outline)));
         }
     }
@@ -43,12 +43,12 @@ fn outlines(panels: &Panels, shapes: Option<&Shapes>) -> BTreeMap<Code, Outline>
 
 impl Geography {
     pub fn read(config: &StudyConfig, data: &Path, panels: &Panels) -> Result<Self> {
-        let reading = config.reading();
-        let shapes = config.places.shapes.as_ref().map(|file| file.read(data, &reading)).transpose()?;
+        let read_options = config.read_options();
+        let shapes = config.places.shapes.as_ref().map(|file| file.read(data, &read_options)).transpose()?;
         let places = if config.scenarios.is_empty() { BTreeMap::new() } else { outlines(panels, shapes.as_ref()) };
-        let scenarios = each(&config.scenarios, |scenario| scenario::read(scenario, data, &places, &reading))?;
+        let scenarios = each(&config.scenarios, |scenario| scenario::read(scenario, data, &places, &read_options))?;
         let warnings =
-            reading.into_warnings().into_iter().filter(|warning| !panels.warnings().contains(warning)).collect();
+            read_options.into_warnings().into_iter().filter(|warning| !panels.warnings().contains(warning)).collect();
         Ok(Self { shapes, scenarios, warnings })
     }
 }

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use cropcurve_base::progress::{say, stage};
+use cropcurve_base::{Error, Result};
+use cropcurve_formats::fingerprint::{self, Fingerprint};
+use cropcurve_sources::locate;
+use cropcurve_sources::weather::grid::weights::WeightsCache;
+
 use super::geography::Geography;
 use crate::config::StudyConfig;
-use crate::error::{Error, Result};
 use crate::panel::cache::{self, Miss};
 use crate::panel::{self, Panels, Plan, study_inputs};
-use crate::progress::{say, stage};
-use crate::sources::fingerprint::{self, Fingerprint};
-use crate::sources::grid::weights::WeightsCache;
-use crate::sources::inputs;
 
 /// A study's panels, and where they came from.
 pub struct Prepared {
@@ -25,13 +26,13 @@ pub struct Prepared {
 
 /// Finds the inputs and builds the panels, or takes them from the cache under `out` if it is up to date.
 pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<Prepared> {
-    let (files, problems) = inputs::find(study_inputs(config, data));
+    let (files, problems) = locate::find(study_inputs(config, data));
     if !problems.is_empty() {
         return Err(Error::Config(problems));
     }
     let inputs = stage("inputs", "taking checksums", || fingerprint::of_files(&files, data))?;
     let plan = Plan::new(config);
-    let (panel_files, _) = inputs::find(plan.inputs(data));
+    let (panel_files, _) = locate::find(plan.inputs(data));
     let of_panels = files.iter().zip(&inputs).filter(|(file, _)| panel_files.binary_search(file).is_ok());
     let key = cache::key(&plan.identities, &of_panels.map(|(_, input)| input).collect::<Vec<_>>());
 

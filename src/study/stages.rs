@@ -1,5 +1,9 @@
 //! The stages of a crop study after its panels, in order.
 
+use cropcurve_base::Result;
+use cropcurve_base::parallel::each;
+use cropcurve_base::progress::stage;
+
 use super::crop::{Fitted, Scope};
 use super::findings::CropResults;
 use super::fit::sample::Sample;
@@ -7,9 +11,6 @@ use super::prepare::Prepared;
 use super::variants;
 use crate::config::StudyConfig;
 use crate::controls::Residuals;
-use crate::error::Result;
-use crate::parallel::each;
-use crate::progress::stage;
 
 /// Runs `work` on each crop's item in parallel, and names the crop in the first error.
 fn per_crop<T: Send, U: Send>(

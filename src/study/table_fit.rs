@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
+use cropcurve_base::message::excerpt;
+use cropcurve_base::progress::stage;
+use cropcurve_base::{Error, Result};
+use cropcurve_formats::curves::{self, Choices, NewCurves};
+use cropcurve_formats::table::ReadOptions;
+use cropcurve_formats::table::number::Decimal;
 use cropcurve_fpls::estimate::cross_validation;
-use cropcurve_fpls::{Bands, Components, Fpls, FplsParams, Test};
+use cropcurve_fpls::{Bands, Components, Fpls, Test};
+use cropcurve_page::words::{counted, significant};
 use ndarray::Array1;
-
-use crate::error::{Error, Result};
-use crate::progress::stage;
-use crate::sources::curves::{self, Choices, NewCurves};
-use crate::sources::table::number::Decimal;
-use crate::sources::table::{Reading, excerpt};
 
 pub struct Settings {
     pub choices: Choices,
@@ -46,23 +47,29 @@ pub struct TableFit {
     /// `None` where the fit has no component.
     pub bands: Option<Bands>,
     pub predictions: Option<Predictions>,
-    pub underfit: Option<Underfit>,
     pub warnings: Vec<String>,
 }
 
-/// Where a rule's choice predicts much worse than cross-validation's.
-pub struct Underfit {
-    /// The held-out RMS error of each of the two.
-    pub errors: [f64; 2],
-    pub best_components: usize,
-}
+/// A rule predicts much worse than cross-validation once its error is this many times as large.
+const MUCH_WORSE: f64 = 1.25;
 
-fn underfit(model: &Fpls, rule: Components) -> Option<Underfit> {
-    /// How many times cross-validation's error is much worse.
-    const MUCH: f64 = 1.25;
-    let errors = matches!(rule, Components::Paper | Components::Calibrated).then(|| model.held_out_errors())?;
-    let (own, best_components) = (*errors.get(model.components())?, cross_validation::least(errors));
-    (own > MUCH * errors[best_components]).then(|| Underfit { errors: [own, errors[best_components]], best_components })
+/// The warning that a `rule`'s choice predicts much worse than cross-validation's, if it does.
+fn underfit(model: &Fpls, rule: Components) -> Option<String> {
+    if !matches!(rule, Components::Paper | Components::Calibrated) {
+        return None;
+    }
+    let errors = model.held_out_errors();
+    let own = *errors.get(model.components())?;
+    let best = cross_validation::least(errors);
+    (own > MUCH_WORSE * errors[best]).then(|| {
+        format!(
+            "the `{rule}` rule stops at {}, with a held-out RMS error of {}; cross-validation reaches {} with {best}, so to \
+             predict, pass `--components cv`",
+            counted(model.components(), "component"),
+            significant(own, 3),
+            significant(errors[best], 3)
+        )
+    })
 }
 
 fn predict(model: &Fpls, new: NewCurves) -> Result<Predictions> {
@@ -73,9 +80,10 @@ fn predict(model: &Fpls, new: NewCurves) -> Result<Predictions> {
 
 /// Fits the curves in `path`, and scores those in `new`.
 pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<TableFit> {
-    let reading = Reading { decimal: settings.decimal, sheet: settings.sheet.clone(), ..Reading::default() };
-    let table = stage("read", "the table of curves", || curves::read(path, &settings.choices, &reading))?;
-    let new = new.map(|new| curves::read_new(new, &table, &settings.choices, &reading)).transpose()?;
+    let read_options =
+        ReadOptions { decimal: settings.decimal, sheet: settings.sheet.clone(), ..ReadOptions::default() };
+    let table = stage("read", "the table of curves", || curves::read(path, &settings.choices, &read_options))?;
+    let new = new.map(|new| curves::read_new(new, &table, &settings.choices, &read_options)).transpose()?;
     let (rows, points) = table.values.dim();
     if rows > 1 && table.response.iter().all(|&value| value == table.response[0]) {
         let problem = format!(
@@ -84,16 +92,18 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
         );
         return Err(Error::at(path, format!("column {}", excerpt(&table.response_name)), problem));
     }
-    let stated = table
-        .grid
-        .positions
-        .as_ref()
-        .filter(|_| points > 1)
-        .map(|positions| (positions[points - 1] - positions[0]) / (points - 1) as f64);
+    let stated = match table.grid.positions.as_deref() {
+        Some([first, .., last]) => Some((last - first) / (points - 1) as f64),
+        _ => None,
+    };
     let spacing = settings.spacing.or(stated).unwrap_or(1.0);
 
-    let uneven = table.grid.positions.clone().filter(|_| !table.grid.is_even);
-    let params = uneven.into_iter().fold(Fpls::params(), FplsParams::positions);
+    let mut params = Fpls::params();
+    if let Some(positions) = &table.grid.positions
+        && !table.grid.is_even
+    {
+        params = params.positions(positions.iter().copied());
+    }
     let params = params.components(settings.components).spacing(spacing).center(settings.center).seed(settings.seed);
     let model =
         stage("fit", "the path, the rule and the test", || params.fit(table.values.view(), table.response.view()));
@@ -104,7 +114,7 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
         })
     });
 
-    let mut warnings = reading.into_warnings();
+    let mut warnings = read_options.into_warnings();
     if model.exhausted() {
         warnings.push(format!(
             "{} components were asked for, but the data hold only {}; the last estimate is used",
@@ -118,8 +128,8 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
                 .to_owned(),
         );
     }
+    warnings.extend(underfit(&model, settings.components));
     Ok(TableFit {
-        underfit: underfit(&model, settings.components),
         is_even: table.grid.is_even,
         positions: table.grid.positions.unwrap_or_else(|| (0..points).map(|point| point as f64 * spacing).collect()),
         columns: table.grid.names,

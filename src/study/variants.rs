@@ -1,14 +1,14 @@
 //! The variants of a study, each estimated as a study of its own.
 
+use cropcurve_base::parallel::each;
+use cropcurve_base::{Error, Result, progress};
+
 use super::crop::{Fitted, Scope};
 use super::findings::{CropResults, VariantResults};
 use super::fit::sample::Sample;
 use super::geography::Geography;
 use crate::config::{StudyConfig, Variant};
-use crate::error::{Error, Result};
 use crate::panel::{Panel, Panels};
-use crate::parallel::each;
-use crate::progress;
 
 /// A variant whose sample is too thin says so in its results, so that the others still run.
 fn estimate(variant: &Variant, crop: usize, panel: &Panel) -> Result<VariantResults> {
@@ -21,7 +21,7 @@ fn estimate(variant: &Variant, crop: usize, panel: &Panel) -> Result<VariantResu
         Err(Error::Degenerate(problem)) => Err(problem),
         outcome => Ok(outcome?),
     };
-    Ok(VariantResults { name: variant.name.clone(), tally: panel.about.tally, results })
+    Ok(VariantResults { name: variant.name.clone(), tally: panel.metadata.tally, results })
 }
 
 /// Gives each of the study's `crops` its variants.

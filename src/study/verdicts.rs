@@ -1,20 +1,31 @@
 //! Which claims a crop's tests support. They all rest on the flexible curve, whose intervals cover the truth.
 
+use std::fmt;
+
 use super::findings::CropResults;
 use super::fit::estimator::Estimator;
-use super::fit::thresholds::Thresholds;
 
 /// What can be said of heat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HeatVerdict {
     /// It hurts, from somewhere in the crossing's range.
-    Hurts(Thresholds),
+    Hurts,
     /// The flexible curve has no band, or no warm bin that is not thin.
     TooThin,
     /// The test does not reject that temperature has no effect.
     NoEffectShown,
     /// Temperature has an effect, but the intervals bear out no lasting fall at the warm end.
     NoLastingFall,
+}
+
+impl HeatVerdict {
+    pub const ALL: [Self; 4] = [Self::Hurts, Self::TooThin, Self::NoEffectShown, Self::NoLastingFall];
+}
+
+impl fmt::Display for HeatVerdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self, f)
+    }
 }
 
 impl CropResults {
@@ -36,6 +47,6 @@ impl CropResults {
         if latest_start == thresholds.beyond_the_data || recovers {
             return HeatVerdict::NoLastingFall;
         }
-        HeatVerdict::Hurts(thresholds)
+        HeatVerdict::Hurts
     }
 }

@@ -1,16 +1,16 @@
 //! What a reader should be told before trusting a crop's results.
 
+use cropcurve_base::message::excerpt;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::Components;
 use cropcurve_fpls::inference::clusters::FEW_CLUSTERS;
+use cropcurve_sources::tally::Reason;
 
 use super::findings::{CropResults, PeriodResults};
 use super::fit::estimator::Estimator;
 use super::fit::sample::Sample;
 use crate::config::Cluster;
 use crate::panel::has_areas;
-use crate::sources::table::excerpt;
-use crate::sources::tally::Reason;
 
 /// Rows that lack something are worth a warning when they are more than one in this many.
 const NOTABLE_ONE_IN: usize = 20;
@@ -23,7 +23,7 @@ struct Warnings<'a> {
     found: Vec<String>,
 }
 
-pub fn about(sample: &Sample, crop: &CropResults) -> Vec<String> {
+pub fn of_crop(sample: &Sample, crop: &CropResults) -> Vec<String> {
     let mut warnings = Warnings { sample, crop, found: Vec::new() };
     warnings.of_few_clusters();
     warnings.of_missing_intervals();
@@ -152,7 +152,9 @@ impl Warnings<'_> {
     fn of_years(&mut self) {
         let config = self.sample.config;
         let years = config.years;
-        if let Some(periods) = self.periods_where(|period| period.years.0 < years.0 || period.years.1 > years.1) {
+        if let Some(periods) =
+            self.periods_where(|period| period.years.first < years.first || period.years.last > years.last)
+        {
             self.add(format!("only the years within {years} are fitted in {periods}"));
         }
         for year in config.sample.without_years.iter().filter(|&&year| !years.contains(year)) {
@@ -161,11 +163,11 @@ impl Warnings<'_> {
     }
 
     fn of_rows(&mut self) {
-        let about = &self.crop.about;
+        let metadata = &self.crop.metadata;
         let rows = &self.sample.rows;
         let used = rows.len();
         let counted =
-            |reasons: [Reason; 3]| reasons.iter().map(|&reason| about.tally.of(reason) as usize).sum::<usize>();
+            |reasons: [Reason; 3]| reasons.iter().map(|&reason| metadata.tally.of(reason) as usize).sum::<usize>();
         let lost = counted([Reason::NotInGazetteer, Reason::NoWeather, Reason::IncompleteWeather]);
         let joined = used + counted([Reason::YearLeftOut, Reason::NoCovariate, Reason::OtherThird]);
         let is_notable = lost * NOTABLE_ONE_IN > joined;
@@ -175,13 +177,13 @@ impl Warnings<'_> {
             ));
         }
         // A few US counties always fail to join, and the report lists them. Elsewhere a code is more likely a slip.
-        let nearest = about.nearest_codes();
-        if !nearest.is_empty() && (is_notable || !about.is_fips) {
+        let nearest = metadata.nearest_codes();
+        if !nearest.is_empty() && (is_notable || !metadata.is_fips) {
             self.add(format!("some codes joined nothing, among them {}", nearest.join(", ")));
         }
         let without_area = rows.iter().filter(|row| row.area.is_none()).count();
         if !has_areas(rows) {
-            let unit = &about.places.nouns.unit;
+            let unit = &metadata.places.nouns.unit;
             self.add(format!("there are no areas, so the warming figures give every {unit}-year the same area"));
         } else if without_area * NOTABLE_ONE_IN > used {
             self.add(format!("{without_area} of {used} rows have no area, and so no weight in the warming figures"));

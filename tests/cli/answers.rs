@@ -6,7 +6,7 @@ use cropcurve::ndarray::{Array1, Array2, Axis, s};
 use cropcurve::{Estimates, Estimator, Study};
 
 use crate::SMALL;
-use crate::known::{Known, PANEL, YEARS, piecewise, solve};
+use crate::fixtures::known::{Known, PANEL, YEARS, piecewise, solve};
 use crate::support::{Scratch, assert_close, assert_has, numbers};
 
 const ALL: [i32; 2] = [2001, 2020];

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
+use crate::fixtures::world::{self, World};
 use crate::support::{Scratch, assert_has};
-use crate::world::{self, World};
 
 const WORLD: World = World(2001..=2012);
 const CACHE: &str = ".cropcurve/panels.bin";

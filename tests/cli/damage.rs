@@ -3,8 +3,8 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::exposure::{CELLS, PLACES, june};
-use crate::gridded;
+use crate::commands::exposure::{CELLS, PLACES, june};
+use crate::fixtures::gridded;
 use crate::support::Scratch;
 
 /// The synthetic weather of [`june`], as the netCDF library writes it: version 4, chunked, shuffled, deflated and

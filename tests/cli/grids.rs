@@ -5,11 +5,11 @@ use std::fmt::Write;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::gridded::{self, Cells, NetCdf, Rectangle, Variable, time_above};
-use crate::known::piecewise;
-use crate::server::Server;
+use crate::fixtures::gridded::{self, Cells, NetCdf, Rectangle, Variable, time_above};
+use crate::fixtures::known::piecewise;
+use crate::fixtures::server::Server;
+use crate::fixtures::world;
 use crate::support::{Scratch, assert_close, assert_has, numbers, shipped};
-use crate::world;
 
 const CELLS: Cells = Cells { columns: 8, rows: 6 };
 const YEARS: std::ops::RangeInclusive<usize> = 2001..=2016;

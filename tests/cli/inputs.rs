@@ -191,5 +191,5 @@ fn a_deep_check_shows_how_each_file_was_understood_and_writes_nothing() {
 
 /// How a file from R's `saveRDS` begins.
 fn rds() -> Vec<u8> {
-    crate::world::gzip(b"X\n\0\0\0\x03\0\x04\x03\x01")
+    crate::fixtures::world::gzip(b"X\n\0\0\0\x03\0\x04\x03\x01")
 }

@@ -1,32 +1,20 @@
-//! Tests of the real program, one file per command, on small files that the tests write.
+//! Tests of the real program, on small files that the tests write: each command, and then what cuts across them.
 
 mod answers;
 mod cache;
-mod check;
+mod commands;
 mod damage;
-mod exposure;
-mod fetch;
-mod fit;
-mod gridded;
+mod fixtures;
 mod grids;
-mod init;
 mod inputs;
-mod known;
-#[cfg(unix)]
-mod make;
 mod network;
 mod outputs;
-mod panel;
 mod places;
 mod referee;
-mod run;
-mod server;
-mod simulate;
 #[cfg(target_os = "linux")]
 mod sizes;
 #[path = "../support/mod.rs"]
 mod support;
-mod world;
 
 /// A synthetic study that runs in a moment. Top-level keys may be added before it, and tables after.
 const SMALL: &str = r#"

@@ -1,10 +1,10 @@
 //! `fetch` on the networks that users have, each imitated on loopback.
 
-use crate::fetch::{ZIP, archive_on, archive_setup, assert_only};
-use crate::server::Fault::{BusyUntilDate, CutHalfway, Status};
-use crate::server::Server;
+use crate::commands::fetch::{ZIP, archive_on, archive_setup, assert_only};
+use crate::fixtures::server::Fault::{BusyUntilDate, CutHalfway, Status};
+use crate::fixtures::server::Server;
+use crate::fixtures::world::{self, World};
 use crate::support::{Outcome, Scratch, assert_has, shipped};
-use crate::world::{self, World};
 
 #[test]
 fn an_own_certificate_authority_is_trusted_once_named_and_until_then_fails_at_once() {

@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use crate::SMALL;
+use crate::fixtures::world::{self, World};
 use crate::support::{Scratch, assert_has};
-use crate::world::{self, World};
 
 const STUDY: &str = "
 years = [1998, 2020]

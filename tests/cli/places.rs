@@ -1,8 +1,8 @@
 //! Studies outside the US, and tables in other formats.
 
-use crate::known::{Known, PANEL, Row, YEARS};
+use crate::fixtures::known::{Known, PANEL, Row, YEARS};
+use crate::fixtures::world::{self, COUNTIES, World};
 use crate::support::{Scratch, assert_close, assert_has, numbers, read_csv};
-use crate::world::{self, COUNTIES, World};
 
 const OWN: &str = "columns = { unit = 'departement', group = 'region' }\n";
 

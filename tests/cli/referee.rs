@@ -3,9 +3,9 @@
 use cropcurve::Study;
 use cropcurve::ndarray::{Array1, Array2, Axis};
 
-use crate::known::{Known, PANEL, YEARS, piecewise, solve};
+use crate::fixtures::known::{Known, PANEL, YEARS, piecewise, solve};
+use crate::fixtures::world::{self, World};
 use crate::support::{Scratch, assert_close, assert_has, numbers};
-use crate::world::{self, World};
 
 const DAILY: &str = "years = [2001, 2020]\nweather = { source = 'daily', daily = 'daily.csv' }\n";
 

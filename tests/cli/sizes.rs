@@ -2,9 +2,9 @@
 
 use std::fs::File;
 
-use crate::exposure::june;
+use crate::commands::exposure::june;
+use crate::fixtures::world::{self, World};
 use crate::support::{Outcome, PROGRAM, Scratch};
-use crate::world::{self, World};
 
 const PANEL: &str = "years = [2001, 2002]\ncrops.corn.panel = 'panel.dta'";
 

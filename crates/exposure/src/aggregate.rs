@@ -4,6 +4,7 @@
 //! noted: at the year's end a mean stands only if the cells that it left out had no value all year, as the sea has not.
 
 use crate::day::TimeAbove;
+use crate::variable::{ByVariable, Variable};
 use crate::weights::{Part, Weights};
 use crate::{ByThreshold, TemperatureGrid};
 
@@ -12,11 +13,14 @@ pub const BLOCK_DAYS: usize = 8;
 
 /// What is averaged over a place's cells, as one bit each.
 pub mod measure {
-    pub const TMIN: u8 = 1;
-    pub const TMAX: u8 = 2;
-    pub const PRECIPITATION: u8 = 4;
-    pub const TIMES: u8 = 8;
-    pub const ALL: [u8; 4] = [TMIN, TMAX, PRECIPITATION, TIMES];
+    use crate::variable::Variable;
+
+    /// The bit of the time above each threshold, which needs both of a day's extremes.
+    pub const TIMES: u8 = 1 << Variable::DAILY.len();
+
+    pub const fn of(variable: Variable) -> u8 {
+        1 << variable as u8
+    }
 }
 
 /// For each cell, the measures that it has had on some day, and those that it has had on every day.
@@ -27,7 +31,7 @@ pub struct Presence {
 }
 
 impl Presence {
-    /// Of no days.
+    /// Starts from no days, on every one of which each cell has had everything.
     pub fn new(cells: usize) -> Self {
         Self { some: vec![0; cells], every: vec![u8::MAX; cells] }
     }
@@ -40,7 +44,7 @@ impl Presence {
 
 /// Some days of the minimum, the maximum and precipitation, by day and cell. A variable has all the days or none.
 pub struct Block {
-    values: [Vec<Vec<f64>>; 3],
+    values: ByVariable<Vec<Vec<f64>>>,
     pub presence: Presence,
     /// The cells' days whose minimum was above their maximum, and was swapped with it.
     pub swapped: u64,
@@ -49,25 +53,28 @@ pub struct Block {
 /// A place's means over its cells, summed over some days.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sums {
-    /// Of the minimum, the maximum and precipitation.
-    pub values: [f64; 3],
+    pub values: ByVariable<f64>,
     pub times: ByThreshold,
 }
 
 impl Sums {
-    pub const ZERO: Self = Self { values: [0.0; 3], times: [0.0; TemperatureGrid::THRESHOLDS] };
+    pub const ZERO: Self = Self { values: ByVariable::all(0.0), times: [0.0; TemperatureGrid::THRESHOLDS] };
 
     pub fn add(&mut self, other: &Self) {
-        let sums = self.values.iter_mut().chain(&mut self.times);
-        sums.zip(other.values.iter().chain(&other.times)).for_each(|(sum, value)| *sum += value);
+        for (variable, value) in other.values.iter() {
+            self.values[variable] += value;
+        }
+        for (sum, time) in self.times.iter_mut().zip(&other.times) {
+            *sum += time;
+        }
     }
 }
 
 impl Block {
     /// NaN marks a missing value.
-    pub fn new(mut values: [Vec<Vec<f64>>; 3], cells: usize) -> Self {
+    pub fn new(mut values: ByVariable<Vec<Vec<f64>>>, cells: usize) -> Self {
         let (mut presence, mut swapped) = (Presence { some: vec![0; cells], every: vec![0; cells] }, 0);
-        let [tmin, tmax, _] = &mut values;
+        let [tmin, tmax] = values.extremes_mut();
         for (lows, highs) in tmin.iter_mut().zip(tmax) {
             let crossed: u64 = lows.iter().zip(&*highs).map(|(low, high)| u64::from(low > high)).sum();
             if crossed > 0 {
@@ -78,7 +85,8 @@ impl Block {
                     .for_each(|(low, high)| std::mem::swap(low, high));
             }
         }
-        for (days, bit) in values.iter().zip(measure::ALL).filter(|(days, _)| !days.is_empty()) {
+        for (variable, days) in values.iter().filter(|(_, days)| !days.is_empty()) {
+            let bit = measure::of(variable);
             let mut counts = vec![0u8; cells];
             for day in days {
                 counts.iter_mut().zip(day).for_each(|(count, value)| *count += u8::from(!value.is_nan()));
@@ -88,7 +96,7 @@ impl Block {
                 *every |= bit * u8::from(usize::from(count) == days.len());
             }
         }
-        const BOTH: u8 = measure::TMIN | measure::TMAX;
+        const BOTH: u8 = measure::of(Variable::Tmin) | measure::of(Variable::Tmax);
         for bits in presence.some.iter_mut().chain(&mut presence.every) {
             *bits |= measure::TIMES * u8::from(*bits & BOTH == BOTH);
         }
@@ -116,30 +124,32 @@ impl Block {
     pub fn sums(&self, weights: &Weights, parts: &[Part]) -> Sums {
         let chosen = |measure: u8| {
             let (cells, shares): (Vec<usize>, Vec<f64>) = self.weighted(weights, parts, measure).unzip();
-            (cells, shares.repeat(self.values.iter().map(Vec::len).max().unwrap_or_default()))
+            let days = self.values.values().map(Vec::len).fold(0, usize::max);
+            (cells, shares.repeat(days))
         };
-        // Day after day, since neighbouring cells on one day are more alike than one cell's days.
-        let gathered = |variable: usize, cells: &[usize]| {
+        // The values go day after day, since neighbouring cells on one day are more alike than one cell's days.
+        let gathered = |variable: Variable, cells: &[usize]| {
             let mut values = Vec::with_capacity(BLOCK_DAYS * cells.len());
             self.values[variable].iter().for_each(|day| values.extend(cells.iter().map(|&cell| day[cell])));
             values
         };
         let (cells, shares) = chosen(measure::TIMES);
-        let (common, mut times) = ([0, 1, 2].map(|variable| gathered(variable, &cells)), TimeAbove::ZERO);
-        times.add(&common[0], &common[1], &shares);
-        let mean = |variable: usize| {
-            let both = measure::TIMES | measure::ALL[variable];
+        let common = ByVariable::from_fn(|variable| gathered(variable, &cells));
+        let mut times = TimeAbove::ZERO;
+        times.add(&common[Variable::Tmin], &common[Variable::Tmax], &shares);
+        let mean = |variable: Variable| {
+            let both = measure::TIMES | measure::of(variable);
             if parts.iter().all(|part| [0, both].contains(&(self.presence.every[part.cell as usize] & both))) {
                 return dot(&common[variable], &shares);
             }
-            let (cells, shares) = chosen(measure::ALL[variable]);
+            let (cells, shares) = chosen(measure::of(variable));
             dot(&gathered(variable, &cells), &shares)
         };
-        Sums { values: [0, 1, 2].map(mean), times: times.total() }
+        Sums { values: ByVariable::from_fn(mean), times: times.total() }
     }
 }
 
-/// In four running sums, which need not wait for each other.
+/// Adds in four running sums, which need not wait for each other.
 fn dot(values: &[f64], shares: &[f64]) -> f64 {
     let ((blocks, rest), mut sums) = (values.as_chunks::<4>(), [0.0; 4]);
     for (values, shares) in blocks.iter().zip(shares.as_chunks::<4>().0) {
@@ -158,7 +168,8 @@ pub fn standing(weights: &Weights, parts: &[Part], year: &Presence, month: &Pres
             parts.iter().filter(|part| is_land(part) && weights.weight(part, by_cropland) > 0.0).peekable();
         counted.peek().is_some() && counted.all(|part| month.every[part.cell as usize] & measure != 0)
     };
-    measure::ALL.into_iter().filter(stands).sum()
+    let measures = Variable::DAILY.map(measure::of).into_iter().chain([measure::TIMES]);
+    measures.filter(stands).sum()
 }
 
 #[cfg(test)]
@@ -177,12 +188,18 @@ mod tests {
         let shares = vec![(Code::new("a"), vec![([0, 0], 1.0), ([0, 1], 0.5), ([0, 2], 0.5)])];
         let weights = Weights { cropland: cropland.to_vec(), ..Weights::new(&grid, shares) };
         let days = days.map(Vec::from).to_vec();
-        let block = Block::new([days.clone(), days, Vec::new()], 3);
+        let block = Block::new(
+            ByVariable::from_fn(|variable| if variable == Variable::Precipitation { Vec::new() } else { days.clone() }),
+            3,
+        );
         let (sums, standing) = (
             block.sums(&weights, &weights.parts),
             standing(&weights, &weights.parts, &block.presence, &block.presence),
         );
-        ([sums.values[1] / 2.0, sums.times[35]], standing == measure::TMIN | measure::TMAX | measure::TIMES)
+        (
+            [sums.values[Variable::Tmax] / 2.0, sums.times[35]],
+            standing == measure::of(Variable::Tmin) | measure::of(Variable::Tmax) | measure::TIMES,
+        )
     }
 
     #[test]

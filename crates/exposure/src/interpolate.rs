@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use crate::day::{Days, SLOTS};
 use crate::location::Location;
-use crate::season::Calendar;
+use crate::season::Schedule;
 use crate::weather::PlaceWeather;
 
 /// A station closer than this weighs as if it were this far away.
@@ -66,10 +66,10 @@ impl Network {
     /// which the minimum came out above the maximum and was swapped with it.
     ///
     /// It goes month by month, so places that lie together share their stations' readings in the cache.
-    pub fn interpolate(&self, targets: &[Target], radius_km: f64, calendar: &Calendar) -> (Vec<PlaceWeather>, u64) {
+    pub fn interpolate(&self, targets: &[Target], radius_km: f64, schedule: &Schedule) -> (Vec<PlaceWeather>, u64) {
         match self {
-            Self::Whole(stations) => place_weather(targets, stations, radius_km, calendar),
-            Self::Fractional(stations) => place_weather(targets, stations, radius_km, calendar),
+            Self::Whole(stations) => place_weather(targets, stations, radius_km, schedule),
+            Self::Fractional(stations) => place_weather(targets, stations, radius_km, schedule),
         }
     }
 }
@@ -78,7 +78,7 @@ fn place_weather<T: Tenths>(
     targets: &[Target],
     stations: &[Station<T>],
     radius_km: f64,
-    calendar: &Calendar,
+    schedule: &Schedule,
 ) -> (Vec<PlaceWeather>, u64) {
     // The stations that some target has in reach, and each target's own among them, with their weights.
     let mut in_reach: Vec<usize> = Vec::new();
@@ -94,9 +94,9 @@ fn place_weather<T: Tenths>(
         near.map(|(km, index)| (km.max(NEAREST_KM).powi(-2), place(index))).collect()
     };
     let neighbours: Vec<_> = targets.iter().map(&mut neighbours_of).collect();
-    let (mut places, mut swapped) = (vec![PlaceWeather::new(calendar); targets.len()], 0);
+    let (mut places, mut swapped) = (vec![PlaceWeather::new(schedule); targets.len()], 0);
     let mut unpacked = vec![[Unpacked::EMPTY; 3]; in_reach.len()];
-    for (slot, &month) in calendar.months.iter().enumerate() {
+    for (slot, &month) in schedule.months.iter().enumerate() {
         for (&index, unpacked) in in_reach.iter().zip(&mut unpacked) {
             unpack(&stations[index].months[slot], month.length(), unpacked);
         }
@@ -104,7 +104,7 @@ fn place_weather<T: Tenths>(
             let mut days = weighted_means(&neighbours[index], &unpacked, month.length());
             if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
                 swapped += days.order();
-                places[index].add(calendar, month, days.totals(month.length()).as_ref());
+                places[index].add_days(schedule, month, &days);
             }
         }
     }
@@ -196,14 +196,14 @@ mod tests {
 
     #[test]
     fn weights_fall_with_squared_distance_from_10_km_and_end_at_the_radius() {
-        let calendar = Calendar::new(Years(2000, 2000), [Season(6, 6)]);
+        let schedule = Schedule::new(Years::new(2000, 2000), [Season::of_months(6, 6)]);
         let stations =
             [station(2.0, [250, i16::MISSING, 10]), station(20.0, [250, 150, 60]), station(201.0, [0, 0, 9000])];
         let (places, swapped) =
-            place_weather(&[Target { centroid: ORIGIN, needs: vec![true] }], &stations, 200.0, &calendar);
-        let mut weather = Weather::new(&calendar);
+            place_weather(&[Target { centroid: ORIGIN, needs: vec![true] }], &stations, 200.0, &schedule);
+        let mut weather = Weather::new(&schedule);
         weather.places.extend([Code::number(1, 1)].into_iter().zip(places));
-        let totals = weather.into_seasons(true).totals(Season(6, 6))[0].2.unwrap();
+        let totals = weather.into_seasons(true).totals(Season::of_months(6, 6))[0].2.unwrap();
         assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);
         assert_eq!(swapped, 30);
     }

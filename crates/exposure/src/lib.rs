@@ -15,6 +15,7 @@ pub mod season;
 mod temperature_grid;
 pub mod time_axis;
 mod totals;
+pub mod units;
 pub mod variable;
 pub mod weather;
 pub mod weights;

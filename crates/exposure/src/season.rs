@@ -1,4 +1,4 @@
-//! Growing seasons and the calendar.
+//! Growing seasons, and the months that they need.
 
 use std::fmt;
 
@@ -59,62 +59,100 @@ impl fmt::Display for Month {
     }
 }
 
-/// The first and last month of a season. If the first is the later, the season starts in the year
-/// before the harvest.
+/// The part of each year whose weather bears on a harvest.
+///
+/// Its fields are private, so that everything else asks it which days belong to a harvest and to each phase.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-pub struct Season(pub u8, pub u8);
+#[serde(into = "[u8; 2]")]
+pub struct Season {
+    first_month: u8,
+    last_month: u8,
+}
+
+impl From<Season> for [u8; 2] {
+    fn from(season: Season) -> Self {
+        [season.first_month, season.last_month]
+    }
+}
 
 impl Season {
+    /// A season of whole months. If the first is the later, it starts in the year before the harvest.
+    pub const fn of_months(first_month: u8, last_month: u8) -> Self {
+        Self { first_month, last_month }
+    }
+
     /// The harvest that `month` belongs to, or `None` if it is out of season.
     pub fn harvest_year(self, month: Month) -> Option<i32> {
-        let Self(first, last) = self;
-        if first <= last {
-            (first..=last).contains(&month.month).then_some(month.year)
-        } else if month.month >= first {
-            Some(month.year + 1)
-        } else {
-            (month.month <= last).then_some(month.year)
-        }
+        let is_in_season = self.position_of(month) < usize::from(self.month_count());
+        is_in_season.then(|| month.year + self.years_to_harvest(month.month))
+    }
+
+    fn years_to_harvest(self, month: u8) -> i32 {
+        i32::from(month > self.last_month)
+    }
+
+    /// How many of its months come before `month`.
+    pub fn position_of(self, month: Month) -> usize {
+        usize::from((month.month + 12 - self.first_month) % 12)
     }
 
     /// Its months, in order of time.
     pub fn months(self) -> impl Iterator<Item = u8> {
-        (0..self.month_count()).map(move |offset| (self.0 + offset - 1) % 12 + 1)
+        (0..self.month_count()).map(move |offset| (self.first_month + offset - 1) % 12 + 1)
     }
 
     /// Its months before the harvest of `year`.
     pub fn months_of(self, year: i32) -> impl Iterator<Item = Month> {
-        self.months().map(move |month| Month { year: year - i32::from(month > self.1), month })
+        self.months().map(move |month| Month { year: year - self.years_to_harvest(month), month })
     }
 
     pub fn month_count(self) -> u8 {
-        (self.1 + 12 - self.0) % 12 + 1
+        (self.last_month + 12 - self.first_month) % 12 + 1
     }
 }
 
 impl fmt::Display for Season {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} to {}", month_name(self.0), month_name(self.1))
+        write!(f, "{} to {}", month_name(self.first_month), month_name(self.last_month))
     }
 }
 
 /// An inclusive range of harvest years.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-pub struct Years(pub i32, pub i32);
+#[serde(into = "[i32; 2]")]
+pub struct Years {
+    pub first: i32,
+    pub last: i32,
+}
+
+impl From<Years> for [i32; 2] {
+    fn from(years: Years) -> Self {
+        [years.first, years.last]
+    }
+}
 
 impl Years {
+    pub const fn new(first: i32, last: i32) -> Self {
+        Self { first, last }
+    }
+
+    /// The shortest range that holds both.
+    pub fn joined(self, other: Self) -> Self {
+        Self::new(self.first.min(other.first), self.last.max(other.last))
+    }
+
     pub fn contains(self, year: i32) -> bool {
-        (self.0..=self.1).contains(&year)
+        (self.first..=self.last).contains(&year)
     }
 
     pub fn count(self) -> usize {
-        (self.1 - self.0 + 1) as usize
+        (self.last - self.first + 1) as usize
     }
 }
 
 impl fmt::Display for Years {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{}", self.0, self.1)
+        write!(f, "{}-{}", self.first, self.last)
     }
 }
 
@@ -130,7 +168,7 @@ pub enum Monthly {
 
 /// The months that some seasons need over some years, each with a slot for storage.
 #[derive(Clone, Debug)]
-pub struct Calendar {
+pub struct Schedule {
     pub years: Years,
     pub seasons: Vec<Season>,
     pub monthly: Monthly,
@@ -140,35 +178,35 @@ pub struct Calendar {
     slots: Vec<Option<usize>>,
 }
 
-impl Calendar {
+impl Schedule {
     pub fn new(years: Years, seasons: impl IntoIterator<Item = Season>) -> Self {
         Self::joining(&seasons.into_iter().map(|season| (years, season)).collect::<Vec<_>>(), Monthly::Nothing)
     }
 
-    /// The calendar of several seasons, each `wanted` in its own years.
+    /// The schedule of several seasons, each `wanted` in its own years.
     pub fn joining(wanted: &[(Years, Season)], monthly: Monthly) -> Self {
-        let span = wanted.iter().map(|pair| pair.0).reduce(|a, b| Years(a.0.min(b.0), a.1.max(b.1)));
-        let years = span.unwrap_or(Years(0, 0));
-        let mut calendar = Self { years, seasons: Vec::new(), monthly, months: Vec::new(), slots: Vec::new() };
+        let span = wanted.iter().map(|(years, _)| *years).reduce(Years::joined);
+        let years = span.unwrap_or(Years::new(0, 0));
+        let mut schedule = Self { years, seasons: Vec::new(), monthly, months: Vec::new(), slots: Vec::new() };
         for (_, season) in wanted {
-            if !calendar.seasons.contains(season) {
-                calendar.seasons.push(*season);
+            if !schedule.seasons.contains(season) {
+                schedule.seasons.push(*season);
             }
         }
-        for month in (years.0 - 1..=years.1).flat_map(|year| (1..=12).map(move |month| Month { year, month })) {
+        for month in (years.first - 1..=years.last).flat_map(|year| (1..=12).map(move |month| Month { year, month })) {
             let needed = wanted
                 .iter()
                 .any(|(years, season)| season.harvest_year(month).is_some_and(|year| years.contains(year)));
-            calendar.slots.push(needed.then_some(calendar.months.len()));
-            calendar.months.extend(needed.then_some(month));
+            schedule.slots.push(needed.then_some(schedule.months.len()));
+            schedule.months.extend(needed.then_some(month));
         }
-        calendar
+        schedule
     }
 
     /// The index of `month` in [`Self::months`], if it is needed.
     #[inline]
     pub fn slot(&self, month: Month) -> Option<usize> {
-        let years_in = usize::try_from(month.year - (self.years.0 - 1)).ok()?;
+        let years_in = usize::try_from(month.year - (self.years.first - 1)).ok()?;
         *self.slots.get(years_in * 12 + usize::from(month.month) - 1)?
     }
 }

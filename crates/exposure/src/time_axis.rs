@@ -6,7 +6,7 @@ pub const DAY_SECONDS: i64 = 86_400;
 
 /// The rules of months and leap days.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reckoning {
+pub enum Calendar {
     Gregorian,
     Julian,
     NoLeap,
@@ -14,7 +14,7 @@ pub enum Reckoning {
     ThirtyDayMonths,
 }
 
-impl Reckoning {
+impl Calendar {
     pub fn month_length(self, Month { year, month }: Month) -> usize {
         let like = match self {
             Self::Gregorian => year,
@@ -62,7 +62,7 @@ impl Reckoning {
 /// What the numbers of a time axis mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TimeUnits {
-    pub reckoning: Reckoning,
+    pub calendar: Calendar,
     pub unit_seconds: f64,
     epoch_seconds: f64,
 }
@@ -101,13 +101,13 @@ fn utc_seconds(text: &str) -> Option<f64> {
 impl TimeUnits {
     /// From the attributes `units`, such as `hours since 1900-01-01 00:00`, and `calendar`.
     pub fn parse(units: &str, calendar: Option<&str>) -> Result<Self, TimeFault> {
-        let calendar = calendar.unwrap_or("standard").trim().to_lowercase();
-        let reckoning = match calendar.as_str() {
-            "standard" | "gregorian" | "proleptic_gregorian" => Reckoning::Gregorian,
-            "julian" => Reckoning::Julian,
-            "noleap" | "no_leap" | "365_day" => Reckoning::NoLeap,
-            "all_leap" | "366_day" => Reckoning::AllLeap,
-            "360_day" => Reckoning::ThirtyDayMonths,
+        let name = calendar.unwrap_or("standard").trim().to_lowercase();
+        let calendar = match name.as_str() {
+            "standard" | "gregorian" | "proleptic_gregorian" => Calendar::Gregorian,
+            "julian" => Calendar::Julian,
+            "noleap" | "no_leap" | "365_day" => Calendar::NoLeap,
+            "all_leap" | "366_day" => Calendar::AllLeap,
+            "360_day" => Calendar::ThirtyDayMonths,
             _ => return Err(TimeFault::Calendar),
         };
         let units = units.trim().to_lowercase();
@@ -127,17 +127,17 @@ impl TimeUnits {
         let parts: Option<Vec<u16>> = date.split('-').map(|part| part.parse().ok()).collect();
         let Some(&[year, month @ 1..=12, day @ 1..=31]) = parts.as_deref() else { return Err(TimeFault::Units) };
         // The standard calendar is Julian until the reform, and old reanalyses count from year 1.
-        let is_early = matches!(calendar.as_str(), "standard" | "gregorian") && (year, month, day) < (1582, 10, 15);
-        let first = if is_early { Reckoning::Julian } else { reckoning }
+        let is_early = matches!(name.as_str(), "standard" | "gregorian") && (year, month, day) < (1582, 10, 15);
+        let first = if is_early { Calendar::Julian } else { calendar }
             .first_day(Month { year: year.into(), month: month as u8 });
         let midnight = ((first + i64::from(day) - 1) * DAY_SECONDS) as f64;
-        Ok(Self { reckoning, unit_seconds, epoch_seconds: midnight + utc_seconds(time).ok_or(TimeFault::Units)? })
+        Ok(Self { calendar, unit_seconds, epoch_seconds: midnight + utc_seconds(time).ok_or(TimeFault::Units)? })
     }
 
     /// Seconds since the start of year 0, to the nearest minute; `None` outside the years 0 to 9999.
     pub fn instant(&self, value: f64) -> Option<i64> {
         let minutes = ((self.epoch_seconds + value * self.unit_seconds) / 60.0).round();
-        (0.0..(self.reckoning.year_start(10_000) * 1440) as f64).contains(&minutes).then(|| minutes as i64 * 60)
+        (0.0..(self.calendar.year_start(10_000) * 1440) as f64).contains(&minutes).then(|| minutes as i64 * 60)
     }
 }
 
@@ -160,7 +160,7 @@ mod tests {
             let units = TimeUnits::parse(units, Some(calendar)).unwrap();
             let instant = units.instant(value).unwrap();
             assert_eq!(
-                (units.reckoning.date(instant / DAY_SECONDS).as_str(), instant % DAY_SECONDS / 3600),
+                (units.calendar.date(instant / DAY_SECONDS).as_str(), instant % DAY_SECONDS / 3600),
                 (date, hour)
             );
         }

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::day::Days;
 use crate::place::Code;
-use crate::season::{Calendar, Month, Monthly, Phase, Season};
+use crate::season::{Month, Monthly, Phase, Schedule, Season};
 use crate::variable::Binned;
 use crate::{TemperatureGrid, Totals};
 
@@ -47,27 +48,33 @@ pub struct PlaceWeather {
 }
 
 impl PlaceWeather {
-    pub fn new(calendar: &Calendar) -> Self {
-        let length = calendar.seasons.len() * calendar.years.count();
+    pub fn new(schedule: &Schedule) -> Self {
+        let length = schedule.seasons.len() * schedule.years.count();
         Self { seasons: vec![Totals::ZERO.into(); length], whole_months: vec![None; length], has_precipitation: false }
     }
 
+    /// Adds the `days` of a month, once. Every daily source comes through here, so none of them knows a bin.
+    pub fn add_days(&mut self, schedule: &Schedule, month: Month, days: &Days) {
+        self.add(schedule, month, days.totals(month.length()).as_ref());
+    }
+
     /// Adds a month, once, to every season that holds it. `None` is a month with gaps.
-    pub fn add(&mut self, calendar: &Calendar, month: Month, totals: Option<&Totals>) {
-        for (index, season) in calendar.seasons.iter().enumerate() {
-            let Some(year) = season.harvest_year(month).filter(|&year| calendar.years.contains(year)) else { continue };
-            let entry = index * calendar.years.count() + (year - calendar.years.0) as usize;
+    pub fn add(&mut self, schedule: &Schedule, month: Month, totals: Option<&Totals>) {
+        for (index, season) in schedule.seasons.iter().enumerate() {
+            let Some(year) = season.harvest_year(month).filter(|&year| schedule.years.contains(year)) else { continue };
+            let entry = index * schedule.years.count() + (year - schedule.years.first) as usize;
             let (weather, whole_months) = (&mut self.seasons[entry], self.whole_months[entry].get_or_insert(0));
             let Some(totals) = totals else { continue };
             weather.totals.add(totals);
             *whole_months += 1;
             self.has_precipitation |= !totals.precipitation.is_nan();
-            let (position, length) = (usize::from((month.month + 12 - season.0) % 12), season.month_count().into());
-            if calendar.monthly >= Monthly::Precipitation {
+            let position = season.position_of(month);
+            let length = season.month_count().into();
+            if schedule.monthly >= Monthly::Precipitation {
                 weather.monthly_precipitation.resize(length, 0.0);
                 weather.monthly_precipitation[position] = totals.precipitation;
             }
-            if calendar.monthly == Monthly::Everything {
+            if schedule.monthly == Monthly::Everything {
                 weather.monthly_degrees.resize(length, [0.0; _]);
                 weather.monthly_degrees[position] = totals.by_degree().map(|days| days as f32);
             }
@@ -77,29 +84,35 @@ impl PlaceWeather {
 
 /// The weather of a set of places.
 pub struct Weather {
-    pub calendar: Calendar,
+    pub schedule: Schedule,
     pub places: BTreeMap<Code, PlaceWeather>,
     /// Places that the source has, and that were not asked for.
     pub others: BTreeSet<Code>,
 }
 
 impl Weather {
-    pub fn new(calendar: &Calendar) -> Self {
-        Self { calendar: calendar.clone(), places: BTreeMap::new(), others: BTreeSet::new() }
+    pub fn new(schedule: &Schedule) -> Self {
+        Self { schedule: schedule.clone(), places: BTreeMap::new(), others: BTreeSet::new() }
+    }
+
+    /// As [`PlaceWeather::add_days`], for the place `code`.
+    pub fn add_days(&mut self, code: &Code, month: Month, days: &Days) {
+        let place = self.places.entry(code.clone()).or_insert_with(|| PlaceWeather::new(&self.schedule));
+        place.add_days(&self.schedule, month, days);
     }
 
     /// As [`PlaceWeather::add`], for the place `code`.
     pub fn add(&mut self, code: &Code, month: Month, totals: Option<&Totals>) {
-        let place = self.places.entry(code.clone()).or_insert_with(|| PlaceWeather::new(&self.calendar));
-        place.add(&self.calendar, month, totals);
+        let place = self.places.entry(code.clone()).or_insert_with(|| PlaceWeather::new(&self.schedule));
+        place.add(&self.schedule, month, totals);
     }
 
     /// The totals of each place and year that has all the months of `season`.
     pub fn totals(&self, season: Season) -> impl Iterator<Item = (&Code, i32, &Totals)> {
-        let years = self.calendar.years;
-        let earlier = self.calendar.seasons.iter().take_while(|&&other| other != season).count() * years.count();
+        let years = self.schedule.years;
+        let earlier = self.schedule.seasons.iter().take_while(|&&other| other != season).count() * years.count();
         self.places.iter().flat_map(move |(code, place)| {
-            let entries = place.seasons.iter().zip(&place.whole_months).skip(earlier).zip(years.0..=years.1);
+            let entries = place.seasons.iter().zip(&place.whole_months).skip(earlier).zip(years.first..=years.last);
             let whole = entries.filter(move |((_, months), _)| **months == Some(season.month_count()));
             whole.map(move |((weather, _), year)| (code, year, &weather.totals))
         })
@@ -108,7 +121,7 @@ impl Weather {
     /// A season is whole if every day has its temperatures and its precipitation. The last may be absent from the
     /// whole source, unless it is `needed`.
     pub fn into_seasons(self, needed: bool) -> Seasons {
-        let (years, seasons) = (self.calendar.years, &self.calendar.seasons);
+        let (years, seasons) = (self.schedule.years, &self.schedule.seasons);
         let has_precipitation = self.places.values().any(|place| place.has_precipitation);
         let (stride, mut index) = (seasons.len() * years.count(), Vec::new());
         for (number, place) in self.places.values().enumerate() {
@@ -119,7 +132,7 @@ impl Weather {
                 index.push(SeasonKey {
                     place: number as u32,
                     season: Some(season),
-                    year: years.0 + (entry % years.count()) as i32,
+                    year: years.first + (entry % years.count()) as i32,
                     row: whole.then_some((number * stride + entry) as u32),
                 });
             }
@@ -195,16 +208,16 @@ mod tests {
     use crate::day::{Days, SLOTS};
     use crate::season::Years;
 
-    const WINTER: Season = Season(12, 2);
+    const WINTER: Season = Season::of_months(12, 2);
 
     fn winters(rain: impl Fn(Month) -> Option<f64>) -> Seasons {
-        let calendar = Calendar::joining(&[(Years(1999, 2000), WINTER)], Monthly::Everything);
+        let schedule = Schedule::joining(&[(Years::new(1999, 2000), WINTER)], Monthly::Everything);
         let mut days = Days { tmin: [3.0; SLOTS], tmax: [17.5; SLOTS], ..Days::MISSING };
         (days.tmin[0], days.tmax[0], days.tmax[1]) = (-10.0, -10.0, 48.0);
-        let mut weather = Weather::new(&calendar);
-        for (month, rain) in calendar.months.iter().filter_map(|&month| Some((month, rain(month)?))) {
+        let mut weather = Weather::new(&schedule);
+        for (month, rain) in schedule.months.iter().filter_map(|&month| Some((month, rain(month)?))) {
             days.precipitation.fill(rain);
-            weather.add(&Code::new("2A"), month, days.totals(month.length()).as_ref());
+            weather.add_days(&Code::new("2A"), month, &days);
         }
         weather.into_seasons(false)
     }

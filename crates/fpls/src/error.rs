@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 /// A result whose error is [`Error`].
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a fit could not be made. Each message gives the cause and the cure.
 #[derive(Debug, thiserror::Error)]

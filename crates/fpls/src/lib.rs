@@ -7,15 +7,14 @@
 //! The names at the top level are stable. The modules are the parts that the `cropcurve` program builds
 //! on, and may change in any release.
 //!
-//! The dense algebra runs on nalgebra, which builds fastest. For curves of many hundreds of points, turn on
-//! the feature `faer`, or `lapack` for the system's OpenBLAS: their decompositions are several times faster.
+//! The dense algebra runs on faer, or on the system's OpenBLAS with the feature `lapack`.
 
 mod error;
 pub mod estimate;
 pub mod inference;
 pub mod limits;
 pub mod linalg;
-mod model;
+pub mod model;
 pub mod parallel;
 pub mod random;
 pub mod simulation;

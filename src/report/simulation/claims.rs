@@ -1,15 +1,20 @@
 //! What was measured, set beside what the paper claims.
 
-use cropcurve_fpls::simulation::accuracy::{Accuracy, Method, Summary};
-use cropcurve_fpls::simulation::{LEVEL, Results};
+use cropcurve_base::Result;
+use cropcurve_fpls::simulation::LEVEL;
+use cropcurve_fpls::simulation::accuracy::Method;
+use cropcurve_page::page::{Card, Finding};
+use cropcurve_page::words::{count, counted, fixed, list, significant};
 
 use super::shared::title;
 use crate::config::experiment::ExperimentConfig;
-use crate::report::page::{Card, Finding};
-use crate::report::words::{count, counted, fixed, list, significant};
+use crate::results::Results;
+use crate::results::simulation::{CoverageRow, ErrorRow, PickRow, PowerRow, Run, SizeRow};
 
-/// The median m that the paper reports for its rule in models 1, 2 and 3, and the n of that claim.
-const CLAIMED_COMPONENTS: ([f64; 3], usize) = ([2.0, 4.0, 4.0], 1000);
+/// The median m that the paper reports for its rule in models 1, 2 and 3.
+const CLAIMED_COMPONENTS: [f64; 3] = [2.0, 4.0, 4.0];
+/// The n of that claim.
+const CLAIMED_COMPONENTS_AT: usize = 1000;
 /// The n at which the paper reports the lowest median ISE for its rule.
 const CLAIMED_BEST_AT: usize = 100;
 
@@ -18,7 +23,7 @@ pub fn rate_error(rate: f64, draws: usize) -> f64 {
     (rate * (1.0 - rate) / draws as f64).sqrt()
 }
 
-fn models<'a>(runs: impl Iterator<Item = &'a Accuracy>) -> String {
+fn models(runs: impl Iterator<Item = Run>) -> String {
     let numbers: Vec<u8> = runs.map(|run| run.model).collect();
     format!("model{} {}", if numbers.len() == 1 { "" } else { "s" }, list(numbers))
 }
@@ -30,15 +35,15 @@ fn untested(claim: &str, n: usize) -> Finding {
     }
 }
 
-fn components(results: &Results) -> Finding {
-    let (claims, n) = CLAIMED_COMPONENTS;
-    let runs: Vec<_> = results.selection.iter().map(|selection| &selection.accuracy).filter(|run| run.n == n).collect();
+fn components(picks: &[PickRow]) -> Finding {
+    let n = CLAIMED_COMPONENTS_AT;
+    let of = |method| picks.iter().filter(move |row| row.run.n == n && row.method == method);
+    let runs: Vec<_> = of(Method::FplsPaper).map(|row| row.run).collect();
     if runs.is_empty() {
         return untested("the number of components", n);
     }
-    let medians =
-        |method| runs.iter().filter_map(|run| run.of(method)).map(|summary| summary.median_size).collect::<Vec<_>>();
-    let claimed: Vec<f64> = runs.iter().map(|run| claims[usize::from(run.model) - 1]).collect();
+    let medians = |method| of(method).map(|row| row.median_components).collect::<Vec<_>>();
+    let claimed: Vec<f64> = runs.iter().map(|run| CLAIMED_COMPONENTS[usize::from(run.model) - 1]).collect();
     let verdict = if medians(Method::FplsPaper) == claimed { "agrees with" } else { "differs from" };
     Finding {
         lead: format!("In these draws the median number of components {verdict} the paper's."),
@@ -54,17 +59,19 @@ fn components(results: &Results) -> Finding {
     }
 }
 
-fn lowest_ise(run: &Accuracy, among: impl Fn(Method) -> bool) -> Option<&Summary> {
-    run.methods.iter().filter(|summary| among(summary.method)).min_by(|a, b| a.ise[2].total_cmp(&b.ise[2]))
+/// Of the methods of one `run` that are `among` those compared, the one with the lowest median ISE.
+fn lowest_ise(run: &[ErrorRow], among: impl Fn(Method) -> bool) -> Option<&ErrorRow> {
+    run.iter().filter(|row| among(row.method)).min_by(|a, b| a.median_ise.total_cmp(&b.median_ise))
 }
 
 /// Whether `method` has a lower median ISE than all four rivals.
-fn beats_rivals(run: &Accuracy, method: Method) -> bool {
+fn beats_rivals(run: &[ErrorRow], method: Method) -> bool {
     lowest_ise(run, |other| other == method || !other.is_fpls()).is_some_and(|best| best.method == method)
 }
 
-fn ranking(results: &Results) -> Finding {
-    let runs: Vec<_> = results.accuracy.iter().filter(|run| run.n == CLAIMED_BEST_AT).collect();
+fn ranking(errors: &[ErrorRow]) -> Finding {
+    let runs = errors.chunk_by(|a, b| a.run == b.run);
+    let runs: Vec<_> = runs.filter(|rows| rows[0].has_rivals && rows[0].run.n == CLAIMED_BEST_AT).collect();
     if runs.is_empty() {
         return untested("the lowest error", CLAIMED_BEST_AT);
     }
@@ -78,9 +85,12 @@ fn ranking(results: &Results) -> Finding {
             counted(runs.len(), "model")
         ),
     };
-    let ise = |method| list(runs.iter().filter_map(|run| run.of(method)).map(|summary| significant(summary.ise[2], 3)));
-    let best_by = |measure: fn(&Summary) -> f64| {
-        let best = runs.iter().filter_map(|run| run.methods.iter().min_by(|a, b| measure(a).total_cmp(&measure(b))));
+    let ise = |method| {
+        let own = runs.iter().copied().flatten().filter(|row| row.method == method);
+        list(own.map(|row| significant(row.median_ise, 3)))
+    };
+    let best_by = |measure: fn(&ErrorRow) -> f64| {
+        let best = runs.iter().filter_map(|run| run.iter().min_by(|a, b| measure(a).total_cmp(&measure(b))));
         let mut names: Vec<_> = best.map(|best| title(best.method)).collect();
         names.dedup();
         list(names)
@@ -91,60 +101,56 @@ fn ranking(results: &Results) -> Finding {
          rival has {}. The calibrated rule has {}, and beats every rival in {}. The lowest \
          median MSPE is that of {}, and the lowest ISE within the span of the curves that of {}.",
         ise(Method::FplsPaper),
-        models(runs.iter().copied()),
-        list(rivals.map(|rival| format!("{} ({})", significant(rival.ise[2], 3), title(rival.method)))),
+        models(runs.iter().map(|rows| rows[0].run)),
+        list(rivals.map(|rival| format!("{} ({})", significant(rival.median_ise, 3), title(rival.method)))),
         ise(Method::FplsCalibrated),
         counted(wins(Method::FplsCalibrated), "model"),
-        best_by(|summary| summary.mspe[2]),
-        best_by(|summary| summary.ise_in_span)
+        best_by(|row| row.median_mspe),
+        best_by(|row| row.median_ise_in_span)
     );
     Finding { lead, detail }
 }
 
-fn test(config: &ExperimentConfig, results: &Results) -> Vec<Finding> {
-    let rates = |rates: &mut dyn Iterator<Item = f64>| list(rates.map(|rate| fixed(rate, 3)));
-    let off = results
-        .size
-        .iter()
-        .filter(|run| (run.size - (1.0 - LEVEL)).abs() > 2.0 * rate_error(1.0 - LEVEL, config.draws))
-        .count();
-    let largest = config.power.n.iter().max();
-    let power = results.power.iter().filter(|run| Some(&run.n) == largest).filter_map(|run| run.curve.last());
-    vec![
-        Finding {
-            lead: format!(
-                "The 5% test rejects a true slope at rates of {}.",
-                rates(&mut results.size.iter().map(|run| run.size))
-            ),
-            detail: format!(
-                "That is at n = {}, and more than two standard errors from 0.05 in {}.",
-                count(config.null.n),
-                counted(off, "model")
-            ),
-        },
-        Finding {
-            lead: format!("It rejects a slope tilted by δ = 1 at rates of {}.", rates(&mut power.map(|point| point.1))),
-            detail: format!("That is at n = {}.", count(largest.unwrap_or(&0))),
-        },
-        Finding {
-            lead: format!(
-                "The 95% set holds the slope's first five terms at rates of {}.",
-                rates(&mut results.envelope.iter().map(|run| run.known_variance.holds_truncation))
-            ),
-            detail: format!("That is at n = {}, with the variance known.", count(config.confidence_set.n)),
-        },
-    ]
+fn rates(rates: impl Iterator<Item = f64>) -> String {
+    list(rates.map(|rate| fixed(rate, 3)))
 }
 
-pub fn cards(config: &ExperimentConfig, results: &Results) -> Vec<Card> {
+fn size(config: &ExperimentConfig, sizes: &[SizeRow]) -> Finding {
+    let nominal = 1.0 - LEVEL;
+    let off = sizes.iter().filter(|row| (row.size - nominal).abs() > 2.0 * rate_error(nominal, config.draws));
+    Finding::new(
+        format!("The 5% test rejects a true slope at rates of {}.", rates(sizes.iter().map(|row| row.size))),
+        format!(
+            "That is at n = {}, and more than two standard errors from 0.05 in {}.",
+            count(config.null.n),
+            counted(off.count(), "model")
+        ),
+    )
+}
+
+fn power(power: &[PowerRow]) -> Finding {
+    let largest = power.iter().map(|row| row.run.n).fold(0, usize::max);
+    let most_tilted = power.chunk_by(|a, b| a.run == b.run).filter_map(<[_]>::last);
+    let rates = rates(most_tilted.filter(|row| row.run.n == largest).map(|row| row.rejection_rate));
+    Finding::new(
+        format!("It rejects a slope tilted by δ = 1 at rates of {rates}."),
+        format!("That is at n = {}.", count(largest)),
+    )
+}
+
+fn coverage(config: &ExperimentConfig, coverage: &[CoverageRow]) -> Finding {
+    let rates = rates(coverage.iter().map(|row| row.known_variance.holds_five_terms));
+    Finding::new(
+        format!("The 95% set holds the slope's first five terms at rates of {rates}."),
+        format!("That is at n = {}, with the variance known.", count(config.confidence_set.n)),
+    )
+}
+
+pub fn cards(config: &ExperimentConfig, results: &Results) -> Result<Vec<Card>> {
     let about = format!("{} of each of the models {}", counted(config.draws, "draw"), list(&config.models));
-    vec![
-        Card {
-            heading: "Estimation".to_owned(),
-            about: about.clone(),
-            findings: vec![components(results), ranking(results)],
-            figure: None,
-        },
-        Card { heading: "Inference".to_owned(), about, findings: test(config, results), figure: None },
-    ]
+    let card =
+        |heading: &str, findings| Card { heading: heading.to_owned(), about: about.clone(), findings, figure: None };
+    let estimation = vec![components(&results.rows()?), ranking(&results.rows()?)];
+    let inference = vec![size(config, &results.rows()?), power(&results.rows()?), coverage(config, &results.rows()?)];
+    Ok(vec![card("Estimation", estimation), card("Inference", inference)])
 }

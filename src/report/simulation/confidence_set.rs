@@ -1,24 +1,19 @@
 //! The section on the confidence set: the paper's Figure S.8.
 
 use cropcurve_figure::Figure;
-use cropcurve_fpls::simulation::Results;
-use cropcurve_fpls::simulation::design::grid;
-use cropcurve_fpls::simulation::envelope::{BOX, Sets, TERMS};
+use cropcurve_fpls::simulation::envelope::{BOX, TERMS};
+use cropcurve_page::exhibit::Exhibit;
+use cropcurve_page::page::Section;
 
 use super::shared::{band, heading, rate_row, slope_plot};
-use crate::report::data_table::{DataTable, cells};
-use crate::report::exhibit::Exhibit;
-use crate::report::page::Section;
+use crate::results::simulation::{CoverageRow, EnvelopeRow};
 
-fn figure(results: &Results) -> Figure {
-    let plots = results.envelope.iter().map(|run| {
-        let marks = run
-            .known_variance
-            .median
-            .iter()
-            .map(|[lower, upper]| band(lower, upper).labelled("Median envelope of the 95% set"))
-            .collect();
-        slope_plot(heading(run.model, run.n), &run.truth, marks)
+fn figure(envelopes: &[EnvelopeRow]) -> Figure {
+    let plots = envelopes.chunk_by(|a, b| a.run == b.run).map(|rows| {
+        let edges: Option<Vec<_>> = rows.iter().map(|row| Some((row.position, row.known_variance?))).collect();
+        let marks = edges.map(|edges| band(edges).labelled("Median envelope of the 95% set"));
+        let truth = rows.iter().map(|row| (row.position, row.truth)).collect();
+        slope_plot(heading(rows[0].run), truth, marks.into_iter().collect())
     });
     Figure::new(
         "confidence_set",
@@ -28,16 +23,13 @@ fn figure(results: &Results) -> Figure {
     )
 }
 
-fn rates(sets: &Sets) -> [f64; 4] {
-    [sets.accepts_truth, sets.holds_truncation, sets.encloses_truth, sets.empty]
-}
-
-fn exhibit(results: &Results) -> Exhibit {
+fn exhibit(coverage: &[CoverageRow]) -> Exhibit {
     let caption = "Coverage of the 95% set: how often the test accepts the true slope, the set holds its first five \
                    terms, the envelope encloses the true slope everywhere, and the set is empty.";
-    let rows = results.envelope.iter().flat_map(|run| {
-        [("known", &run.known_variance), ("estimated", &run.estimated_variance)].map(|(variance, sets)| {
-            let mut row = rate_row(run.model, run.n, rates(sets));
+    let rows = coverage.iter().flat_map(|own| {
+        [("known", own.known_variance), ("estimated", own.estimated_variance)].map(|(variance, rates)| {
+            let mut row =
+                rate_row(own.run, [rates.accepts_truth, rates.holds_five_terms, rates.encloses_truth, rates.empty]);
             row.insert(2, variance.into());
             row
         })
@@ -46,33 +38,7 @@ fn exhibit(results: &Results) -> Exhibit {
         .with(rows)
 }
 
-fn tables(results: &Results) -> Vec<DataTable> {
-    let (mut coverage, mut envelope) = (Vec::new(), Vec::new());
-    for run in &results.envelope {
-        let both = [&run.estimated_variance, &run.known_variance];
-        coverage.push(
-            [cells![run.model, run.n], both.map(rates).as_flattened().iter().map(|&rate| rate.into()).collect()]
-                .concat(),
-        );
-        for (point, &position) in grid().indexed_iter() {
-            let edges = both
-                .iter()
-                .flat_map(|sets| [0, 1].map(|side| sets.median.as_ref().map(|edges| edges[side][point]).into()));
-            envelope.push([cells![run.model, run.n, position, run.truth[point]], edges.collect()].concat());
-        }
-    }
-    let twice = |columns: &str| format!("{columns} {}_known_variance", columns.replace(' ', "_known_variance "));
-    vec![
-        DataTable::new(
-            "coverage",
-            &format!("model n {}", twice("accepts_truth holds_five_terms encloses_truth empty")),
-        )
-        .with(coverage),
-        DataTable::new("confidence_set", &format!("model n position truth {}", twice("lower upper"))).with(envelope),
-    ]
-}
-
-pub fn section(results: &Results) -> Section {
+pub fn section(coverage: &[CoverageRow], envelopes: &[EnvelopeRow]) -> Section {
     let [low, high] = BOX;
     Section {
         heading: "The confidence set",
@@ -82,9 +48,9 @@ pub fn section(results: &Results) -> Section {
              also has the one that each sample estimates. The paper searches a grid for the set, and the exact envelope \
              goes beyond it. The true slope has 100 terms, so it is never itself in the set."
         )],
-        figures: vec![figure(results)],
-        exhibits: vec![exhibit(results)],
-        tables: tables(results),
+        figures: vec![figure(envelopes)],
+        exhibits: vec![exhibit(coverage)],
+        tables: vec!["coverage", "confidence_set"],
         ..Section::default()
     }
 }

@@ -1,48 +1,33 @@
 //! The section on estimation and prediction error: the paper's Figure 1.
 
 use cropcurve_figure::{Axis, Figure, Ink, Plot, Shape};
-use cropcurve_fpls::simulation::Results;
-use cropcurve_fpls::simulation::accuracy::{Accuracy, Summary};
+use cropcurve_page::exhibit::{Exhibit, entries, or_undefined};
+use cropcurve_page::page::Section;
+use cropcurve_page::words::{count, fixed, significant};
 
 use super::shared::{heading, title};
 use crate::config::experiment::ExperimentConfig;
-use crate::report::data_table::{DataTable, cells};
-use crate::report::exhibit::{Exhibit, entries};
-use crate::report::page::Section;
-use crate::report::words::{count, fixed, significant};
+use crate::results::simulation::ErrorRow;
 
-/// The errors of experiment 1, and of experiment 4 where it adds a sample size.
-fn all_errors(results: &Results) -> Vec<&Accuracy> {
-    let added = results
-        .selection
-        .iter()
-        .map(|selection| &selection.accuracy)
-        .filter(|added| results.accuracy.iter().all(|known| known.n != added.n));
-    results.accuracy.iter().chain(added).collect()
-}
-
-fn boxes(run: &Accuracy, label: &str, measure: fn(&Summary) -> [f64; 5]) -> Plot {
-    let from_bottom = || run.methods.iter().rev().enumerate();
-    let marks = [(true, Ink::BLUE, "FPLS"), (false, Ink::RED, "Rivals")].map(|(fpls, ink, name)| {
-        let chosen = from_bottom().filter(|(_, summary)| summary.method.is_fpls() == fpls);
-        Shape::Boxes(ink, chosen.map(|(place, summary)| (place as f64, measure(summary))).collect()).labelled(name)
+/// The boxes of one run's `rows`.
+fn boxes(rows: &[ErrorRow], label: &str, quantiles: fn(&ErrorRow) -> [f64; 5]) -> Plot {
+    let from_bottom = rows.iter().rev().enumerate();
+    let marks = [(true, Ink::BLUE, "FPLS"), (false, Ink::RED, "Rivals")].map(|(is_fpls, ink, name)| {
+        let chosen = from_bottom.clone().filter(|(_, row)| row.method.is_fpls() == is_fpls);
+        Shape::Boxes(ink, chosen.map(|(line, row)| (line as f64, quantiles(row))).collect()).labelled(name)
     });
-    let x = Axis::logarithmic(label, run.methods.iter().flat_map(measure));
-    Plot::new(
-        heading(run.model, run.n),
-        x,
-        Axis::named("", from_bottom().map(|(_, summary)| title(summary.method))),
-        marks.into(),
-    )
+    let x = Axis::logarithmic(label, rows.iter().flat_map(quantiles));
+    let y = Axis::named("", rows.iter().rev().map(|row| title(row.method)));
+    Plot::new(heading(rows[0].run), x, y, marks.into())
 }
 
-fn figures(config: &ExperimentConfig, results: &Results) -> Vec<Figure> {
+fn figures(config: &ExperimentConfig, errors: &[ErrorRow]) -> Vec<Figure> {
     let figure = |&n: &usize| {
-        let runs = results.accuracy.iter().filter(|run| run.n == n);
-        let plots = runs.flat_map(|run| {
+        let runs = errors.chunk_by(|a, b| a.run == b.run).filter(|rows| rows[0].run.n == n);
+        let plots = runs.flat_map(|rows| {
             [
-                boxes(run, "ISE (log scale)", |summary| summary.ise),
-                boxes(run, "MSPE (log scale)", |summary| summary.mspe),
+                boxes(rows, "ISE (log scale)", |row| row.ise_quantiles),
+                boxes(rows, "MSPE (log scale)", |row| row.mspe_quantiles),
             ]
         });
         let caption = "Estimation error (left) and prediction error (right). Boxes hold the middle half of the draws, \
@@ -52,52 +37,26 @@ fn figures(config: &ExperimentConfig, results: &Results) -> Vec<Figure> {
     config.errors.n.iter().map(figure).collect()
 }
 
-fn exhibit(results: &Results) -> Exhibit {
+fn exhibit(errors: &[ErrorRow]) -> Exhibit {
     let caption = "Median errors. Size is the median number of components, or for the spline and RKHS the effective \
                    degrees of freedom.";
-    let rows = all_errors(results).into_iter().flat_map(|run| {
-        run.methods.iter().map(|summary| {
-            let size = if summary.method.has_components() {
-                summary.median_size.to_string()
-            } else {
-                fixed(summary.median_size, 1)
-            };
-            entries![
-                run.model,
-                count(run.n),
-                title(summary.method),
-                significant(summary.ise[2], 3),
-                significant(summary.ise_in_span, 3),
-                fixed(summary.mspe[2], 3),
-                size
-            ]
-        })
+    let rows = errors.iter().map(|row| {
+        let components = row.median_components.map(|components| components.to_string());
+        let size = components.or(row.median_degrees_of_freedom.map(|degrees| fixed(degrees, 1)));
+        entries![
+            row.run.model,
+            count(row.run.n),
+            title(row.method),
+            significant(row.median_ise, 3),
+            significant(row.median_ise_in_span, 3),
+            fixed(row.median_mspe, 3),
+            or_undefined(size)
+        ]
     });
     Exhibit::new("errors", caption, 3, ["Model", "n", "Estimator", "ISE", "ISE in span", "MSPE", "Size"]).with(rows)
 }
 
-fn table(results: &Results) -> DataTable {
-    let row = |run: &Accuracy, summary: &Summary| {
-        let [components, degrees_of_freedom] =
-            [true, false].map(|counted| (summary.method.has_components() == counted).then_some(summary.median_size));
-        cells![
-            run.model,
-            run.n,
-            summary.method.key(),
-            summary.ise[2],
-            summary.mspe[2],
-            components,
-            degrees_of_freedom,
-            summary.ise_in_span
-        ]
-    };
-    let columns =
-        "model n estimator median_ise median_mspe median_components median_degrees_of_freedom median_ise_in_span";
-    DataTable::new("errors", columns)
-        .with(all_errors(results).into_iter().flat_map(|run| run.methods.iter().map(|summary| row(run, summary))))
-}
-
-pub fn section(config: &ExperimentConfig, results: &Results) -> Section {
+pub fn section(config: &ExperimentConfig, errors: &[ErrorRow]) -> Section {
     let text = "ISE is the integrated squared error of the slope, and MSPE the mean squared error on a fresh sample of \
                 the same size, which averages 1 for the true slope. The calibrated and cv rules go beyond the paper. \
                 The rivals are principal components (PCA), the smoothing spline of Crambes, Kneip and Sarda, and the \
@@ -108,9 +67,9 @@ pub fn section(config: &ExperimentConfig, results: &Results) -> Section {
     Section {
         heading: "Errors",
         paragraphs: vec![text.to_owned()],
-        figures: figures(config, results),
-        exhibits: vec![exhibit(results)],
-        tables: vec![table(results)],
+        figures: figures(config, errors),
+        exhibits: vec![exhibit(errors)],
+        tables: vec!["errors"],
         ..Section::default()
     }
 }

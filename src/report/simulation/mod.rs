@@ -8,24 +8,26 @@ mod power;
 mod shared;
 mod stopping;
 
-use cropcurve_fpls::simulation::{LEVEL, Results};
+use cropcurve_base::Result;
+use cropcurve_fpls::simulation::LEVEL;
+use cropcurve_page::page::Page;
+use cropcurve_page::words::{counted, fixed};
 
 use super::Report;
 use super::manifest::Manifest;
-use super::page::{Page, Section};
-use super::words::{counted, fixed};
+use super::provenance::provenance;
 use crate::config::experiment::ExperimentConfig;
-use crate::error::Result;
+use crate::results::Results;
 
-pub fn report(config: &ExperimentConfig, results: &Results) -> Result<Report> {
+pub fn report(config: &ExperimentConfig, results: Results) -> Result<Report> {
     let manifest = Manifest::new("simulate", config, &[], true)?;
     let sections = vec![
-        errors::section(config, results),
-        null::section(config, results),
-        power::section(results),
-        stopping::section(results),
-        confidence_set::section(results),
-        Section::provenance(&manifest, [format!("Every sample is synthetic, from seed {}.", config.seed)]),
+        errors::section(config, &results.rows()?),
+        null::section(config, &results.rows()?, &results.rows()?, &results.rows()?),
+        power::section(&results.rows()?),
+        stopping::section(&results.rows()?, &results.rows()?),
+        confidence_set::section(&results.rows()?, &results.rows()?),
+        provenance(&manifest, [format!("Every sample is synthetic, from seed {}.", config.seed)]),
     ];
     let caveat = format!(
         "Each figure rests on {}, which gives a rejection rate of 5% a standard error of {}. The models and rules \
@@ -33,7 +35,7 @@ pub fn report(config: &ExperimentConfig, results: &Results) -> Result<Report> {
         counted(config.draws, "draw"),
         fixed(claims::rate_error(1.0 - LEVEL, config.draws), 3)
     );
-    let cards = claims::cards(config, results);
+    let cards = claims::cards(config, &results)?;
     let page = Page { title: config.title.clone(), synthetic: true, cards, caveat, warnings: Vec::new(), sections };
-    Ok(Report { page, manifest })
+    Ok(Report { page, manifest, results })
 }

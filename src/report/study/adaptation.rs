@@ -1,37 +1,45 @@
 //! The section on adaptation.
 
-use cropcurve_exposure::season::Years;
 use cropcurve_figure::{Axis, Figure, Plot};
+use cropcurve_page::exhibit::{Entry, Exhibit, entries, or_undefined};
+use cropcurve_page::page::{Finding, Section};
+use cropcurve_page::words::{p_clause, p_value, signed};
 
-use super::context::{Context, PRODUCTION, side_by_side, with_interval};
-use super::warming::NO_PREDICTION;
-use crate::report::data_table::{Cell, cells};
-use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
-use crate::report::page::{Finding, Section};
-use crate::report::words::{p_clause, p_value, signed};
-use crate::study::effects::adaptation::Adaptation;
+use super::context::{Context, NO_PREDICTION, PRODUCTION, side_by_side, with_interval};
+use super::crop::Crop;
+use crate::results::study::effects::AdaptationRow;
 use crate::study::effects::warming::HEADLINE_DEGREES;
-use crate::study::findings::CropResults;
 use crate::study::fit::estimator::Estimator;
-use crate::study::fit::spread::Estimate;
 
-fn first_and_last(adaptation: &Adaptation) -> [(Years, Estimate); 2] {
-    [0, adaptation.by_period.len() - 1]
-        .map(|index| adaptation.by_period[index])
-        .map(|([from, to], change)| (Years(from, to), change))
+/// One estimator's rows of the table.
+struct Comparison<'a> {
+    estimator: Estimator,
+    periods: &'a [AdaptationRow],
+    first: &'a AdaptationRow,
+    last: &'a AdaptationRow,
+    difference: &'a AdaptationRow,
 }
 
-fn each(crop: &CropResults) -> impl Iterator<Item = (Estimator, &Adaptation)> {
-    crop.answers.iter().filter_map(|answers| Some((answers.estimator, answers.adaptation.as_ref()?)))
+fn comparisons(crop: &Crop) -> impl Iterator<Item = Comparison<'_>> {
+    crop.adaptation.chunk_by(|a, b| a.estimator == b.estimator).filter_map(|rows| {
+        let (difference, periods) = rows.split_last()?;
+        Some(Comparison {
+            estimator: difference.estimator,
+            periods,
+            first: periods.first()?,
+            last: periods.last()?,
+            difference,
+        })
+    })
 }
 
-pub fn finding(context: &Context, crop: &CropResults) -> Finding {
-    let Some(adaptation @ Adaptation { difference, .. }) = &crop.answers(Estimator::Flexible).adaptation else {
+pub fn finding(context: &Context, crop: &Crop) -> Finding {
+    let Some(flexible) = comparisons(crop).find(|own| own.estimator == Estimator::Flexible) else {
         return Finding::new("Adaptation is not tested.", "That takes two `periods` or more.");
     };
-    let [(early, first), (late, last)] = first_and_last(adaptation);
+    let [first, last, difference] = [flexible.first, flexible.last, flexible.difference].map(|row| row.percent);
     let lead = match (difference.is_clearly_positive(), difference.is_clearly_negative()) {
-        _ if !crop.predicts() => &format!("No verdict on adaptation: {NO_PREDICTION}."),
+        _ if !crop.overview.predicts => &format!("No verdict on adaptation: {NO_PREDICTION}."),
         (true, _) if first.is_clearly_negative() => "The data show adaptation: warming does less harm than it did.",
         (true, _) => "Warming is better for the crop than it was.",
         (_, true) if last.is_clearly_negative() => "The data show no adaptation: warming does more harm than it did.",
@@ -39,28 +47,16 @@ pub fn finding(context: &Context, crop: &CropResults) -> Finding {
         _ => "The data cannot tell whether there has been adaptation.",
     };
     let detail = format!(
-        "+{HEADLINE_DEGREES} °C gives {}% on the flexible curve of {early} and {}% on that of {late}: a difference of {} points ({}{}).",
+        "+{HEADLINE_DEGREES} °C gives {}% on the flexible curve of {} and {}% on that of {}: a difference of {} points ({}{}).",
         signed(first.value, 1),
+        flexible.first.period,
         signed(last.value, 1),
+        flexible.last.period,
         signed(difference.value, 1),
-        context.interval(difference, ""),
-        difference.p_value.map(|p| format!("; {}", p_clause(p))).unwrap_or_default()
+        context.interval(&difference, ""),
+        flexible.difference.p_value.map_or_else(String::new, |p| format!("; {}", p_clause(p)))
     );
     Finding::new(lead, detail)
-}
-
-fn rows(crop: &CropResults) -> Vec<Vec<Cell>> {
-    let mut rows = Vec::new();
-    for (estimator, Adaptation { by_period, difference }) in each(crop) {
-        let periods = by_period.iter().map(|&([first, last], change)| (Years(first, last).to_string(), change, None));
-        for (period, change, p_value) in periods.chain([("difference".to_owned(), *difference, difference.p_value)]) {
-            rows.push(
-                [with_interval(cells![estimator.to_string(), period, HEADLINE_DEGREES], &change), cells![p_value]]
-                    .concat(),
-            );
-        }
-    }
-    rows
 }
 
 fn figure(context: &Context) -> Option<Figure> {
@@ -72,20 +68,31 @@ fn figure(context: &Context) -> Option<Figure> {
     // Whole labels fit under four periods at most.
     let mut x = match periods.len() {
         ..=4 => Axis::named("Period of the curve", periods),
-        _ => Axis::named("First year of the curve's period", periods.iter().map(|period| period.0)),
+        _ => Axis::named("First year of the curve's period", periods.iter().map(|period| period.first)),
     };
     x.ticks = x.ticks.into_iter().step_by(periods.len().div_ceil(7)).collect();
     context.figure("adaptation", caption, |crop| {
-        let marks = side_by_side(crop, |answers| {
-            answers.adaptation.iter().flat_map(|own| &own.by_period).map(|period| period.1).collect()
+        let marks = side_by_side(|estimator| {
+            let own = comparisons(crop).filter(|own| own.estimator == estimator);
+            own.flat_map(|own| own.periods).map(|row| row.percent).collect()
         });
         Some(Plot::fitted(format!("{}: +{HEADLINE_DEGREES} °C", crop.name), x.clone(), PRODUCTION, marks))
     })
 }
 
-pub fn section(context: &Context) -> Section {
-    let tables = vec![context.table("adaptation", "estimator period degrees percent lower upper p_value", rows)];
-    let [first, .., last] = context.config.periods[..] else { return Section { tables, ..Section::default() } };
+fn exhibit_row(crop: &Crop, own: &Comparison) -> Vec<Entry> {
+    entries![
+        &crop.name,
+        own.estimator.title(),
+        with_interval(&own.first.percent),
+        with_interval(&own.last.percent),
+        with_interval(&own.difference.percent),
+        or_undefined(own.difference.p_value.map(p_value))
+    ]
+}
+
+pub fn section(context: &Context) -> Option<Section> {
+    let [first, .., last] = context.config.periods[..] else { return None };
     let opening = format!(
         "Each period's curve is applied to the same weather, that of all years, so that only the response differs. That \
          weighs the whole curve: one that is milder on the hottest days can still lose more, if its harm starts \
@@ -98,21 +105,14 @@ pub fn section(context: &Context) -> Section {
          intervals. The difference is the last less the first.",
         context.level
     );
-    let shown = context.crops.iter().flat_map(|crop| {
-        each(crop).map(|(estimator, adaptation)| {
-            let [first, last] = first_and_last(adaptation).map(|(_, change)| Entry::with_interval(&change));
-            let p = or_undefined(adaptation.difference.p_value.map(p_value));
-            entries![&crop.name, estimator.title(), first, last, Entry::with_interval(&adaptation.difference), p]
-        })
-    });
+    let shown = context.crops.iter().flat_map(|crop| comparisons(crop).map(|own| exhibit_row(crop, &own)));
     let header = ["Crop", "Estimator", &first.to_string(), &last.to_string(), "Difference", "p"];
-    Section {
+    Some(Section {
         heading: "Adaptation",
         beyond: true,
         paragraphs: context.findings(opening, finding, |_| String::new()),
         figures: figure(context).into_iter().collect(),
         exhibits: vec![Exhibit::new("adaptation", caption, 2, header).with(shown)],
-        tables,
-        ..Section::default()
-    }
+        tables: vec!["adaptation"],
+    })
 }

@@ -1,66 +1,58 @@
 //! The section on the curves: where yield peaks and falls, and each estimator's fit.
 
-use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::place::Nouns;
 use cropcurve_figure::{Figure, Plot, Shape};
+use cropcurve_page::exhibit::{Entry, Exhibit, entries, or_undefined};
+use cropcurve_page::page::{Finding, Section};
+use cropcurve_page::words::{capitalised, count, fixed, list, plural, signed};
 
-use super::context::{Context, ink, led_by};
-use super::curve_marks::{bands, effects, ground, lines, temperatures, truth};
-use crate::config::{Correction, Weights, YearEffects};
-use crate::report::data_table::{Cell, DataTable, cells};
-use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
-use crate::report::page::{Finding, Section};
-use crate::report::words::{capitalised, count, fixed, list, plural, signed};
-use crate::study::findings::{CropResults, PeriodResults};
-use crate::study::fit::curve::{Coefficient, Curve};
+use super::context::{Context, ink};
+use super::crop::{ALL_YEARS, Crop};
+use super::curve::Curve;
+use super::curve_marks::{effects, ground, temperatures, truth};
+use crate::config::{Correction, StudyConfig, Weights, YearEffects};
 use crate::study::fit::estimator::{BREAKS, Estimator, GROWTH_STARTS};
-use crate::study::fit::thresholds::{COOLEST_CANDIDATE, Thresholds};
+use crate::study::fit::thresholds::COOLEST_CANDIDATE;
 use crate::study::verdicts::HeatVerdict;
-
-/// What a day is compared with.
-pub fn reference(grid: &TemperatureGrid) -> &'static str {
-    if grid.has_frost() { "one below freezing" } else { "the season's average day" }
-}
 
 /// A range of bins in words. One bin is still a range: from its lower edge to its upper.
 fn temperature_range([lower, upper]: [i32; 2]) -> String {
     format!("between {lower} and {} °C", upper.max(lower + 1))
 }
 
-fn harm(context: &Context, crop: &CropResults, thresholds: Thresholds) -> Finding {
+fn harm(context: &Context, crop: &Crop, peak: [i32; 2], crossing: [i32; 2]) -> Finding {
     let or_below = |range: [i32; 2]| if range[0] == COOLEST_CANDIDATE as i32 { ", or below" } else { "" };
     let lead = format!(
         "Heat starts to hurt {}{} ({} range, flexible curve): from there up, a day is on average worse than {}.",
-        temperature_range(thresholds.crossing),
-        or_below(thresholds.crossing),
+        temperature_range(crossing),
+        or_below(crossing),
         context.level,
-        reference(&crop.grid)
+        crop.reference()
     );
     let detail = format!(
         "Yield peaks {}{}. Each range holds the temperatures from {COOLEST_CANDIDATE} °C up that no other clearly beats.",
-        temperature_range(thresholds.peak),
-        or_below(thresholds.peak)
+        temperature_range(peak),
+        or_below(peak)
     );
     Finding::new(lead, detail)
 }
 
-pub fn finding(context: &Context, crop: &CropResults) -> Finding {
-    let why = match crop.heat_verdict() {
-        HeatVerdict::Hurts(thresholds) => return harm(context, crop, thresholds),
-        HeatVerdict::TooThin => "The flexible curve has no band to judge by in warm bins that are not thin.",
-        HeatVerdict::NoEffectShown => "The test cannot rule out that temperature has no effect.",
-        HeatVerdict::NoLastingFall => "The flexible curve's intervals bear out no lasting fall at the warm end.",
+pub fn finding(context: &Context, crop: &Crop) -> Finding {
+    let flexible = crop.fit(ALL_YEARS, Estimator::Flexible);
+    let why = match (crop.overview.heat, flexible.peak_range.zip(flexible.crossing_range)) {
+        (HeatVerdict::Hurts, Some((peak, crossing))) => return harm(context, crop, peak, crossing),
+        (HeatVerdict::Hurts | HeatVerdict::TooThin, _) => {
+            "The flexible curve has no band to judge by in warm bins that are not thin."
+        }
+        (HeatVerdict::NoEffectShown, _) => "The test cannot rule out that temperature has no effect.",
+        (HeatVerdict::NoLastingFall, _) => "The flexible curve's intervals bear out no lasting fall at the warm end.",
     };
     Finding::new("The data cannot tell where heat starts to hurt.", why)
 }
 
-pub fn piecewise_slopes(period: &PeriodResults) -> [Coefficient; 2] {
-    [0, 1].map(|side| period.curve(Estimator::Piecewise).coefficients[side])
-}
-
-fn piecewise_sentence(context: &Context, crop: &CropResults) -> String {
-    let all = crop.all_years();
-    let [_, above] = piecewise_slopes(all);
+fn piecewise_sentence(context: &Context, crop: &Crop) -> String {
+    let all = &crop.piecewise[ALL_YEARS];
+    let [_, above] = all.slopes;
     let edge = if [*BREAKS.start(), *BREAKS.end()].contains(&all.break_at) { ", the edge of its search" } else { "" };
     let interval = match all.heat_slope_interval.map(|ends| ends.map(|end| signed(100.0 * end, 2))) {
         Some([lower, upper]) => format!("{} interval, allowing for the search: {lower}% to {upper}%", context.level),
@@ -69,13 +61,13 @@ fn piecewise_sentence(context: &Context, crop: &CropResults) -> String {
     format!(
         "The piecewise fit puts its break at {} °C{edge}; above that its slope is {}% of yield per degree-day ({interval}).",
         all.break_at,
-        signed(100.0 * above.estimate, 2)
+        signed(100.0 * above, 2)
     )
 }
 
 fn method(context: &Context) -> [String; 2] {
-    let (controls, inference, Nouns { unit, group }) =
-        (&context.config.controls, &context.config.inference, &context.nouns);
+    let StudyConfig { controls, inference, .. } = context.config;
+    let Nouns { unit, group } = &context.nouns;
     let by_month = if controls.has_monthly_precipitation() { "each month's " } else { "" };
     let removed = [
         Some(format!("{unit} effects")),
@@ -86,7 +78,7 @@ fn method(context: &Context) -> [String; 2] {
         (controls.year_effects == YearEffects::Year).then(|| "year effects".to_owned()),
         (controls.precipitation > 0).then(|| format!("{by_month}precipitation (degree {})", controls.precipitation)),
     ];
-    let mut references: Vec<_> = context.crops.iter().map(|crop| reference(&crop.grid)).collect();
+    let mut references: Vec<_> = context.crops.iter().map(Crop::reference).collect();
     references.sort_unstable();
     references.dedup();
     [
@@ -111,28 +103,31 @@ fn method(context: &Context) -> [String; 2] {
     ]
 }
 
-fn figure(context: &Context, crop: &CropResults, stem: &str) -> Figure {
-    let all = crop.all_years();
-    let mut y = effects(crop, &all.curves);
+fn figure(context: &Context, crop: &Crop) -> Figure {
+    let curves = Estimator::ALL.map(|estimator| crop.curve(ALL_YEARS, estimator));
+    let mut y = effects(crop, &curves);
     y.label = "Log yield per day".to_owned();
+    let ink = ink(Estimator::Fpls);
     let plot = |curve: &Curve| {
-        let (ink, title) = (ink(Estimator::Fpls), curve.estimator.title());
         let marks = [
-            ground(&crop.grid),
-            bands(curve, ink, true, |point| point.simultaneous, &format!("{} simultaneous", context.level)),
-            bands(curve, ink, false, |point| point.pointwise, &format!("{} pointwise", context.level)),
-            lines(curve, |line| Shape::Solid(ink, line), "Estimate"),
+            ground(crop),
+            curve.bands(ink, true, |point| point.simultaneous, &format!("{} simultaneous", context.level)),
+            curve.bands(ink, false, |point| point.pointwise, &format!("{} pointwise", context.level)),
+            curve.lines(|line| Shape::Solid(ink, line), "Estimate"),
             truth(crop),
         ];
-        let title = if curve.estimator == Estimator::Fpls { format!("{title}, sampling spread") } else { title };
+        let mut title = curve.estimator.title();
+        if curve.estimator == Estimator::Fpls {
+            title += ", sampling spread";
+        }
         Plot::new(title, temperatures().with_ticks(5), y.clone(), marks.concat())
     };
     let caption = format!(
         "{}, {}: each estimator with its own bands, on one scale. The piecewise line is flat up to {GROWTH_STARTS} °C by \
          construction, and its band takes the break as known.",
-        crop.name, all.years
+        crop.name, crop.overview.years
     );
-    Figure::new(format!("other_curves_{stem}"), caption, 3, all.curves.iter().map(plot).collect())
+    Figure::new(format!("other_curves_{}", crop.stem), caption, 3, curves.iter().map(plot).collect())
 }
 
 fn fits_exhibit(context: &Context) -> Exhibit {
@@ -144,17 +139,22 @@ fn fits_exhibit(context: &Context) -> Exhibit {
     );
     let units = capitalised(&plural(&context.nouns.unit));
     let header = ["Crop", "Period", "Rows", &units, "m", "Peak", "Crossing", "R²", "R², steps"];
-    Exhibit::new("fits", caption, 2, header).with(context.period_rows(|period| {
-        let curve = period.curve(Estimator::Fpls);
-        let thresholds = period.curve(Estimator::Flexible).thresholds;
-        let with_range = |fitted: Option<i32>, range: Option<[i32; 2]>| Entry {
-            below: range.map_or_else(String::new, |[lower, upper]| format!("({lower} to {upper})")),
-            ..or_undefined(fitted)
-        };
-        let peak = with_range(curve.peak(), thresholds.map(|ranges| ranges.peak));
-        let crossing = with_range(curve.zero_crossing(), thresholds.map(|ranges| ranges.crossing));
-        let [own, steps] = [curve, period.curve(Estimator::Steps)].map(|curve| fixed(curve.r2_within, 3));
-        entries![count(period.observations), count(period.units), curve.size, peak, crossing, own, steps]
+    let with_range = |fitted: Option<i32>, range: Option<[i32; 2]>| Entry {
+        below: range.map_or_else(String::new, |[lower, upper]| format!("({lower} to {upper})")),
+        ..or_undefined(fitted)
+    };
+    Exhibit::new("fits", caption, 2, header).with(context.period_rows(|crop, period| {
+        let fpls = crop.fit(period, Estimator::Fpls);
+        let flexible = crop.fit(period, Estimator::Flexible);
+        entries![
+            count(fpls.observations),
+            count(fpls.units),
+            or_undefined(fpls.components),
+            with_range(fpls.peak, flexible.peak_range),
+            with_range(fpls.zero_crossing, flexible.crossing_range),
+            fixed(fpls.r2_within, 3),
+            fixed(crop.fit(period, Estimator::Steps).r2_within, 3)
+        ]
     }))
 }
 
@@ -166,31 +166,35 @@ fn with_errors(estimate: f64, std_error: Option<f64>, conley_error: Option<f64>,
 }
 
 fn errors_are(context: &Context) -> String {
-    let conley =
-        context.config.inference.conley_km.map(|km| format!(" and, in square brackets, Conley's within {km} km"));
-    format!("standard errors ({}){}", context.clustering(), conley.unwrap_or_default())
+    let clustered = format!("standard errors ({})", context.clustering());
+    match context.config.inference.conley_km {
+        Some(km) => format!("{clustered} and, in square brackets, Conley's within {km} km"),
+        None => clustered,
+    }
+}
+
+/// The entry of the step that starts at the bin `from`.
+fn step_entry(crop: &Crop, from: usize) -> Entry {
+    let mut defined = crop.curve_rows(ALL_YEARS, Estimator::Steps).filter(|row| !row.point.estimate.is_nan());
+    let row = defined.find(|row| row.point.temperature == from);
+    or_undefined(row.map(|row| with_errors(row.point.estimate, row.point.std_error, row.conley_error, 4)))
 }
 
 fn steps_exhibit(context: &Context) -> Exhibit {
-    let (grid, width) = (&context.crops[0].all_years().curve(Estimator::Steps).grid, context.config.steps.width);
     let caption =
         format!("The step regression on all years: change in log yield per day, with {}.", errors_are(context));
-    let row = |from: usize| {
-        let to = (from + width).min(grid.bins().end);
-        let label = if to == grid.bins().end && grid.open_top() {
-            format!("{from} and above")
-        } else {
-            format!("{from} to {to}")
-        };
-        let cell = |crop: &CropResults| {
-            let curve = crop.all_years().curve(Estimator::Steps);
-            or_undefined(
-                curve.at(from).map(|point| with_errors(point.estimate, point.std_error, conley_error(curve, from), 4)),
-            )
-        };
-        std::iter::once(label.into()).chain(context.crops.iter().map(cell)).collect()
+    let first_crop = &context.crops[0];
+    let bins: Vec<_> = first_crop.curve_rows(ALL_YEARS, Estimator::Steps).map(|row| row.point.temperature).collect();
+    let is_open = first_crop.fit(ALL_YEARS, Estimator::Steps).open_top;
+    let row = |step: &[usize]| {
+        let from = step[0];
+        let is_last = step.last() == bins.last();
+        let label =
+            if is_last && is_open { format!("{from} and above") } else { format!("{from} to {}", from + step.len()) };
+        std::iter::once(label.into()).chain(context.crops.iter().map(|crop| step_entry(crop, from))).collect()
     };
-    Exhibit::new("steps", caption, 1, context.crop_header("Step (°C)")).with(grid.bins().step_by(width).map(row))
+    let rows = bins.chunks(context.config.steps.width).map(row);
+    Exhibit::new("steps", caption, 1, context.crop_header("Step (°C)")).with(rows)
 }
 
 fn piecewise_exhibit(context: &Context) -> Exhibit {
@@ -203,81 +207,14 @@ fn piecewise_exhibit(context: &Context) -> Exhibit {
     );
     let header =
         ["Crop", "Period", "Break (°C)", &format!("{GROWTH_STARTS} °C to the break"), "Above it", "Its interval"];
-    Exhibit::new("piecewise", caption, 2, header).with(context.period_rows(|period| {
-        let [below, above] = piecewise_slopes(period)
-            .map(|slope| with_errors(slope.estimate, Some(slope.std_error), slope.conley_error, 6));
+    Exhibit::new("piecewise", caption, 2, header).with(context.period_rows(|crop, period| {
+        let row = &crop.piecewise[period];
+        let [below, above] =
+            [0, 1].map(|side| with_errors(row.slopes[side], Some(row.std_errors[side]), row.conley_errors[side], 6));
         let interval =
-            period.heat_slope_interval.map(|[lower, upper]| format!("{} to {}", fixed(lower, 6), fixed(upper, 6)));
-        entries![period.break_at, below, above, or_undefined(interval)]
+            row.heat_slope_interval.map(|[lower, upper]| format!("{} to {}", fixed(lower, 6), fixed(upper, 6)));
+        entries![row.break_at, below, above, or_undefined(interval)]
     }))
-}
-
-fn conley_error(curve: &Curve, bin: usize) -> Option<f64> {
-    curve.at(bin).and(*curve.conley_errors.get(bin - curve.grid.bins().start)?)
-}
-
-pub const CURVE_COLUMNS: &str = "temperature estimate std_error lower upper simultaneous_lower simultaneous_upper";
-
-/// One row for each of the curve's bins, empty where it is not defined.
-pub fn curve_rows(curve: &Curve, with_conley: bool) -> Vec<Vec<Cell>> {
-    let row = |bin: usize| {
-        let point = curve.at(bin);
-        let both = [point.and_then(|point| point.pointwise), point.and_then(|point| point.simultaneous)];
-        let mut row = cells![bin, point.map(|point| point.estimate), point.and_then(|point| point.std_error)];
-        row.extend(both.iter().flat_map(|band| [0, 1].map(|side| band.map(|band| band[side]).into())));
-        row.extend(with_conley.then(|| conley_error(curve, bin).into()));
-        row
-    };
-    curve.grid.bins().map(row).collect()
-}
-
-fn ends<T: Copy + Into<Cell>>(range: Option<[T; 2]>) -> Vec<Cell> {
-    cells![range.map(|[lower, _]| lower), range.map(|[_, upper]| upper)]
-}
-
-fn tables(context: &Context) -> Vec<DataTable> {
-    let with_conley = context.config.inference.conley_km.is_some();
-    let if_conley = |columns| if with_conley { columns } else { "" };
-    let fit_row = |crop: &CropResults, period: &PeriodResults, curve: &Curve| {
-        let [components, parameters] =
-            [true, false].map(|is_fpls| ((curve.estimator == Estimator::Fpls) == is_fpls).then_some(curve.size));
-        let reference = if curve.grid.has_frost() { "frost" } else { "average day" };
-        let counts = cells![curve.estimator.to_string(), period.observations, period.units, components];
-        let draws = curve.penalty.is_none().then_some(crop.draws);
-        [
-            counts,
-            cells![curve.peak(), curve.zero_crossing(), curve.r2_within, parameters, reference, curve.penalty, draws],
-            ends(curve.thresholds.map(|ranges| ranges.peak)),
-            ends(curve.thresholds.map(|ranges| ranges.crossing)),
-        ]
-        .concat()
-    };
-    vec![
-        context.period_table("curves", &format!("estimator {CURVE_COLUMNS}{}", if_conley(" conley_error")), |_, period| {
-            period.curves.iter().flat_map(|curve| led_by(curve.estimator, curve_rows(curve, with_conley))).collect()
-        }),
-        context.period_table(
-            "fits",
-            "estimator observations counties components peak zero_crossing r2_within parameters reference penalty draws \
-             peak_lower peak_upper crossing_lower crossing_upper",
-            |crop, period| period.curves.iter().map(|curve| fit_row(crop, period, curve)).collect(),
-        ),
-        context.period_table(
-            "piecewise",
-            &format!("break slope_below slope_above std_error_below std_error_above{} slope_above_lower slope_above_upper", if_conley(" conley_error_below conley_error_above")),
-            |_, period| {
-                let slopes @ [below, above] = piecewise_slopes(period);
-                let mut row = cells![period.break_at, below.estimate, above.estimate, below.std_error, above.std_error];
-                row.extend(slopes.iter().filter(|_| with_conley).map(|slope| slope.conley_error.into()));
-                row.extend(ends(period.heat_slope_interval));
-                vec![row]
-            },
-        ),
-        context.table("exposure", "temperature mean_days thin true_curve", |CropResults { grid, truth, .. }| {
-            let row = |bin| cells![bin, grid.mean_days(bin), u8::from(grid.is_thin(bin)), truth.as_ref().map(|truth| truth[bin])];
-            grid.bins().map(row).collect()
-        }),
-    ]
 }
 
 pub fn section(context: &Context) -> Section {
@@ -285,9 +222,9 @@ pub fn section(context: &Context) -> Section {
     Section {
         heading: "The curves",
         paragraphs: [context.findings(curves, finding, |crop| piecewise_sentence(context, crop)), vec![bands]].concat(),
-        figures: context.stems().map(|(crop, stem)| figure(context, crop, &stem)).collect(),
+        figures: context.crops.iter().map(|crop| figure(context, crop)).collect(),
         exhibits: vec![fits_exhibit(context), steps_exhibit(context), piecewise_exhibit(context)],
-        tables: tables(context),
+        tables: vec!["curves", "fits", "piecewise", "exposure"],
         ..Section::default()
     }
 }

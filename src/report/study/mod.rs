@@ -1,8 +1,10 @@
-//! The report of a crop study. Each section has one file, with its words, figures and tables.
+//! The report of a crop study. Each section has one file, with its words, figures and exhibits.
 
 mod adaptation;
 mod components;
 mod context;
+mod crop;
+mod curve;
 mod curve_marks;
 mod curves;
 mod headline;
@@ -10,61 +12,65 @@ mod long_differences;
 mod no_effect;
 mod periods;
 mod places;
-pub mod sample;
+mod sample;
 mod scenarios;
 mod timing;
 mod validation;
 mod variants;
 mod warming;
 
+use cropcurve_base::Result;
+use cropcurve_formats::fingerprint::Fingerprint;
+use cropcurve_page::page::Page;
+use cropcurve_sources::places::shapes::Shapes;
+
 use super::Report;
 use super::manifest::Manifest;
-use super::page::{Page, Section};
+use super::provenance::provenance;
 use crate::config::StudyConfig;
-use crate::error::Result;
-use crate::study::findings::CropResults;
-use crate::study::prepare::Prepared;
-use crate::study::warnings;
+use crate::results::Results;
 use context::Context;
 
-pub fn report(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) -> Result<Report> {
-    let (context, panels) = (Context::new(config, crops), &prepared.panels);
-    let manifest = Manifest::new("run", config, &prepared.inputs, panels.synthetic())?;
+/// Where each crop's weather comes from.
+fn sources(context: &Context) -> Vec<String> {
+    let config = context.config;
     let weather = config.weather.as_ref().map(|source| source.describe(&context.nouns.unit));
-    let ready = config
-        .crops
-        .iter()
-        .filter(|crop| crop.season().is_none())
-        .map(|crop| format!("{}: from a ready panel.", crop.name));
-    let sections = vec![
-        curves::section(&context),
-        warming::section(&context),
-        places::section(&context, prepared.geography.shapes.as_ref()),
+    let ready = config.crops.iter().filter(|crop| crop.season().is_none());
+    weather.into_iter().chain(ready.map(|crop| format!("{}: from a ready panel.", crop.name))).collect()
+}
+
+/// The maps need the places' `shapes`, and the last section names the `inputs`.
+pub fn report(
+    config: &StudyConfig,
+    results: Results,
+    shapes: Option<&Shapes>,
+    inputs: &[Fingerprint],
+) -> Result<Report> {
+    let context = Context::new(config, &results)?;
+    let manifest = Manifest::new("run", config, inputs, results.synthetic)?;
+    let sections = [
+        Some(curves::section(&context)),
+        Some(warming::section(&context)),
+        shapes.map(|shapes| places::section(&context, shapes)),
         scenarios::section(&context),
-        validation::section(&context),
+        Some(validation::section(&context)),
         periods::section(&context),
         adaptation::section(&context),
         long_differences::section(&context),
         variants::section(&context),
         timing::section(&context),
-        no_effect::section(&context),
-        components::section(&context),
-        sample::section(&context, &panels.weather_counts()),
-        Section::provenance(&manifest, weather.into_iter().chain(ready)),
+        Some(no_effect::section(&context)),
+        Some(components::section(&context)),
+        Some(sample::section(&context, &results.rows()?)),
+        Some(provenance(&manifest, sources(&context))),
     ];
     let page = Page {
         title: config.title.clone(),
-        synthetic: panels.synthetic(),
-        cards: context.stems().map(|(crop, stem)| headline::card(&context, crop, &stem)).collect(),
+        synthetic: results.synthetic,
+        cards: context.crops.iter().map(|crop| headline::card(&context, crop)).collect(),
         caveat: headline::caveat(&context),
-        warnings: panels
-            .warnings()
-            .iter()
-            .chain(&prepared.geography.warnings)
-            .cloned()
-            .chain(crops.iter().flat_map(warnings::all))
-            .collect(),
-        sections,
+        warnings: results.warnings.clone(),
+        sections: sections.into_iter().flatten().collect(),
     };
-    Ok(Report { page, manifest })
+    Ok(Report { page, manifest, results })
 }

@@ -1,44 +1,39 @@
 //! The section on the test that temperature has no effect, and on the confidence set.
 
 use cropcurve_figure::{Figure, Ink, Plot, Shape};
-use cropcurve_fpls::{Basis, ConfidenceSet, Test};
+use cropcurve_fpls::Basis;
+use cropcurve_page::exhibit::{Exhibit, entries, or_undefined};
+use cropcurve_page::page::Section;
+use cropcurve_page::words::{counted, p_clause, p_value, significant};
 
 use super::context::Context;
-use super::curve_marks::{EFFECT, ground, lines, temperatures, truth};
-use crate::report::data_table::{Cell, cells};
-use crate::report::exhibit::{Exhibit, entries, or_undefined};
-use crate::report::page::Section;
-use crate::report::words::{counted, p_clause, p_value, significant};
-use crate::study::checks::no_effect::{FEWEST_GROUPS, NoEffect};
-use crate::study::findings::{CropResults, PeriodResults};
+use super::crop::{ALL_YEARS, Crop};
+use super::curve_marks::{EFFECT, ground, temperatures, truth};
+use crate::results::study::checks::{SetRow, TestRow};
+use crate::study::checks::no_effect::FEWEST_GROUPS;
 use crate::study::fit::estimator::Estimator;
 
-fn status(set: &ConfidenceSet) -> &'static str {
-    match set {
-        ConfidenceSet::Bounded(_) => "bounded",
-        ConfidenceSet::Empty { .. } => "empty",
-        _ => "unbounded",
-    }
+fn set_rows(crop: &Crop, period: usize) -> Vec<&SetRow> {
+    crop.sets.iter().filter(|row| row.period.number == period).collect()
 }
 
-fn verdict(crop: &CropResults) -> String {
-    let all = crop.all_years();
-    let test = match all.no_effect.verdict() {
+fn verdict(crop: &Crop) -> String {
+    let test = match crop.overview.no_effect_p_value {
         None => "One year is too few to test whether temperature has an effect.".to_owned(),
-        Some(test) => {
-            let verdict = if test.rejects() { "rejects" } else { "cannot reject" };
-            format!("The test {verdict} that temperature has no effect ({}).", p_clause(test.p_value))
+        Some(p) => {
+            let verdict = if crop.overview.has_effect { "rejects" } else { "cannot reject" };
+            format!("The test {verdict} that temperature has no effect ({}).", p_clause(p))
         }
     };
-    let set = match &all.confidence_set {
-        ConfidenceSet::Bounded(_) => "The confidence set is bounded.".to_owned(),
-        ConfidenceSet::Empty { least_statistic, critical_value } => format!(
+    let set = match *set_rows(crop, ALL_YEARS)[0] {
+        SetRow { envelope: Some(_), .. } => "The confidence set is bounded.".to_owned(),
+        SetRow { least_statistic: Some(least_statistic), critical_value: Some(critical_value), .. } => format!(
             "The confidence set is empty: the best curve on these terms has a statistic of {}, above the critical value \
              of {}. Raise `terms` under [inference].",
-            significant(*least_statistic, 3),
-            significant(*critical_value, 3)
+            significant(least_statistic, 3),
+            significant(critical_value, 3)
         ),
-        _ if !crop.grid.has_frost() => {
+        _ if !crop.overview.has_frost => {
             "The confidence set is unbounded: without frost, the data may not fix the curve's level.".to_owned()
         }
         _ => "The confidence set is unbounded: the data cannot see so many terms. Lower `terms` under [inference]."
@@ -51,17 +46,21 @@ fn figure(context: &Context) -> Option<Figure> {
     let caption = "The range of the curves that the paper's test does not reject, on all years. It holds the true curve \
                    only if that lies on the basis.";
     context.figure("confidence_set", caption, |crop| {
-        let ConfidenceSet::Bounded(envelope) = &crop.all_years().confidence_set else { return None };
-        let fpls = crop.all_years().curve(Estimator::Fpls);
-        let midpoints = || fpls.grid.bins().map(|bin| bin as f64 + 0.5).enumerate();
-        let edges = midpoints().map(|(index, x)| (x, [envelope.lower[index], envelope.upper[index]])).collect();
+        let mut edges = Vec::new();
+        let mut center = Vec::new();
+        for row in set_rows(crop, ALL_YEARS) {
+            // A set that is not bounded has none of these, and so no plot.
+            let midpoint = row.temperature? as f64 + 0.5;
+            edges.push((midpoint, row.envelope?));
+            center.push((midpoint, row.center?));
+        }
         let set = vec![
             Shape::Band { ink: Ink::RED, edges, faint: false }
                 .labelled(format!("Envelope of the {} set", context.level)),
-            Shape::Line(Ink::RED, midpoints().map(|(index, x)| (x, envelope.center[index])).collect())
-                .labelled("Its best-fitting curve"),
+            Shape::Line(Ink::RED, center).labelled("Its best-fitting curve"),
         ];
-        let marks = [ground(&crop.grid), set, lines(fpls, |line| Shape::Line(Ink::BLUE, line), "FPLS"), truth(crop)];
+        let fpls = crop.curve(ALL_YEARS, Estimator::Fpls).lines(|line| Shape::Line(Ink::BLUE, line), "FPLS");
+        let marks = [ground(crop), set, fpls, truth(crop)];
         Some(Plot::fitted(crop.name.clone(), temperatures(), EFFECT, marks.concat()))
     })
 }
@@ -75,44 +74,19 @@ fn exhibit(context: &Context) -> Exhibit {
         context.level
     );
     let header = ["Crop", "Period", "Statistic", &format!("p by {group}"), "p by year", "Critical value", "p", "Set"];
-    Exhibit::new("tests", caption, 2, header).with(context.period_rows(|period| {
-        let (NoEffect { by_group, by_year }, test) = (period.no_effect, period.test);
-        let [by_group, by_year] = [by_group, by_year].map(|by| or_undefined(by.test.map(|test| p_value(test.p_value))));
-        let [statistic, critical_value] = [significant(test.statistic, 4), significant(test.critical_value, 3)];
-        entries![statistic, by_group, by_year, critical_value, p_value(test.p_value), status(&period.confidence_set)]
-    }))
-}
-
-fn test_rows(period: &PeriodResults) -> Vec<Vec<Cell>> {
-    let row = |hypothesis: &str, test: Option<Test>, clusters: usize| {
-        cells![
-            hypothesis,
-            period.test.statistic,
-            test.map(|test| test.critical_value),
-            test.map(|test| test.p_value),
-            clusters
+    let p = |test: &TestRow| or_undefined(test.p_value.map(p_value));
+    Exhibit::new("tests", caption, 2, header).with(context.period_rows(|crop, period| {
+        let (by_period, _) = crop.tests.as_chunks();
+        let [papers, by_group, by_year] = &by_period[period];
+        entries![
+            significant(papers.statistic, 4),
+            p(by_group),
+            p(by_year),
+            or_undefined(papers.critical_value.map(|value| significant(value, 3))),
+            p(papers),
+            &set_rows(crop, period)[0].status
         ]
-    };
-    let NoEffect { by_group, by_year } = period.no_effect;
-    vec![
-        row("zero", Some(period.test), period.clusters),
-        row("zero-by-state", by_group.test, by_group.clusters),
-        row("zero-by-year", by_year.test, by_year.clusters),
-    ]
-}
-
-fn set_rows(period: &PeriodResults) -> Vec<Vec<Cell>> {
-    let (none, status) = (None::<f64>, status(&period.confidence_set));
-    match &period.confidence_set {
-        ConfidenceSet::Bounded(envelope) => {
-            let row = |(index, bin)| {
-                cells![status, bin, envelope.center[index], envelope.lower[index], envelope.upper[index], none]
-            };
-            period.curve(Estimator::Fpls).grid.bins().enumerate().map(row).collect()
-        }
-        ConfidenceSet::Empty { least_statistic, .. } => vec![cells![status, none, none, none, none, *least_statistic]],
-        _ => vec![cells![status, none, none, none, none, none]],
-    }
+    }))
 }
 
 pub fn section(context: &Context) -> Section {
@@ -132,16 +106,7 @@ pub fn section(context: &Context) -> Section {
         paragraphs: context.paragraphs(opening, verdict),
         figures: figure(context).into_iter().collect(),
         exhibits: vec![exhibit(context)],
-        tables: vec![
-            context.period_table("tests", "hypothesis statistic critical_value p_value clusters", |_, period| {
-                test_rows(period)
-            }),
-            context.period_table(
-                "confidence_set",
-                "status temperature center lower upper least_statistic",
-                |_, period| set_rows(period),
-            ),
-        ],
+        tables: vec!["tests", "confidence_set"],
         ..Section::default()
     }
 }

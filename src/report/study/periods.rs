@@ -1,50 +1,54 @@
 //! The section on each period's curve: the paper's Figure 5.
 
 use cropcurve_figure::Figure;
+use cropcurve_page::page::Section;
+use cropcurve_page::words::signed;
 
-use super::context::Context;
+use super::context::{Context, sentences};
+use super::crop::{ALL_YEARS, Crop};
 use super::curve_marks::overlay;
-use crate::report::page::Section;
-use crate::report::words::signed;
-use crate::study::findings::{CropResults, PeriodResults};
+use crate::results::study::curves::Period;
 use crate::study::fit::estimator::Estimator;
 
-fn describe(period: &PeriodResults) -> String {
-    let curve = period.curve(Estimator::Fpls);
-    let crossing = curve
-        .zero_crossing()
-        .map_or("never crosses zero downward".to_owned(), |bin| format!("last turns negative at {bin} °C"));
-    let hottest =
-        curve.points.last().map(|point| format!(", and is {} at {} °C", signed(point.estimate, 3), point.temperature));
-    format!("The FPLS curve of {} {crossing}{}.", period.years, hottest.unwrap_or_default())
+fn describe(crop: &Crop, period: &Period) -> String {
+    let crossing = match crop.fit(period.number, Estimator::Fpls).zero_crossing {
+        Some(bin) => format!("last turns negative at {bin} °C"),
+        None => "never crosses zero downward".to_owned(),
+    };
+    let hottest = match crop.curve(period.number, Estimator::Fpls).points.last() {
+        Some(point) => format!(", and is {} at {} °C", signed(point.estimate, 3), point.temperature),
+        None => String::new(),
+    };
+    format!("The FPLS curve of {} {crossing}{hottest}.", period.years)
 }
 
-pub fn section(context: &Context) -> Section {
+fn own_periods(crop: &Crop) -> impl Iterator<Item = &Period> {
+    crop.periods().filter(|period| period.number != ALL_YEARS)
+}
+
+fn figure(context: &Context, crop: &Crop) -> Figure {
+    let labelled = |period: &Period| (crop.curve(period.number, Estimator::Fpls), period.years.to_string());
+    let curves: Vec<_> = own_periods(crop).map(labelled).collect();
+    let has_bands = curves.iter().any(|(curve, _)| curve.has_bands());
+    let spread = if has_bands { format!(", with its {} sampling spread", context.level) } else { String::new() };
+    let caption = format!("{}: the FPLS curve of each period{spread}.", crop.name);
+    let plot = overlay(crop, format!("{}: FPLS by period", crop.name), &curves);
+    Figure::new(format!("periods_{}", crop.stem), caption, 1, vec![plot])
+}
+
+pub fn section(context: &Context) -> Option<Section> {
     if context.config.periods.is_empty() {
-        return Section::default();
+        return None;
     }
     let opening = "As in the paper, the controls are removed once, on all years. A period is a slice of what they \
                    leave, with the number of components that was chosen on all years. So a period is close to its \
                    own regression, and not the same. These curves are described as fitted; a gap between them is no test.";
-    let figure = |(crop, stem): (&CropResults, String)| {
-        let curves: Vec<_> =
-            crop.periods[1..].iter().map(|period| (period.curve(Estimator::Fpls), period.years.to_string())).collect();
-        let has_bands = curves.iter().any(|(curve, _)| curve.has_bands());
-        let spread = if has_bands { format!(", with its {} sampling spread", context.level) } else { String::new() };
-        let plot = overlay(crop, format!("{}: FPLS by period", crop.name), &curves);
-        Figure::new(
-            format!("periods_{stem}"),
-            format!("{}: the FPLS curve of each period{spread}.", crop.name),
-            1,
-            vec![plot],
-        )
-    };
-    Section {
+    Some(Section {
         heading: "The periods",
         paragraphs: context
-            .paragraphs(opening, |crop| crop.periods[1..].iter().map(describe).collect::<Vec<_>>().join(" ")),
-        figures: context.stems().map(figure).collect(),
-        shared_table: Some("curves"),
+            .paragraphs(opening, |crop| sentences(own_periods(crop).map(|period| describe(crop, period)))),
+        figures: context.crops.iter().map(|crop| figure(context, crop)).collect(),
+        tables: vec!["curves"],
         ..Section::default()
-    }
+    })
 }

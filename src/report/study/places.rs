@@ -1,65 +1,43 @@
-//! The section on each place: its table and, where the study has shapes, its maps.
+//! The section of maps, which a study with shapes has.
 
+use std::collections::HashSet;
+
+use cropcurve_base::message::shortlist;
 use cropcurve_exposure::outline::Outline;
+use cropcurve_exposure::place::Code;
 use cropcurve_figure::{Figure, Map};
+use cropcurve_page::page::Section;
+use cropcurve_page::words::{count, fixed, plural, signed};
+use cropcurve_sources::places::shapes::Shapes;
 
-use super::context::Context;
-use super::warming::NO_PREDICTION;
+use super::context::{Context, NO_PREDICTION};
+use super::crop::Crop;
 use crate::panel::HOT;
-use crate::report::data_table::{Cell, cells};
-use crate::report::page::Section;
-use crate::report::words::{count, fixed, plural, signed};
-use crate::sources::shapes::Shapes;
-use crate::sources::table::shortlist;
-use crate::study::effects::places::PlaceResults;
-use crate::study::effects::warming::{DEGREES, HEADLINE_DEGREES};
-use crate::study::findings::CropResults;
-use crate::study::fit::estimator::Estimator;
+use crate::results::study::crops::CropRow;
+use crate::results::study::effects::MapRow;
+use crate::study::effects::warming::HEADLINE_DEGREES;
 
 /// The vertices that a report's maps have between them, so that the page stays small.
 const VERTICES: usize = 300_000;
 
-/// What each of a place's percents is of.
-fn cases(crop: &CropResults) -> impl Iterator<Item = (Estimator, usize)> {
-    crop.answers.iter().flat_map(|answers| DEGREES.map(|degrees| (answers.estimator, degrees)))
+fn outline<'a>(crop: &Crop, place: &MapRow, shapes: &'a Shapes) -> Option<&'a Outline> {
+    shapes.find(&Code::new(&place.unit), crop.overview.is_fips).filter(|outline| !outline.rings().is_empty())
 }
 
-fn losses(crop: &CropResults) -> Vec<f64> {
-    let headline = cases(crop).position(|case| case == (Estimator::Flexible, HEADLINE_DEGREES)).unwrap_or_default();
-    crop.places.iter().map(|place| place.percents[headline]).collect()
-}
-
-fn rows(crop: &CropResults) -> Vec<Vec<Cell>> {
-    let cases: Vec<_> = cases(crop).map(|(estimator, degrees)| (estimator.to_string(), degrees)).collect();
-    let mut rows = Vec::with_capacity(crop.places.len() * cases.len());
-    for place in &crop.places {
-        let code = crop.about.places.code(place.unit).to_string();
-        let row = |((estimator, degrees), &percent): (&(String, usize), _)| {
-            cells![code.as_str(), estimator.as_str(), *degrees, percent]
-        };
-        rows.extend(cases.iter().zip(&place.percents).map(row));
-    }
-    rows
-}
-
-fn outline<'a>(crop: &CropResults, place: &PlaceResults, shapes: &'a Shapes) -> Option<&'a Outline> {
-    shapes.find(crop.about.places.code(place.unit), crop.about.is_fips).filter(|outline| !outline.rings().is_empty())
-}
-
-fn maps(context: &Context, crop: &CropResults, stem: &str, shapes: &Shapes) -> Vec<Figure> {
-    let own: Vec<_> = crop.places.iter().map(|place| outline(crop, place, shapes)).collect();
-    let drawn: std::collections::HashSet<*const Outline> =
-        own.iter().flatten().map(|&outline| std::ptr::from_ref(outline)).collect();
+fn maps(context: &Context, crop: &Crop, shapes: &Shapes) -> Vec<Figure> {
+    let own: Vec<_> = crop.map.iter().map(|place| outline(crop, place, shapes)).collect();
+    // A county can be found under another code than its shape has, so the shapes are told apart by their address.
+    let drawn: HashSet<*const Outline> = own.iter().flatten().map(|&outline| std::ptr::from_ref(outline)).collect();
     let others = shapes.outlines.values().filter(|&outline| !drawn.contains(&std::ptr::from_ref(outline)));
     let rings = own.iter().map(|outline| outline.map_or(&[][..], Outline::rings));
-    let Some(map) =
-        Map::new(rings.collect(), others.map(Outline::rings).collect(), VERTICES / (2 * context.crops.len()))
-    else {
+    let vertices = VERTICES / (2 * context.crops.len());
+    let Some(map) = Map::new(rings.collect(), others.map(Outline::rings).collect(), vertices) else {
         return Vec::new();
     };
-    let (heat, losses): (Vec<f64>, _) = (crop.places.iter().map(|place| place.hot_days).collect(), losses(crop));
-    let (name, unit) = (&crop.name, &crop.about.places.nouns.unit);
-    let codes: Vec<_> = crop.places.iter().map(|place| crop.about.places.code(place.unit).to_string()).collect();
+    let codes: Vec<_> = crop.map.iter().map(|place| place.unit.clone()).collect();
+    let heat: Vec<_> = crop.map.iter().map(|place| place.hot_days).collect();
+    let losses: Vec<_> = crop.map.iter().map(|place| place.percent).collect();
+    let Crop { name, stem, overview: CropRow { unit, .. }, .. } = crop;
     let note = "The projection keeps areas true; hatched places have no data.";
     vec![
         Figure::map(
@@ -75,22 +53,24 @@ fn maps(context: &Context, crop: &CropResults, stem: &str, shapes: &Shapes) -> V
     ]
 }
 
-fn words(crop: &CropResults, shapes: &Shapes) -> String {
-    let (losses, units) = (losses(crop), plural(&crop.about.places.nouns.unit));
-    let [least, most] = [f64::min, f64::max].map(|pick| losses.iter().copied().reduce(pick).unwrap_or_default());
-    let share = 100.0 * losses.iter().filter(|&&percent| percent < 0.0).count() as f64 / losses.len() as f64;
+fn describe(crop: &Crop, shapes: &Shapes) -> String {
+    let units = plural(&crop.overview.unit);
+    let changes = crop.map.iter().map(|place| place.percent);
+    let least = changes.clone().fold(f64::INFINITY, f64::min);
+    let most = changes.clone().fold(f64::NEG_INFINITY, f64::max);
+    let share = 100.0 * changes.filter(|&percent| percent < 0.0).count() as f64 / crop.map.len() as f64;
     let mut text = format!(
         "At +{HEADLINE_DEGREES} °C the fitted change runs from {}% to {}%, and is a loss in {}% of the {units}.",
         signed(least, 1),
         signed(most, 1),
         fixed(share, 0)
     );
-    if !crop.predicts() {
+    if !crop.overview.predicts {
         text += &format!(" That is no verdict: {NO_PREDICTION}.");
     }
-    let lacking: Vec<_> = crop.places.iter().filter(|place| outline(crop, place, shapes).is_none()).collect();
+    let lacking: Vec<_> = crop.map.iter().filter(|place| outline(crop, place, shapes).is_none()).collect();
     if !lacking.is_empty() {
-        let codes = shortlist(lacking.iter().map(|place| crop.about.places.code(place.unit)));
+        let codes = shortlist(lacking.iter().map(|place| &place.unit));
         text += &format!(
             " These {units} have no shape, and are on no map ({}): {codes}. Check `id` under [places].",
             count(lacking.len())
@@ -99,9 +79,7 @@ fn words(crop: &CropResults, shapes: &Shapes) -> String {
     text
 }
 
-pub fn section(context: &Context, shapes: Option<&Shapes>) -> Section {
-    let tables = vec![context.table("places", "unit estimator degrees percent", rows)];
-    let Some(shapes) = shapes else { return Section { tables, ..Section::default() } };
+pub fn section(context: &Context, shapes: &Shapes) -> Section {
     let opening = format!(
         "One curve serves every {0}, so the maps differ from place to place only by the weather. A {0}'s change has no \
          interval of its own.",
@@ -110,9 +88,9 @@ pub fn section(context: &Context, shapes: Option<&Shapes>) -> Section {
     Section {
         heading: "Place by place",
         beyond: true,
-        paragraphs: context.paragraphs(opening, |crop| words(crop, shapes)),
-        figures: context.stems().flat_map(|(crop, stem)| maps(context, crop, &stem, shapes)).collect(),
-        tables,
+        paragraphs: context.paragraphs(opening, |crop| describe(crop, shapes)),
+        figures: context.crops.iter().flat_map(|crop| maps(context, crop, shapes)).collect(),
+        tables: vec!["places"],
         ..Section::default()
     }
 }

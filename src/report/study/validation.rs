@@ -1,18 +1,18 @@
 //! The section on held-out error.
 
 use cropcurve_figure::{Axis, Plot, Shape};
+use cropcurve_page::exhibit::{Entry, Exhibit, entries};
+use cropcurve_page::page::{Finding, Section};
+use cropcurve_page::words::{counted, fixed};
 
-use super::context::{Context, estimator_header, ink, with_interval};
-use crate::report::data_table::cells;
-use crate::report::exhibit::{Entry, Exhibit, entries};
-use crate::report::page::{Finding, Section};
-use crate::report::words::{counted, fixed, list};
-use crate::study::findings::CropResults;
+use super::context::{Context, estimator_header, ink, reach, sentences, spans, verdict_on, with_interval};
+use super::crop::Crop;
+use crate::results::study::checks::ValidationRow;
 use crate::study::fit::estimator::Estimator;
 use crate::study::fit::spread::Estimate;
 
-pub fn finding(context: &Context, crop: &CropResults) -> Finding {
-    let Some(cut) = crop.answers(Estimator::Flexible).validation.map(|validation| validation.cut) else {
+pub fn finding(context: &Context, crop: &Crop) -> Finding {
+    let Some(cut) = crop.validation.iter().find(|row| row.estimator == Estimator::Flexible).map(|row| row.cut) else {
         return Finding::new(
             "Whether the curve predicts unseen years is not tested.",
             "Fewer than two folds have yields to predict.",
@@ -27,31 +27,40 @@ pub fn finding(context: &Context, crop: &CropResults) -> Finding {
     };
     Finding::new(
         lead,
-        format!("Over {}, the flexible curve's cut is {}.", counted(crop.folds, "fold"), context.percent(&cut)),
+        format!(
+            "Over {}, the flexible curve's cut is {}.",
+            counted(crop.overview.folds, "fold"),
+            context.percent(&cut)
+        ),
     )
 }
 
-fn comparison(crop: &CropResults) -> String {
-    let names = |test: fn(&Estimate) -> bool| {
-        let others = crop.answers.iter().filter(|answers| answers.estimator != Estimator::Fpls);
-        list(
-            others
-                .filter(|other| other.validation.is_some_and(|own| test(&own.against_fpls)))
-                .map(|other| other.estimator.title()),
-        )
+fn comparison(crop: &Crop) -> String {
+    let those = |test: fn(&Estimate) -> bool| {
+        let others = crop.validation.iter().filter(|row| row.estimator != Estimator::Fpls);
+        others.filter(move |row| test(&row.against_fpls)).map(|row| row.estimator.title())
     };
-    let verdicts = [
-        ("Clearly better than FPLS", names(Estimate::is_clearly_positive)),
-        ("Clearly worse than FPLS", names(Estimate::is_clearly_negative)),
-        ("The folds cannot tell FPLS from", names(|gap| !gap.is_clearly_positive() && !gap.is_clearly_negative())),
-    ];
-    let sentences =
-        verdicts.iter().filter(|(_, names)| !names.is_empty()).map(|(verdict, names)| format!("{verdict}: {names}."));
-    sentences.collect::<Vec<_>>().join(" ")
+    sentences([
+        verdict_on("Clearly better than FPLS", those(Estimate::is_clearly_positive)),
+        verdict_on("Clearly worse than FPLS", those(Estimate::is_clearly_negative)),
+        verdict_on("The folds cannot tell FPLS from", those(Estimate::is_unclear)),
+    ])
 }
 
-fn cuts(crop: &CropResults) -> impl Iterator<Item = (Estimator, Estimate)> {
-    crop.answers.iter().filter_map(|answers| Some((answers.estimator, answers.validation?.cut)))
+fn plot(crop: &Crop) -> Option<Plot> {
+    if crop.validation.is_empty() {
+        return None;
+    }
+    let from_bottom = crop.validation.iter().rev();
+    let mark = |(line, row): (usize, &ValidationRow)| spans(ink(row.estimator), [(line as f64, row.cut)]).plain();
+    let marks = from_bottom.clone().enumerate().map(mark).chain([Shape::Upright(0.0).plain()]).collect();
+    let x = Axis::around("Cut in held-out error (%)", from_bottom.clone().flat_map(|row| reach(&row.cut)).chain([0.0]));
+    let y = Axis::named("", from_bottom.map(|row| row.estimator.title()));
+    Some(Plot::new(crop.name.clone(), x, y, marks))
+}
+
+fn exhibit_row(crop: &Crop) -> Vec<Entry> {
+    [entries![&crop.name], crop.validation.iter().map(|row| with_interval(&row.cut)).collect()].concat()
 }
 
 pub fn section(context: &Context) -> Section {
@@ -62,31 +71,15 @@ pub fn section(context: &Context) -> Section {
         "The cut in held-out RMS error against no temperature term, in percent, with {} intervals.",
         context.level
     );
-    let validated: Vec<_> = context.crops.iter().filter(|crop| cuts(crop).next().is_some()).collect();
-    let figure = context.figure("validation", &caption, |crop| {
-        let cuts: Vec<_> = cuts(crop).collect();
-        let span = |(row, (estimator, cut)): (usize, &(Estimator, Estimate))| {
-            Shape::Spans(ink(*estimator), vec![((cut.value, row as f64), cut.interval)]).plain()
-        };
-        let marks = cuts.iter().rev().enumerate().map(span).chain([Shape::Upright(0.0).plain()]).collect();
-        let ends = cuts.iter().flat_map(|(_, cut)| cut.interval.unwrap_or([cut.value; 2])).chain([0.0]);
-        let names = Axis::named("", cuts.iter().rev().map(|(estimator, _)| estimator.title()));
-        (!cuts.is_empty())
-            .then(|| Plot::new(crop.name.clone(), Axis::around("Cut in held-out error (%)", ends), names, marks))
-    });
-    let row = |crop: &&CropResults| {
-        [entries![&crop.name], cuts(crop).map(|(_, cut)| Entry::with_interval(&cut)).collect()].concat()
-    };
-    let exhibit = Exhibit::new("validation", caption, 1, estimator_header(&["Crop"])).with(validated.iter().map(row));
+    let figure = context.figure("validation", &caption, plot);
+    let validated = context.crops.iter().filter(|crop| !crop.validation.is_empty());
+    let exhibit = Exhibit::new("validation", caption, 1, estimator_header(&["Crop"])).with(validated.map(exhibit_row));
     Section {
         heading: "Validation",
         beyond: true,
         paragraphs: context.findings(opening, finding, comparison),
         figures: figure.into_iter().map(|figure| figure.with_height(90.0)).collect(),
-        exhibits: (!validated.is_empty()).then_some(exhibit).into_iter().collect(),
-        tables: vec![context.table("validation", "estimator rms_cut_percent lower upper", |crop| {
-            cuts(crop).map(|(estimator, cut)| with_interval(cells![estimator.to_string()], &cut)).collect()
-        })],
-        ..Section::default()
+        exhibits: (!exhibit.rows.is_empty()).then_some(exhibit).into_iter().collect(),
+        tables: vec!["validation"],
     }
 }

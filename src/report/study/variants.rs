@@ -1,89 +1,58 @@
 //! The section on variants: the specification chart, their curves, and a table for the paper.
 
 use cropcurve_figure::{Axis, Figure, Ink, Plot, Shape};
+use cropcurve_page::exhibit::{Exhibit, entries, or_undefined};
+use cropcurve_page::page::Section;
+use cropcurve_page::words::{count, counted, signed};
 
-use super::context::{Context, PRODUCTION, ink, led_by};
-use super::curve_marks::{bands, effects, ground, lines, temperatures};
-use super::curves::{CURVE_COLUMNS, curve_rows};
-use super::{sample, warming};
-use crate::config::BASELINE;
-use crate::report::data_table::{Cell, DataTable, cells};
-use crate::report::exhibit::{Entry, Exhibit, entries, or_undefined};
-use crate::report::page::Section;
-use crate::report::words::{count, counted, list, signed};
-use crate::sources::tally::{Reason, Tally};
+use super::context::{Context, NO_PREDICTION, PRODUCTION, ink, reach, sentences, spans, verdict_on, with_interval};
+use super::crop::{ALL_YEARS, Crop};
+use super::curve::Curve;
+use super::curve_marks::{effects, ground_of, temperatures};
+use crate::results::study::variants::SpecificationRow;
 use crate::study::effects::warming::HEADLINE_DEGREES;
-use crate::study::findings::CropResults;
 use crate::study::fit::estimator::Estimator;
 use crate::study::fit::spread::Estimate;
 
-/// The baseline or a variant of one crop.
-struct Specification<'a> {
-    name: &'a str,
-    tally: &'a Tally,
-    /// `None` where its sample is too thin.
-    results: Option<&'a CropResults>,
+/// A specification's change in production at the headline's warming, unless its sample is too thin.
+fn change(crop: &Crop, specification: &SpecificationRow, estimator: Estimator) -> Option<Estimate> {
+    let mut own = crop.variants.iter().filter(|row| row.variant == specification.variant);
+    own.find(|row| row.estimator == estimator && row.degrees == HEADLINE_DEGREES)?.percent
 }
 
-impl Specification<'_> {
-    fn change(&self) -> Option<Estimate> {
-        Some(self.results?.answers(Estimator::Flexible).headline().percent)
-    }
-}
+fn summary(crop: &Crop) -> String {
+    let changes: Vec<_> =
+        crop.specifications.iter().filter_map(|one| Some((one, change(crop, one, Estimator::Flexible)?))).collect();
+    let mut parts = Vec::new();
 
-fn specifications(crop: &CropResults) -> Vec<Specification<'_>> {
-    let variants = crop.variants.iter().map(|variant| Specification {
-        name: &variant.name,
-        tally: &variant.tally,
-        results: variant.results.as_ref().ok(),
-    });
-    std::iter::once(Specification { name: BASELINE, tally: &crop.about.tally, results: Some(crop) })
-        .chain(variants)
-        .collect()
-}
-
-fn summary(crop: &CropResults) -> String {
-    let all = specifications(crop);
-    let mut changes: Vec<_> = all.iter().filter_map(|one| Some((one.change()?, one.name))).collect();
-    changes.sort_by(|a, b| a.0.value.total_cmp(&b.0.value));
-    let mut sentences = Vec::new();
-    if let [lowest, .., highest] = changes[..] {
+    let mut ranked = changes.clone();
+    ranked.sort_by(|(_, a), (_, b)| a.value.total_cmp(&b.value));
+    if let [lowest, .., highest] = ranked[..] {
         let [lowest, highest] =
-            [lowest, highest].map(|(change, name)| format!("{}% ({name})", signed(change.value, 1)));
+            [lowest, highest].map(|(one, change)| format!("{}% ({})", signed(change.value, 1), one.variant));
         let specifications = counted(changes.len(), "specification");
-        sentences.push(format!(
+        parts.push(format!(
             "Over {specifications}, the estimate at +{HEADLINE_DEGREES} °C runs from {lowest} to {highest}."
         ));
     }
-    let names = |test: &dyn Fn(&Specification) -> bool| list(all.iter().filter(|one| test(one)).map(|one| one.name));
-    let judged = |one: &Specification| one.change().filter(|_| one.results.is_some_and(CropResults::predicts));
-    let verdicts = [
-        ("A clear loss", names(&|one| judged(one).is_some_and(|change| change.is_clearly_negative()))),
-        ("A clear gain", names(&|one| judged(one).is_some_and(|change| change.is_clearly_positive()))),
-        (
-            "Neither is clear",
-            names(&|one| {
-                judged(one).is_some_and(|change| !change.is_clearly_negative() && !change.is_clearly_positive())
-            }),
-        ),
-        (
-            &format!("No verdict, as {}", warming::NO_PREDICTION),
-            names(&|one| one.results.is_some() && judged(one).is_none()),
-        ),
-    ];
-    sentences.extend(
-        verdicts.iter().filter(|(_, names)| !names.is_empty()).map(|(verdict, names)| format!("{verdict}: {names}.")),
-    );
-    for variant in &crop.variants {
-        sentences.extend(
-            variant
-                .results
-                .as_ref()
-                .err()
-                .map(|problem| format!("Not estimated, as its sample is too thin: {} ({problem}).", variant.name)),
-        );
+
+    let those = |test: fn(&Estimate) -> bool| {
+        changes.iter().filter(move |(one, change)| one.predicts && test(change)).map(|(one, _)| &one.variant)
+    };
+    let unjudged = changes.iter().filter(|(one, _)| !one.predicts).map(|(one, _)| &one.variant);
+    parts.extend([
+        verdict_on("A clear loss", those(Estimate::is_clearly_negative)),
+        verdict_on("A clear gain", those(Estimate::is_clearly_positive)),
+        verdict_on("Neither is clear", those(Estimate::is_unclear)),
+        verdict_on(&format!("No verdict, as {NO_PREDICTION}"), unjudged),
+    ]);
+
+    for one in &crop.specifications {
+        if let Some(problem) = &one.problem {
+            parts.push(format!("Not estimated, as its sample is too thin: {} ({problem}).", one.variant));
+        }
     }
-    sentences.join(" ")
+    sentences(parts)
 }
 
 fn chart(context: &Context) -> Option<Figure> {
@@ -92,56 +61,55 @@ fn chart(context: &Context) -> Option<Figure> {
         context.level
     );
     let figure = context.figure("variants", caption, |crop| {
-        let all = specifications(crop);
-        let point = |(index, one): (usize, &Specification)| {
-            one.change().map(|change| ((change.value, (all.len() - 1 - index) as f64), change.interval))
+        let all = &crop.specifications;
+        let at_height = |(index, one)| Some(((all.len() - 1 - index) as f64, change(crop, one, Estimator::Flexible)?));
+        let changes: Vec<_> = all.iter().enumerate().filter_map(at_height).collect();
+        let label = |one: &SpecificationRow| match one.problem {
+            Some(_) => format!("too thin: {}", one.variant),
+            None => one.variant.clone(),
         };
-        let points: Vec<_> = all.iter().enumerate().filter_map(point).collect();
-        let x = Axis::around(
-            PRODUCTION,
-            points.iter().flat_map(|&((value, _), interval)| interval.unwrap_or([value; 2])).chain([0.0]),
-        );
-        let y = Axis::named(
-            "",
-            all.iter()
-                .rev()
-                .map(|one| if one.results.is_some() { one.name.to_owned() } else { format!("too thin: {}", one.name) }),
-        );
-        let baseline = points[0].0.0;
+        let x = Axis::around(PRODUCTION, changes.iter().flat_map(|(_, change)| reach(change)).chain([0.0]));
+        let y = Axis::named("", all.iter().rev().map(label));
+        let baseline = crop.headline(Estimator::Flexible).percent.value;
         let marks = vec![
             Shape::Upright(0.0).plain(),
             Shape::Line(Ink::RED, vec![(baseline, y.low), (baseline, y.high)]).labelled("The baseline's estimate"),
-            Shape::Spans(ink(Estimator::Flexible), points).labelled("Estimate and interval"),
+            spans(ink(Estimator::Flexible), changes).labelled("Estimate and interval"),
         ];
         Some(Plot::new(format!("{}: +{HEADLINE_DEGREES} °C", crop.name), x.with_ticks(5), y, marks))
     });
     figure.map(|figure| figure.with_height(15.0 * (context.config.variants.len() + 2).max(5) as f64))
 }
 
-fn curves_figure(context: &Context, crop: &CropResults, stem: &str) -> Figure {
-    let estimated: Vec<_> = specifications(crop).into_iter().filter_map(|one| Some((one.name, one.results?))).collect();
-    let flexible = |results: &'_ CropResults| results.all_years().curve(Estimator::Flexible).clone();
-    let curves: Vec<_> = estimated.iter().map(|(_, results)| flexible(results)).collect();
+fn flexible_curve<'a>(crop: &'a Crop, specification: &SpecificationRow) -> Curve<'a> {
+    let own = crop.variant_curves.iter().filter(|row| row.variant == specification.variant);
+    Curve::new(Estimator::Flexible, own.filter(|row| row.estimator == Estimator::Flexible).map(|row| &row.point))
+}
+
+fn curves_figure(context: &Context, crop: &Crop) -> Figure {
+    let estimated: Vec<_> = crop.specifications.iter().filter(|one| one.problem.is_none()).collect();
+    let curves: Vec<_> = estimated.iter().map(|one| flexible_curve(crop, one)).collect();
+    let baseline = crop.curve(ALL_YEARS, Estimator::Flexible);
     let mut y = effects(crop, &curves);
     y.label = "Log yield per day".to_owned();
-    let plot = |(index, (name, results)): (usize, &(&str, &CropResults))| {
-        let (curve, ink) = (&curves[index], ink(Estimator::Flexible));
+    let ink = ink(Estimator::Flexible);
+    let plot = |(one, curve): (&&SpecificationRow, &Curve)| {
         let marks = [
-            ground(&results.grid),
-            bands(curve, ink, false, |point| point.pointwise, &format!("{} pointwise", context.level)),
-            lines(&curves[0], |line| Shape::Line(Ink::BLACK, line), "Baseline"),
-            lines(curve, |line| Shape::Solid(ink, line), "Flexible curve"),
+            ground_of(&curve.thin_bins),
+            curve.bands(ink, false, |point| point.pointwise, &format!("{} pointwise", context.level)),
+            baseline.lines(|line| Shape::Line(Ink::BLACK, line), "Baseline"),
+            curve.lines(|line| Shape::Solid(ink, line), "Flexible curve"),
         ];
-        let is_centred = if results.grid.has_frost() { "" } else { "* " };
-        Plot::new(format!("{is_centred}{name}"), temperatures().with_ticks(5), y.clone(), marks.concat())
+        let star = if one.has_frost { "" } else { "* " };
+        Plot::new(format!("{star}{}", one.variant), temperatures().with_ticks(5), y.clone(), marks.concat())
     };
-    let any_centred = estimated.iter().any(|(_, results)| !results.grid.has_frost());
+    let plots = estimated.iter().zip(&curves).map(plot).collect();
+    let any_centred = estimated.iter().any(|one| !one.has_frost);
     let note =
         if any_centred { " One marked * has no frost, and is shown against its season's average day." } else { "" };
     let caption =
         format!("{}: each specification's flexible curve beside the baseline's, on one scale.{note}", crop.name);
-    Figure::new(format!("variant_curves_{stem}"), caption, 3, estimated.iter().enumerate().map(plot).collect())
-        .with_height(90.0)
+    Figure::new(format!("variant_curves_{}", crop.stem), caption, 3, plots).with_height(90.0)
 }
 
 fn exhibit(context: &Context) -> Exhibit {
@@ -151,54 +119,32 @@ fn exhibit(context: &Context) -> Exhibit {
         context.level
     );
     let rows = context.crops.iter().flat_map(|crop| {
-        specifications(crop).into_iter().map(|one| {
-            let [fpls, steps] = [Estimator::Fpls, Estimator::Steps].map(|estimator| {
-                or_undefined(one.results.map(|results| signed(results.answers(estimator).headline().percent.value, 1)))
-            });
-            let flexible = one.change().map_or("too thin".into(), |change| Entry::with_interval(&change));
-            entries![&crop.name, one.name, count(one.tally.of(Reason::Used)), flexible, fpls, steps]
+        crop.specifications.iter().map(move |one| {
+            let [fpls, steps] = [Estimator::Fpls, Estimator::Steps]
+                .map(|estimator| or_undefined(change(crop, one, estimator).map(|change| signed(change.value, 1))));
+            let flexible = change(crop, one, Estimator::Flexible).as_ref().map_or("too thin".into(), with_interval);
+            entries![&crop.name, &one.variant, count(one.observations), flexible, fpls, steps]
         })
     });
     Exhibit::new("variants", caption, 2, ["Crop", "Specification", "Rows", "Flexible", "FPLS", "Steps"]).with(rows)
 }
 
-fn tables(context: &Context) -> Vec<DataTable> {
-    let table = |name, columns: &str, rows: &dyn Fn(&Specification) -> Vec<Vec<Cell>>| {
-        context.table(name, &format!("variant {columns}"), |crop| {
-            specifications(crop).iter().flat_map(|one| led_by(one.name, rows(one))).collect()
-        })
-    };
-    vec![
-        table("variants", "observations estimator degrees percent lower upper", &|one| {
-            let (rows, none) = (one.tally.of(Reason::Used), None::<f64>);
-            let empty = || vec![cells![rows, Estimator::Flexible.to_string(), HEADLINE_DEGREES, none, none, none]];
-            one.results.map_or_else(empty, |results| warming::rows(&[rows.into()], &results.answers))
-        }),
-        table("variant_curves", &format!("estimator {CURVE_COLUMNS}"), &|one| {
-            let curves = one.results.iter().flat_map(|results| &results.all_years().curves);
-            curves.flat_map(|curve| led_by(curve.estimator, curve_rows(curve, false))).collect()
-        }),
-        table("variant_samples", "reason rows", &|one| sample::tally_rows(&[], one.tally)),
-    ]
-}
-
-pub fn section(context: &Context) -> Section {
+pub fn section(context: &Context) -> Option<Section> {
     if context.config.variants.is_empty() {
-        return Section::default();
+        return None;
     }
     let opening = "Each variant is the study with some settings replaced. It is estimated as a study of its own, with \
                    its own controls, penalty, weather and production. Two intervals that overlap are no test of \
                    whether the variants differ.";
-    Section {
+    Some(Section {
         heading: "Variants",
         beyond: true,
         paragraphs: context.paragraphs(opening, summary),
         figures: chart(context)
             .into_iter()
-            .chain(context.stems().map(|(crop, stem)| curves_figure(context, crop, &stem)))
+            .chain(context.crops.iter().map(|crop| curves_figure(context, crop)))
             .collect(),
         exhibits: vec![exhibit(context)],
-        tables: tables(context),
-        ..Section::default()
-    }
+        tables: vec!["variants", "variant_curves", "variant_samples"],
+    })
 }

@@ -1,5 +1,6 @@
 //! Long differences (Burke and Emerick, 2016): did places that warmed more over decades lose more yield?
 
+use cropcurve_base::{Result, parallel};
 use cropcurve_exposure::design::Design;
 use cropcurve_exposure::season::{Phase, Years};
 use cropcurve_fpls::estimate::group_sums::GroupSums;
@@ -11,8 +12,6 @@ use cropcurve_fpls::inference::errors::Errors;
 use ndarray::{Array1, Array2, Axis, s};
 
 use crate::config::LongDifferencesConfig;
-use crate::error::Result;
-use crate::parallel;
 use crate::study::fit::estimator::piecewise_basis;
 use crate::study::fit::sample::Sample;
 use crate::study::fit::slopes::{self, Slopes};
@@ -48,9 +47,9 @@ struct History {
 impl History {
     /// The mean of its columns over `window`, if it has every year of that.
     fn mean(&self, window: Years) -> Option<Array1<f64>> {
-        let start = self.years.binary_search(&window.0).ok()?;
+        let start = self.years.binary_search(&window.first).ok()?;
         let end = start + window.count();
-        if self.years.get(end - 1) != Some(&window.1) {
+        if self.years.get(end - 1) != Some(&window.last) {
             return None;
         }
         self.columns.slice(s![start..end, ..]).mean_axis(Axis(0))
@@ -70,7 +69,7 @@ fn histories(sample: &Sample, design: &Design) -> Vec<History> {
             values[design.width()..][..rain_terms].copy_from_slice(&[rain, rain * rain][..rain_terms]);
             values[design.width() + rain_terms] = row.log_yield();
         }
-        let group = sample.panel.about.places.group(rows[0].unit);
+        let group = sample.panel.metadata.places.group(rows[0].unit);
         histories.push(History { group, years: rows.iter().map(|row| row.year).collect(), columns });
     }
     histories
@@ -122,9 +121,9 @@ impl Differences {
 }
 
 fn window_range(histories: &[History], windows: LongDifferencesConfig, years: &[i32]) -> Option<WindowRange> {
-    let shifts = years.first()? - windows.first.0..=years.last()? - windows.last.1;
+    let shifts = years.first()? - windows.first.first..=years.last()? - windows.last.last;
     let slope_at = |shift: i32| {
-        let moved = |window: Years| Years(window.0 + shift, window.1 + shift);
+        let moved = |window: Years| Years::new(window.first + shift, window.last + shift);
         let fit = Differences::new(histories, moved(windows.first), moved(windows.last)).fit()?;
         fit.inverse.kept[1].then(|| fit.coefficients[1])
     };

@@ -1,5 +1,6 @@
 //! The test that temperature has no effect, with that null imposed on the noise.
 
+use cropcurve_base::Result;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::Test;
 use cropcurve_fpls::estimate::group_sums::GroupSums;
@@ -7,7 +8,6 @@ use cropcurve_fpls::inference::test::ScoreVariance;
 use cropcurve_fpls::linalg::{gram, matmul};
 use ndarray::Array1;
 
-use crate::error::Result;
 use crate::study::fit::period::{Period, each_a_cluster, on_grid};
 
 /// With fewer groups than this, the verdict rests on the years alone. By three or four groups the test never rejects.

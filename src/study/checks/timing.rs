@@ -1,5 +1,6 @@
 //! Which month's heat hurts: the piecewise slopes by month, and FPLS on the surface of month and temperature.
 
+use cropcurve_base::{Result, parallel};
 use cropcurve_exposure::design::Design;
 use cropcurve_exposure::season::Phase;
 use cropcurve_fpls::estimate::cross_validation;
@@ -9,8 +10,6 @@ use cropcurve_fpls::linalg::matmul;
 use ndarray::{Array1, Array2};
 
 use crate::controls::cells::{self, Cells, FOLDS, fold_of};
-use crate::error::Result;
-use crate::parallel;
 use crate::study::fit::estimator::piecewise_basis;
 use crate::study::fit::sample::Sample;
 use crate::study::fit::slopes::{self, Slopes};
@@ -37,7 +36,7 @@ pub struct Timing {
 
 /// A curve of temperature for each month of the season.
 fn monthly_design(sample: &Sample, basis: Option<&Array2<f64>>) -> Design {
-    Design::of_temperature((0..sample.panel.about.months.len()).map(Phase::Month), basis)
+    Design::of_temperature((0..sample.panel.metadata.months.len()).map(Phase::Month), basis)
 }
 
 fn by_month(sample: &Sample, break_at: usize) -> Result<Vec<MonthSlopes>> {
@@ -48,7 +47,7 @@ fn by_month(sample: &Sample, break_at: usize) -> Result<Vec<MonthSlopes>> {
         month,
         slopes: Slopes::of(&fit, errors.as_ref(), 2 * index, sample.level()),
     };
-    Ok(sample.panel.about.months.iter().enumerate().map(of_month).collect())
+    Ok(sample.panel.metadata.months.iter().enumerate().map(of_month).collect())
 }
 
 fn mean_columns(sample: &Sample, design: &Design) -> Array1<f64> {
@@ -85,7 +84,7 @@ fn surface(sample: &Sample) -> Option<Surface> {
         return None;
     }
     let step = KrylovPath::new(&sums.total(|_| true)?).at(cross_validation::on_folds(&folds)).clone();
-    let months = sample.panel.about.months.len();
+    let months = sample.panel.metadata.months.len();
     let by_month = |values: Array1<f64>| values.into_shape_with_order((months, design.width() / months)).ok();
     Some(Surface {
         estimates: by_month(step.slope().to_owned())?,

@@ -1,10 +1,10 @@
 //! Held-out error of every estimator, on folds of whole years.
 
+use cropcurve_base::Result;
 use cropcurve_fpls::estimate::cross_validation::Fold;
 use cropcurve_fpls::inference::bands::{Confidence, Interval};
 use ndarray::Array1;
 
-use crate::error::Result;
 use crate::study::fit::estimator::{Estimator, Method, Tuning};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::Estimate;

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use cropcurve_base::Result;
 use cropcurve_fpls::solution::Solution;
 use ndarray::{Array1, s};
 
 use super::noise::Pool;
 use crate::config::{Document, StudyConfig};
 use crate::controls::cells::Cells;
-use crate::error::Result;
 use crate::panel::Panel;
 use crate::study::effects::other_weather::{Effect, percent};
 use crate::study::effects::warming::{self, HEADLINE_DEGREES};

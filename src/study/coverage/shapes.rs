@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use cropcurve_base::parallel::each;
+use cropcurve_base::{Error, Result};
 use cropcurve_fpls::Components;
 use cropcurve_fpls::random::stream;
 use cropcurve_fpls::solution::Solution;
@@ -9,8 +11,6 @@ use ndarray::Array1;
 
 use super::noise::Noise;
 use super::planted::{self, Truth, holds};
-use crate::error::{Error, Result};
-use crate::parallel::each;
 use crate::study::checks::no_effect::NoEffect;
 use crate::study::fit::bootstrap::Bootstrap;
 use crate::study::fit::curve::{Curve, CurvePoint, contrast};

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
+use cropcurve_base::Result;
+use cropcurve_base::parallel::each;
 use cropcurve_fpls::random::stream;
 use ndarray::{Array1, array};
 
 use super::noise::{Noise, Pool};
 use super::planted::{self, Truth, holds};
 use crate::config::StudyConfig;
-use crate::error::Result;
 use crate::panel::Panel;
-use crate::parallel::each;
 use crate::study::fit::curve::{Curve, contrast};
 use crate::study::fit::estimator::{Estimator, best_break, piecewise_basis};
 use crate::study::fit::sample::Sample;

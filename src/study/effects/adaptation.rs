@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use cropcurve_base::Result;
 use cropcurve_fpls::estimate::leave_out::{LeaveOut, Linear, jackknife_factor};
 use cropcurve_fpls::inference::two_way::TwoWayJackknife;
 use ndarray::{Array2, array};
 
 use super::other_weather::{Effect, percent};
-use crate::error::Result;
 use crate::study::fit::estimator::Method;
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::period::Period;
@@ -83,7 +83,7 @@ pub fn compare(periods: &[Compared], level: f64) -> Result<Option<Adaptation>> {
     };
     let of_period = |compared: &Compared| {
         let years = compared.period.years;
-        ([years.0, years.1], compared.effect.percent(level))
+        ([years.first, years.last], compared.effect.percent(level))
     };
     let difference = percent(last.effect.log_change) - percent(first.effect.log_change);
     Ok(Some(Adaptation {

@@ -7,12 +7,12 @@
 
 use std::ops::Range;
 
+use cropcurve_base::parallel;
 use cropcurve_fpls::linalg::vector::exponentiate;
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
 use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 
 use crate::panel::{Row, has_areas};
-use crate::parallel;
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::{Estimate, Spread};
 

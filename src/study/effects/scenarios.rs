@@ -2,16 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use cropcurve_base::message::{excerpt, shortlist};
+use cropcurve_base::{Error, Result, parallel};
 use cropcurve_exposure::season::month_name;
 use cropcurve_exposure::{TemperatureGrid, Totals};
+use cropcurve_sources::scenario::{Model, Scenario};
 use ndarray::Array2;
 
 use super::other_weather::{self, Case, Effect, OtherWeather};
-use crate::error::{Error, Result};
-use crate::panel::{About, Row, has_areas};
-use crate::parallel;
-use crate::sources::scenario::{Model, Scenario};
-use crate::sources::table::{excerpt, shortlist};
+use crate::panel::{PanelMetadata, Row, has_areas};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::Estimate;
 
@@ -35,17 +34,17 @@ pub struct ScenarioResults {
 struct PlaceWarming(Vec<Vec<f64>>);
 
 impl PlaceWarming {
-    fn new(model: &Model, about: &About) -> Self {
+    fn new(model: &Model, metadata: &PanelMetadata) -> Self {
         let of_place = |code| {
-            let Some(all_year) = model.find(code, about.is_fips) else { return Vec::new() };
-            let months: Vec<f64> = match &about.months[..] {
+            let Some(all_year) = model.find(code, metadata.is_fips) else { return Vec::new() };
+            let months: Vec<f64> = match &metadata.months[..] {
                 // Without a season, only a warming that is the same all year can be placed.
                 [] if all_year.iter().all(|month| *month == all_year[0]) => vec![all_year[0]],
                 months => months.iter().map(|&month| all_year[usize::from(month) - 1]).collect(),
             };
             if months.iter().all(|degrees| degrees.is_finite()) { months } else { Vec::new() }
         };
-        Self(about.places.codes().iter().map(of_place).collect())
+        Self(metadata.places.codes().iter().map(of_place).collect())
     }
 
     fn of(&self, row: &Row) -> &[f64] {
@@ -85,8 +84,8 @@ struct Outcome {
     lacking: BTreeSet<u32>,
 }
 
-fn under_model(model: &Model, rows: &[Row], about: &About, fits: &[Fit], level: f64) -> Outcome {
-    let warming = PlaceWarming::new(model, about);
+fn under_model(model: &Model, rows: &[Row], metadata: &PanelMetadata, fits: &[Fit], level: f64) -> Outcome {
+    let warming = PlaceWarming::new(model, metadata);
     let (warmed, unwarmed): (Vec<Row>, Vec<Row>) = rows.iter().partition(|row| !warming.of(row).is_empty());
     let by_area = has_areas(rows);
     let production: f64 = warmed.iter().map(|row| row.production(by_area)).sum();
@@ -106,9 +105,9 @@ fn under_model(model: &Model, rows: &[Row], about: &About, fits: &[Fit], level: 
     Outcome { results: Some(results), lacking: unwarmed.iter().map(|row| row.unit).collect() }
 }
 
-fn warms_no_place(config: &Scenario, about: &About) -> Error {
-    let unit = &about.places.nouns.unit;
-    let problem = match (about.months.first(), about.months.last()) {
+fn warms_no_place(config: &Scenario, metadata: &PanelMetadata) -> Error {
+    let unit = &metadata.places.nouns.unit;
+    let problem = match (metadata.months.first(), metadata.months.last()) {
         (Some(&first), Some(&last)) => format!(
             "gives no {unit} of the sample a warming in every month from {} to {}; check its codes and months",
             month_name(first),
@@ -127,14 +126,14 @@ pub fn estimate(
     config: &Scenario,
     models: &[Model],
     rows: &[Row],
-    about: &About,
+    metadata: &PanelMetadata,
     fits: &[Fit],
     level: f64,
 ) -> Result<ScenarioResults> {
     let mut scenario = ScenarioResults { name: config.name.clone(), models: Vec::new(), warnings: Vec::new() };
     let mut lacking = BTreeSet::new();
     let mut empty_models = Vec::new();
-    let outcomes = parallel::map(models, |model| under_model(model, rows, about, fits, level));
+    let outcomes = parallel::map(models, |model| under_model(model, rows, metadata, fits, level));
     for (model, outcome) in models.iter().zip(outcomes) {
         lacking.extend(outcome.lacking);
         match outcome.results {
@@ -143,14 +142,14 @@ pub fn estimate(
         }
     }
     if scenario.models.is_empty() {
-        return Err(warms_no_place(config, about));
+        return Err(warms_no_place(config, metadata));
     }
     let name = excerpt(&config.name);
     if !lacking.is_empty() {
         scenario.warnings.push(format!(
             "In the scenario {name}, places that a model gives no warming are left out of its total ({}): {}.",
             lacking.len(),
-            shortlist(lacking.iter().map(|&unit| about.places.code(unit)))
+            shortlist(lacking.iter().map(|&unit| metadata.places.code(unit)))
         ));
     }
     if !empty_models.is_empty() {

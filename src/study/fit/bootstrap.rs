@@ -4,6 +4,7 @@
 
 use std::cell::LazyCell;
 
+use cropcurve_base::Result;
 use cropcurve_exposure::season::Years;
 use cropcurve_fpls::estimate::group_sums::GroupSums;
 use cropcurve_fpls::inference::clusters::Partition;
@@ -16,7 +17,6 @@ use super::period::Period;
 use super::sample::Sample;
 use super::spread::Spread;
 use crate::config::Cluster;
-use crate::error::Result;
 
 /// Independent rows may be grouped in any way without changing the variance. So that no draw reads
 /// the rows, they are dealt at random into at most this many groups, and the groups are resampled.
@@ -152,7 +152,7 @@ impl<'a> Bootstrap<'a> {
     fn weights(&self, all_years: bool, draw: usize) -> Vec<f64> {
         let config = self.sample.config;
         // Overlapping periods would cut stretches too short to resample, so theirs are drawn from all years.
-        let disjoint = config.periods.windows(2).all(|pair| pair[0].1 < pair[1].0);
+        let disjoint = config.periods.windows(2).all(|pair| pair[0].last < pair[1].first);
         let stretches = if disjoint && !all_years { &config.periods[..] } else { &[] };
         let mut stream = stream(config.inference.seed, "bootstrap", &[draw as u64]);
         self.resampled.weights(self.sample, stretches, &mut stream)

@@ -1,5 +1,6 @@
 //! Conley errors: rows may be correlated within a year up to a distance, and within a place over all years.
 
+use cropcurve_base::{Error, Result, parallel};
 use cropcurve_exposure::location::Neighbours;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
@@ -8,8 +9,6 @@ use ndarray::{Array2, Axis, s};
 use super::period::Period;
 use super::sample::Sample;
 use crate::controls::cells;
-use crate::error::{Error, Result};
-use crate::parallel;
 
 const LANES: usize = 4;
 
@@ -19,18 +18,20 @@ pub struct Conley(Neighbours);
 impl Conley {
     /// `None` unless the study asks for them.
     pub fn new(sample: &Sample) -> Result<Option<Self>> {
-        let (Some(reach_km), about) = (sample.config.inference.conley_km, &sample.panel.about) else { return Ok(None) };
-        if let Some(&unit) = sample.residuals.units.iter().find(|&&unit| about.centroids[unit as usize].is_none()) {
+        let (Some(reach_km), metadata) = (sample.config.inference.conley_km, &sample.panel.metadata) else {
+            return Ok(None);
+        };
+        if let Some(&unit) = sample.residuals.units.iter().find(|&&unit| metadata.centroids[unit as usize].is_none()) {
             return Err(Error::Degenerate(format!(
                 "Conley errors need centroids, and {} {} has none; name a `file` with them under [places], or remove \
                  `conley_km`",
-                about.places.nouns.unit,
-                about.places.code(unit)
+                metadata.places.nouns.unit,
+                metadata.places.code(unit)
             )));
         }
         // A place without a centroid has no rows, so it can stand anywhere.
-        let anywhere = about.centroids.iter().flatten().next();
-        let points: Vec<_> = about.centroids.iter().filter_map(|centroid| centroid.or(anywhere.copied())).collect();
+        let anywhere = metadata.centroids.iter().flatten().next();
+        let points: Vec<_> = metadata.centroids.iter().filter_map(|centroid| centroid.or(anywhere.copied())).collect();
         Ok(Some(Self(Neighbours::new(&points, reach_km))))
     }
 

@@ -1,5 +1,6 @@
 //! One estimator's curve in one period, as it is shown: against its reference, and with its bands.
 
+use cropcurve_base::Result;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::estimate::path::KrylovPath;
@@ -17,7 +18,6 @@ use super::period::{Period, on_grid};
 use super::spread::Spread;
 use super::thresholds::Thresholds;
 use crate::config::Correction;
-use crate::error::Result;
 
 /// A curve's value in one 1 °C bin: the change in log yield from a day there instead of below 0 °C or, in a
 /// season without frost, instead of the season's average day.

@@ -90,7 +90,7 @@ pub fn best_break(moments: &Moments) -> usize {
 
 impl Estimator {
     /// Those that a study fits, in the order of its tables.
-    pub(crate) const ALL: &[Self] = &[Self::Fpls, Self::Steps, Self::Piecewise, Self::Chebyshev, Self::Flexible];
+    pub(crate) const ALL: [Self; 5] = [Self::Fpls, Self::Steps, Self::Piecewise, Self::Chebyshev, Self::Flexible];
 
     /// Its place in [`Self::ALL`], and so in every list of fits or answers.
     pub(crate) fn position(self) -> usize {

@@ -1,5 +1,6 @@
 //! One estimator's curve in one period, as it was fitted: on all the bins, and against its own reference.
 
+use cropcurve_base::Result;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::estimate::leave_out::Linear;
@@ -9,7 +10,6 @@ use ndarray::{Array1, Array2};
 use super::estimator::{Estimator, Method, Tuned, Tuning};
 use super::period::Period;
 use super::spread::Spread;
-use crate::error::Result;
 
 pub struct Fit {
     pub estimator: Estimator,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::season::Years;
 use cropcurve_fpls::estimate::cross_validation::{self, Fold};
@@ -18,7 +19,6 @@ use ndarray::{Array1, Array2, s};
 use super::sample::Sample;
 use crate::config::{Cluster, YearEffects};
 use crate::controls::cells::Cells;
-use crate::error::{Error, Result};
 
 pub struct Period<'a> {
     pub sample: &'a Sample<'a>,
@@ -48,14 +48,14 @@ impl<'a> Period<'a> {
     pub fn new(sample: &'a Sample<'a>, years: Years) -> Result<Self> {
         let residuals = &sample.residuals;
         let Some(cells) = sample.cells.within(years) else {
-            let seen = Years(residuals.years[0], residuals.years[residuals.years.len() - 1]);
+            let seen = Years::new(residuals.years[0], residuals.years[residuals.years.len() - 1]);
             let problem = format!("the period has no rows (the panel covers {seen}); change `periods`");
             return Err(Error::Degenerate(problem));
         };
-        let start = residuals.years.partition_point(|&year| year < years.0);
-        let end = residuals.years.partition_point(|&year| year <= years.1);
+        let start = residuals.years.partition_point(|&year| year < years.first);
+        let end = residuals.years.partition_point(|&year| year <= years.last);
         let row_units = &residuals.units[start..end];
-        let mut has_rows = vec![false; sample.panel.about.places.codes().len()];
+        let mut has_rows = vec![false; sample.panel.metadata.places.codes().len()];
         for &unit in row_units {
             has_rows[unit as usize] = true;
         }

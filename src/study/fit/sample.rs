@@ -1,5 +1,6 @@
 //! A crop's sample after the controls: what every question about it starts from.
 
+use cropcurve_base::Result;
 use cropcurve_exposure::place::Nouns;
 use cropcurve_exposure::season::is_leap_year;
 use cropcurve_exposure::{TemperatureGrid, Totals};
@@ -9,7 +10,6 @@ use cropcurve_fpls::inference::two_way::Trends;
 use crate::config::StudyConfig;
 use crate::controls::cells::Cells;
 use crate::controls::{Controls, Residuals, partial_out};
-use crate::error::Result;
 use crate::panel::{Panel, Row};
 
 pub struct Sample<'a> {
@@ -54,12 +54,12 @@ impl<'a> Sample<'a> {
         let rows = panel.rows()?;
         let (controls, residuals) = partial_out(panel, &rows, &config.controls)?;
         let cells = Cells::new(residuals.data.clone(), &residuals);
-        let grid = mean_season(&rows, panel.about.records_frost);
+        let grid = mean_season(&rows, panel.metadata.records_frost);
         Ok(Self { config, panel, rows, controls, folds: cells.folds(), cells, residuals, grid })
     }
 
     pub fn nouns(&self) -> &Nouns {
-        &self.panel.about.places.nouns
+        &self.panel.metadata.places.nouns
     }
 
     pub fn level(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! Slopes per degree-day, with the errors of the jackknife.
 
+use cropcurve_base::Result;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::estimate::leave_out::Linear;
 use cropcurve_fpls::inference::errors::Errors;
@@ -10,7 +11,6 @@ use super::period::Period;
 use super::sample::Sample;
 use super::spread::Estimate;
 use crate::controls::cells::Cells;
-use crate::error::Result;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Slope {

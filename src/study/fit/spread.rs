@@ -32,6 +32,10 @@ impl Estimate {
         self.interval.is_some_and(|[lower, _]| lower > 0.0)
     }
 
+    pub(crate) fn is_unclear(&self) -> bool {
+        !self.is_clearly_positive() && !self.is_clearly_negative()
+    }
+
     pub(crate) fn is_clearly_negative(&self) -> bool {
         self.interval.is_some_and(|[_, upper]| upper < 0.0)
     }

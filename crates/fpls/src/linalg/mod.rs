@@ -1,13 +1,9 @@
-//! The dense operations, behind one small interface: nalgebra, faer or OpenBLAS, by the crate's features.
+//! The dense operations, behind one small interface: faer, or OpenBLAS with the feature `lapack`.
 //!
 //! Every back end runs on the calling thread. Callers split work into pieces of a fixed size, which
 //! keeps every sum in the same order on any number of threads.
 
-#[cfg(not(any(feature = "nalgebra", feature = "faer", feature = "lapack")))]
-compile_error!("cropcurve-fpls needs one of its features `nalgebra`, `faer` and `lapack`");
-
-#[cfg_attr(not(any(feature = "faer", feature = "lapack")), path = "nalgebra.rs")]
-#[cfg_attr(all(feature = "faer", not(feature = "lapack")), path = "faer.rs")]
+#[cfg_attr(not(feature = "lapack"), path = "faer.rs")]
 #[cfg_attr(feature = "lapack", path = "lapack.rs")]
 mod backend;
 pub mod tridiagonal;

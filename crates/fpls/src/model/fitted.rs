@@ -1,10 +1,12 @@
 //! The fitted model, and what can be asked of it.
 
+use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
-use super::params::FplsParams;
+use super::dialect::Dialect;
+use super::params::Params;
 use super::quadrature::Quadrature;
 use crate::error::{Error, Result};
 use crate::estimate::basis::{self, Basis};
@@ -126,19 +128,20 @@ impl Observations for Sample {
 /// # Ok::<(), cropcurve_fpls::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Fpls {
+pub struct Model<D> {
     pub(super) sample: Sample,
     /// Its steps are on the grid, and the rest in the sample's coordinates.
     pub(super) solution: Solution,
     pub(super) exhausted: bool,
     pub(super) intercept: f64,
     pub(super) r_squared: f64,
+    pub(super) dialect: PhantomData<D>,
 }
 
-impl Fpls {
+impl<D: Dialect> Model<D> {
     /// The default settings: the paper's stopping rule, unit spacing, centring, independent rows.
-    pub fn params() -> FplsParams {
-        FplsParams::default()
+    pub fn params() -> Params<D> {
+        Params::default()
     }
 
     /// The estimate of β, one value per grid point.
@@ -191,7 +194,7 @@ impl Fpls {
     /// # Errors
     ///
     /// If the curves are on another grid, or not finite.
-    pub fn predict(&self, curves: ArrayView2<f64>) -> Result<Array1<f64>> {
+    pub fn predict(&self, curves: ArrayView2<f64>) -> Result<Array1<f64>, D::Error> {
         check_curves("new curve", curves, self.slope().len())?;
         Ok(curves.dot(&self.coefficients()) + self.intercept)
     }
@@ -202,7 +205,7 @@ impl Fpls {
     /// # Errors
     ///
     /// If the curve is on another grid or not finite, or the level is outside 0.5 to 0.9999.
-    pub fn test(&self, curve: ArrayView1<f64>, level: f64) -> Result<Test> {
+    pub fn test(&self, curve: ArrayView1<f64>, level: f64) -> Result<Test, D::Error> {
         check_level(level)?;
         check_curves("tested curve", curve.insert_axis(Axis(0)), self.slope().len())?;
         let coordinates = self.sample.coordinates(curve.insert_axis(Axis(1)));
@@ -214,17 +217,17 @@ impl Fpls {
     /// # Errors
     ///
     /// If `terms` is 0 or exceeds the grid, or the level is outside 0.5 to 0.9999.
-    pub fn confidence_set(&self, basis: Basis, terms: usize, level: f64) -> Result<ConfidenceSet> {
+    pub fn confidence_set(&self, basis: Basis, terms: usize, level: f64) -> Result<ConfidenceSet, D::Error> {
         check_level(level)?;
         let points = self.slope().len();
         if !(1..=points).contains(&terms) {
-            return Err(Error::parameter("terms", terms, format!("between 1 and the {points} grid points")));
+            return Err(Error::parameter("terms", terms, format!("between 1 and the {points} grid points")).into());
         }
         let on_grid = match &self.sample.quadrature {
             Some(Quadrature { places, .. }) => basis::at(basis, places, terms),
             None => basis::on_grid(basis, points, terms),
         };
-        self.solution.confidence_set(self.sample.coordinates(on_grid.view()).view(), on_grid.view(), level)
+        Ok(self.solution.confidence_set(self.sample.coordinates(on_grid.view()).view(), on_grid.view(), level)?)
     }
 
     /// Bands from `draws` refits on resampled rows or clusters, with the number of components fixed.
@@ -232,7 +235,7 @@ impl Fpls {
     /// # Errors
     ///
     /// If `draws` is outside 20 to 100,000, or the level is outside 0.5 to 0.9999.
-    pub fn bands(&self, level: f64, draws: usize) -> Result<Bands> {
+    pub fn bands(&self, level: f64, draws: usize) -> Result<Bands, D::Error> {
         check_level(level)?;
         check_draws(draws)?;
         // Draws share their products with X, which run faster the more they are. With many rows, memory sets the limit.

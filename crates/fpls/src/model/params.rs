@@ -1,46 +1,56 @@
 //! The settings of a fit, the checks on its data, and the fit itself.
 
+use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 use ndarray::{Array1, ArrayView1, ArrayView2, Axis};
 
-use super::fitted::{Fpls, Sample};
+use super::dialect::Dialect;
+use super::fitted::{Model, Sample};
 use super::quadrature::{Quadrature, mean_gap};
 use crate::error::{Error, Result};
 use crate::estimate::stopping::Components;
 use crate::inference::clusters::{Clusters, Partition};
 use crate::inference::test::check_curves;
-use crate::limits;
 use crate::linalg::{matmul, orthonormal};
-use crate::parallel;
 use crate::solution::Solution;
+use crate::{limits, parallel};
 
 const LEAST_ROWS: usize = 3;
 /// The recursion takes fourth powers of the data, which must stay within a double's range.
 const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
-/// The settings of a fit. Start from [`Fpls::params`].
+/// The settings of a fit. Start from [`Model::params`].
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct FplsParams {
+pub struct Params<D> {
     components: Components,
     spacing: f64,
     positions: Option<Vec<f64>>,
     center: bool,
     clusters: Option<Vec<i64>>,
     seed: u64,
+    dialect: PhantomData<D>,
 }
 
-impl Default for FplsParams {
+impl<D> Default for Params<D> {
     fn default() -> Self {
-        Self { components: Components::Paper, spacing: 1.0, positions: None, center: true, clusters: None, seed: 1 }
+        Self {
+            components: Components::Paper,
+            spacing: 1.0,
+            positions: None,
+            center: true,
+            clusters: None,
+            seed: 1,
+            dialect: PhantomData,
+        }
     }
 }
 
-impl FplsParams {
+impl<D: Dialect> Params<D> {
     /// How many components to fit. The default is the paper's rule.
-    pub fn components(self, components: Components) -> Self {
-        Self { components, ..self }
+    pub fn components(self, components: D::Components) -> Self {
+        Self { components: components.into(), ..self }
     }
 
     /// The distance between grid points, `ds`. The default is 1.
@@ -79,21 +89,22 @@ impl FplsParams {
     ///
     /// If a setting is out of range, the arrays disagree in size or are not finite, there are fewer
     /// than three rows or two clusters, or the response or the curves do not vary.
-    pub fn fit(&self, curves: ArrayView2<f64>, response: ArrayView1<f64>) -> Result<Fpls> {
+    pub fn fit(&self, curves: ArrayView2<f64>, response: ArrayView1<f64>) -> Result<Model<D>, D::Error> {
         self.check_settings(curves.dim(), response.len())?;
         self.check_values(curves, response)?;
         let (sample, mean_curve, mean_response) = self.prepare(curves, response)?;
 
         // The folds need nothing of the rest of the fit, so they go beside it.
         let folds = || (self.components == Components::CrossValidated).then(|| sample.held_out());
-        let mut solution = parallel::join(folds, || Solution::new(&sample, self.components)).1?;
+        let (_, solution) = parallel::join(folds, || Solution::new(&sample, self.components));
+        let mut solution = solution?;
         let r_squared = 1.0 - solution.moments.mean_squared_error(solution.slope()) / solution.moments.yy;
         for step in &mut solution.steps {
             step.slope = sample.on_grid(std::mem::take(&mut step.slope).insert_axis(Axis(0))).remove_axis(Axis(0));
         }
         let intercept = mean_response - mean_curve.dot(&sample.weighted(solution.slope().view()));
         let exhausted = matches!(self.components, Components::Fixed(count) if count > solution.stop.components);
-        Ok(Fpls { sample, solution, exhausted, intercept, r_squared })
+        Ok(Model { sample, solution, exhausted, intercept, r_squared, dialect: PhantomData })
     }
 
     fn check_settings(&self, (rows, points): (usize, usize), responses: usize) -> Result<()> {

@@ -26,6 +26,9 @@ pub enum Method {
 }
 
 impl Method {
+    pub const ALL: [Self; 7] =
+        [Self::FplsPaper, Self::FplsCalibrated, Self::FplsCv, Self::Pca, Self::Spline, Self::Rkhs, Self::Apls];
+
     /// Its name in `tables/errors.csv`.
     pub fn key(self) -> &'static str {
         ["fpls-paper", "fpls-calibrated", "fpls-cv", "pca", "spline", "rkhs", "apls"][self as usize]

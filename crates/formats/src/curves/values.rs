@@ -1,0 +1,46 @@
+//! The numbers of a table's chosen columns.
+
+use cropcurve_base::message::excerpt;
+use cropcurve_base::{Error, Result, limits};
+use ndarray::Array2;
+
+use crate::table::Table;
+use crate::table::number::{is_nines, stray_nines};
+
+/// Reads `columns` of every row, none of which may have a gap, and shows each row to `visit`.
+pub fn read(table: &mut Table, columns: &[usize], mut visit: impl FnMut(&Table) -> Result<()>) -> Result<Array2<f64>> {
+    let (mut values, mut nines) = (Vec::new(), Vec::new());
+    while table.advance()? {
+        visit(table)?;
+        for (index, &column) in columns.iter().enumerate() {
+            let value = table.required(column, table.number(column)?)?;
+            if is_nines(value) {
+                nines.push((index, value, table.position()));
+            }
+            values.push(value);
+        }
+        if values.len() > limits::CURVE_VALUES {
+            let limit = limits::CURVE_VALUES;
+            return Err(table.error(format!("is past the limit of {limit} numbers; use fewer rows or grid points")));
+        }
+    }
+    if values.is_empty() {
+        return Err(table.empty());
+    }
+    let values =
+        Array2::from_shape_vec((values.len() / columns.len(), columns.len()), values).map_err(Error::internal)?;
+    nines.sort_by_key(|&(index, ..)| index);
+    for nines in nines.chunk_by(|a, b| a.0 == b.0) {
+        let (column, is_code) = (columns[nines[0].0], stray_nines(values.column(nines[0].0).into_iter().copied()));
+        if let Some((_, value, position)) = nines.iter().find(|(_, value, _)| is_code(*value)) {
+            return Err(Error::at(
+                table.path(),
+                format!("{position}, column {}", excerpt(&table.names()[column])),
+                format!(
+                    "{value} is far beyond the rest, and is likely a code for a missing value; fill it in or remove the row"
+                ),
+            ));
+        }
+    }
+    Ok(values)
+}

@@ -1,0 +1,5 @@
+//! Grids in NetCDF files.
+
+pub mod cf;
+pub mod dataset;
+pub mod plane;

@@ -1,0 +1,4 @@
+//! Rasters with one layer of values.
+
+pub mod bil;
+pub mod geotiff;

@@ -1,0 +1,167 @@
+//! From a format's records to the rows of data: past empty rows, comments, repeated headers and footnotes.
+
+use cropcurve_base::Result;
+use cropcurve_base::message::excerpt;
+use csv::ByteRecord;
+
+use super::cells::DECIMAL_SETTING;
+use super::names::tidy;
+use super::{Position, Table};
+
+/// How notes under a table begin.
+const NOTE_STARTS: [&str; 9] = ["source", "note", "footnote", "fuente", "fonte", "quelle", "*", "†", "©"];
+/// More lines of text than this are no footnote.
+const MOST_NOTES: usize = 100;
+
+fn blank(cell: &[u8]) -> bool {
+    tidy(cell).is_empty()
+}
+
+/// Empty, or a rule such as stands under a header.
+fn is_dashes(cell: &[u8]) -> bool {
+    tidy(cell).chars().all(|character| character == '-')
+}
+
+impl Table<'_> {
+    /// Moves to the next row of data.
+    pub fn advance(&mut self) -> Result<bool> {
+        self.advance_past(&mut |_| false)
+    }
+
+    /// The same, and past each ragged row whose bytes are found to be `harmless`.
+    pub fn advance_past(&mut self, harmless: &mut dyn FnMut(&[u8]) -> bool) -> Result<bool> {
+        if std::mem::take(&mut self.pending) {
+            return Ok(true);
+        }
+        while self.next_filled()? {
+            if self.ahead.is_empty() && !self.records.stores_numbers() && self.may_be_note() && self.skip_footnote()? {
+                break;
+            }
+            if self.is_ragged() {
+                if harmless(self.row.as_slice()) {
+                    continue;
+                }
+                if let Some(letters) = self.records.column_letters(self.row.len() - 1) {
+                    let problem =
+                        format!("has a cell in column {letters}, which has no name; clear it, or name its column");
+                    return Err(self.error(problem));
+                }
+                return Err(self.error(format!(
+                    "has {} cells where {} has {}; the file may be cut short, or the row ragged: mend or remove it",
+                    self.row.len(),
+                    self.header_position,
+                    self.names.len()
+                )));
+            }
+            self.rows += 1;
+            return Ok(true);
+        }
+        self.finish();
+        Ok(false)
+    }
+
+    /// Moves to the next row of data, and leaves it for [`Self::advance`] to give.
+    pub fn peek(&mut self) -> Result<bool> {
+        self.pending = self.advance()?;
+        Ok(self.pending)
+    }
+
+    /// Takes the header for the first row of data, and numbers the columns from 1.
+    pub fn without_header(&mut self) {
+        if self.pending {
+            self.ahead.push_front((std::mem::take(&mut self.row), self.position));
+        } else {
+            self.rows += 1;
+        }
+        // Rows that are a cell longer than this one are then ragged, and not named.
+        self.names =
+            (1..=self.names.len() - usize::from(self.layout.row_names)).map(|number| number.to_string()).collect();
+        (self.row, self.position, self.pending) = (std::mem::take(&mut self.header), self.header_position, true);
+    }
+
+    pub(super) fn read_record(&mut self) -> Result<bool> {
+        let position = self.records.next(self.path, &mut self.row, self.names.len())?;
+        Ok(position.map(|position| self.position = position).is_some())
+    }
+
+    fn next_filled(&mut self) -> Result<bool> {
+        if let Some((row, position)) = self.ahead.pop_front() {
+            (self.row, self.position) = (row, position);
+            return Ok(true);
+        }
+        while self.read_record()? {
+            let is_comment = self.row.as_slice().starts_with(b"#") && self.row.iter().skip(1).all(blank);
+            if self.has_stored_number() || !(is_comment || self.row.iter().all(is_dashes) || self.repeats_header()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn has_stored_number(&self) -> bool {
+        self.records.stores_numbers() && (0..self.row.len()).any(|column| self.stored(column).is_some())
+    }
+
+    /// As happens where files were joined end to end.
+    fn repeats_header(&self) -> bool {
+        let is = |other: &ByteRecord| {
+            self.row.len() == other.len() && self.row.iter().zip(other).all(|(a, b)| tidy(a) == tidy(b))
+        };
+        is(&self.header) || is(&self.units)
+    }
+
+    fn is_ragged(&self) -> bool {
+        let (found, expected) = (self.row.len(), self.names.len());
+        found < expected || (found > expected && !self.row.iter().skip(expected).all(blank))
+    }
+
+    /// Whether the row is a sentence, which separators may have cut into cells.
+    fn may_be_note(&self) -> bool {
+        let has_digit = |cell: &[u8]| tidy(cell).starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        let is_short = self.row.len() != self.names.len() || self.row.iter().next_back().is_some_and(blank);
+        if !is_short && self.row.iter().rev().any(has_digit) {
+            return false;
+        }
+        let first = tidy(&self.row[0]).to_lowercase();
+        let is_words = first.contains(' ') && first.chars().filter(|c| c.is_alphabetic()).count() > 3;
+        let is_alone = self.names.len() > 1 && self.row.iter().skip(1).all(blank);
+        let is_prose = self.is_ragged() && self.row.len() > 2 && !self.row.iter().any(has_digit);
+        NOTE_STARTS.iter().any(|start| first.starts_with(start))
+            || is_prose
+            || (is_words && (is_alone || (self.is_ragged() && !self.row.iter().skip(1).any(has_digit))))
+    }
+
+    /// Whether this row and all after it are notes. If not, they are kept to be read as rows.
+    fn skip_footnote(&mut self) -> Result<bool> {
+        let mut held: Vec<(ByteRecord, Position)> = vec![(self.row.clone(), self.position)];
+        while self.next_filled()? {
+            held.push((self.row.clone(), self.position));
+            if held.len() > MOST_NOTES || !self.may_be_note() {
+                self.ahead.extend(held);
+                return self.next_filled().map(|_| false);
+            }
+        }
+        let (text, position) = (excerpt(&tidy(&held[0].0[0])), held[0].1);
+        self.warn(format_args!("ends in a note from {position} on, {text}, which is left out"));
+        Ok(true)
+    }
+
+    fn finish(&self) {
+        if self.records.may_be_cut() {
+            self.warn("has no line end after its last row; if it was cut short, that row's last value is incomplete");
+        }
+        let used = (0..self.names.len()).filter(|&column| self.uses[column].taken.get());
+        if let Some(column) =
+            self.layout.evidence.settled_by_others(used).filter(|_| self.read_options.decimal.is_none())
+        {
+            self.warn(format_args!(
+                "has numbers in column {} that read two ways, and only unused columns show a decimal mark, which is \
+                 taken; to be sure, {DECIMAL_SETTING}",
+                excerpt(&self.names[column])
+            ));
+        }
+        if self.read_options.accounts.is_some() {
+            self.explain_columns();
+        }
+    }
+}

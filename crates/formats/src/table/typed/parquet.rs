@@ -1,0 +1,246 @@
+//! The rows of a Parquet file, decoded by polars one row group at a time. Its numbers never pass through text.
+
+use std::io::Cursor;
+use std::ops::Range;
+use std::path::Path;
+
+use cropcurve_base::{Error, Result, limits, parallel};
+use csv::ByteRecord;
+use polars_arrow::array::{Array, BinaryViewArray, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowDataType, Field, TimeUnit};
+use polars_arrow::types::NativeType;
+use polars_buffer::Buffer;
+use polars_compute::cast::cast_default;
+use polars_error::{PolarsError, PolarsResult};
+use polars_parquet::read::{self, BasicDecompressor, FileMetadata, PageReader, RowGroupMetadata};
+
+use super::spelling;
+use crate::table::{Position, Records, Stored};
+use crate::unpack::{damaged, guarded};
+
+/// How the name begins under which pandas stores row labels that have none.
+const PANDAS_INDEX: &str = "__index_level_";
+
+/// A column of one row group.
+enum Cells {
+    Whole(Vec<Option<i64>>),
+    /// A missing value is NaN.
+    Real(Vec<f64>),
+    Text(Vec<String>),
+}
+
+pub struct Rows {
+    bytes: Buffer<u8>,
+    metadata: FileMetadata,
+    fields: Vec<Field>,
+    next_group: usize,
+    columns: Vec<Cells>,
+    /// The rows, from 0, that the columns hold.
+    held: Range<usize>,
+    /// The next row, from 0; `None` until the names have been given.
+    next_row: Option<usize>,
+}
+
+fn cast<A: Array + Clone>(array: &dyn Array, to: ArrowDataType) -> PolarsResult<A> {
+    let array = cast_default(array, &to)?;
+    array.as_any().downcast_ref().cloned().ok_or_else(|| PolarsError::ComputeError("unexpected type".into()))
+}
+
+fn values<T: NativeType>(array: &dyn Array, to: ArrowDataType) -> PolarsResult<Vec<Option<T>>> {
+    let array: PrimitiveArray<T> = cast(array, to)?;
+    Ok(array.iter().map(Option::<&T>::copied).collect())
+}
+
+/// The number with the fewest decimals that single precision rounds to `single`: 29.9, and not 29.899999619.
+fn widened(single: f32) -> f64 {
+    let exact = f64::from(single);
+    let powers_of_ten = std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(22);
+    let mut rounded = powers_of_ten.map(|power: f64| (exact * power).round() / power);
+    rounded.find(|&rounded| rounded as f32 == single).unwrap_or(exact)
+}
+
+/// How many of a type's units make a day, if it is a type of dates.
+fn units_per_day(dtype: &ArrowDataType) -> Option<f64> {
+    match dtype {
+        ArrowDataType::Date32 => Some(1.0),
+        ArrowDataType::Timestamp(TimeUnit::Second, _) => Some(864e2),
+        ArrowDataType::Date64 | ArrowDataType::Timestamp(TimeUnit::Millisecond, _) => Some(864e5),
+        ArrowDataType::Timestamp(TimeUnit::Microsecond, _) => Some(864e8),
+        ArrowDataType::Timestamp(TimeUnit::Nanosecond, _) => Some(864e11),
+        _ => None,
+    }
+}
+
+fn dates(array: &dyn Array, per_day: f64) -> PolarsResult<Vec<String>> {
+    let times = match array.dtype() {
+        ArrowDataType::Date32 => cast_default(array, &ArrowDataType::Int32)?,
+        _ => array.to_boxed(),
+    };
+    let spelled = |time: Option<i64>| time.map_or_else(String::new, |time| spelling::date(1970, time as f64 / per_day));
+    Ok(values(&*times, ArrowDataType::Int64)?.into_iter().map(spelled).collect())
+}
+
+impl Cells {
+    fn of(array: &dyn Array) -> PolarsResult<Self> {
+        use ArrowDataType as Type;
+        if let Some(per_day) = units_per_day(array.dtype()) {
+            return Ok(Self::Text(dates(array, per_day)?));
+        }
+        Ok(match array.dtype() {
+            Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::UInt8 | Type::UInt16 | Type::UInt32 => {
+                Self::Whole(values(array, Type::Int64)?)
+            }
+            Type::Float32 => {
+                let singles = values(array, Type::Float32)?;
+                Self::Real(singles.into_iter().map(|single| single.map_or(f64::NAN, widened)).collect())
+            }
+            Type::Float16 | Type::Float64 | Type::Decimal(..) | Type::Boolean => {
+                let doubles: PrimitiveArray<f64> = cast(array, Type::Float64)?;
+                Self::Real(doubles.iter().map(|double| double.map_or(f64::NAN, |&double| double)).collect())
+            }
+            Type::BinaryView => {
+                let bytes: BinaryViewArray = cast(array, Type::BinaryView)?;
+                let text = |bytes: Option<&[u8]>| String::from_utf8_lossy(bytes.unwrap_or(b"")).into_owned();
+                Self::Text(bytes.iter().map(text).collect())
+            }
+            _ => match cast::<Utf8ViewArray>(array, Type::Utf8View) {
+                Ok(texts) => Self::Text(texts.iter().map(|text| text.unwrap_or("").to_owned()).collect()),
+                Err(_) => Self::unreadable(array.len()),
+            },
+        })
+    }
+
+    /// Stands for a column of lists or the like, which is an error only if a reader asks for its numbers.
+    fn unreadable(rows: usize) -> Self {
+        Self::Text(vec!["(neither a number nor text)".to_owned(); rows])
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Whole(values) => values.len(),
+            Self::Real(values) => values.len(),
+            Self::Text(values) => values.len(),
+        }
+    }
+
+    /// Adds a later part of the same column.
+    fn followed_by(mut self, part: Self) -> Self {
+        match (&mut self, part) {
+            (Self::Whole(values), Self::Whole(part)) => values.extend(part),
+            (Self::Real(values), Self::Real(part)) => values.extend(part),
+            (Self::Text(values), Self::Text(part)) => values.extend(part),
+            // The column then comes out short, and is refused as damaged.
+            _ => {}
+        }
+        self
+    }
+}
+
+impl Rows {
+    pub fn open(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let (metadata, fields) = guarded(path, || {
+            let metadata = read::read_metadata(&mut Cursor::new(&bytes)).map_err(|error| damaged(path, error))?;
+            let schema = read::infer_schema(&metadata).map_err(|error| damaged(path, error))?;
+            let fields = schema.into_iter_values().filter(|field| !field.name.starts_with(PANDAS_INDEX));
+            Ok((metadata, fields.collect()))
+        })?;
+        Ok(Self {
+            bytes: bytes.into(),
+            metadata,
+            fields,
+            next_group: 0,
+            columns: Vec::new(),
+            held: 0..0,
+            next_row: None,
+        })
+    }
+
+    fn decode(&self, group: &RowGroupMetadata, field: &Field) -> PolarsResult<Cells> {
+        let chunks: Vec<_> = group.columns_under_root_iter(&field.name).into_iter().flatten().collect();
+        let chunk = match chunks[..] {
+            [chunk] if !field.dtype.is_nested() => chunk,
+            _ => return Ok(Cells::unreadable(group.num_rows())),
+        };
+        let range = chunk.byte_range();
+        let bytes = self.bytes.clone().sliced(range.start as usize..range.end as usize);
+        let pages = PageReader::new(Cursor::new(bytes), chunk, Vec::new(), limits::HELD_BYTES as usize / 4);
+        let types = vec![&chunk.descriptor().descriptor.primitive_type];
+        let (arrays, _) =
+            read::column_iter_to_arrays(vec![BasicDecompressor::new(pages, Vec::new())], types, field.clone(), None)?;
+        let parts = arrays.iter().map(|array| Cells::of(&**array)).collect::<PolarsResult<Vec<_>>>()?;
+        Ok(parts.into_iter().reduce(Cells::followed_by).unwrap_or(Cells::Text(Vec::new())))
+    }
+
+    /// Decodes the next row group, and says whether there was one.
+    fn hold_next_group(&mut self, path: &Path) -> Result<bool> {
+        let Some(group) = self.metadata.row_groups.get(self.next_group) else { return Ok(false) };
+        let rows = group.num_rows();
+        if rows.saturating_mul(self.fields.len()) > limits::HELD_CELLS {
+            let problem =
+                format!("has a row group past the limit of {} cells; save it in smaller ones", limits::HELD_CELLS);
+            return Err(Error::in_file(path, problem));
+        }
+        self.columns.clear();
+        let decode = |field| guarded(path, || self.decode(group, field).map_err(|error| damaged(path, error)));
+        self.columns = parallel::each(&self.fields, decode)?;
+        if self.columns.iter().any(|column| column.len() < rows) {
+            return Err(damaged(path, "a column ends early"));
+        }
+        self.held = self.held.end..self.held.end + rows;
+        self.next_group += 1;
+        Ok(true)
+    }
+}
+
+impl Records for Rows {
+    fn next(&mut self, path: &Path, row: &mut ByteRecord, _: usize) -> Result<Option<Position>> {
+        row.clear();
+        let Some(index) = self.next_row else {
+            self.next_row = Some(0);
+            row.extend(self.fields.iter().map(|field| field.name.as_str()));
+            return Ok(Some(Position::Names));
+        };
+        while !self.held.contains(&index) {
+            if !self.hold_next_group(path)? {
+                return Ok(None);
+            }
+        }
+        for column in &self.columns {
+            match column {
+                Cells::Text(texts) => row.push_field(texts[index - self.held.start].as_bytes()),
+                Cells::Whole(_) | Cells::Real(_) => row.push_field(b""),
+            }
+        }
+        self.next_row = Some(index + 1);
+        Ok(Some(Position::Row(index as u64 + 1)))
+    }
+
+    fn stores_numbers(&self) -> bool {
+        true
+    }
+
+    fn stored(&self, position: Position, column: usize) -> Option<Stored> {
+        let Position::Row(number) = position else { return None };
+        let index = (number as usize - 1).checked_sub(self.held.start)?;
+        match self.columns.get(column)? {
+            Cells::Whole(values) => values[index].map(Stored::Whole),
+            Cells::Real(values) => (!values[index].is_nan()).then_some(Stored::Real(values[index])),
+            Cells::Text(_) => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(cropcurve_fpls::seeded!(2000))]
+
+        #[test]
+        fn single_precision_gives_back_the_decimal_that_was_stored(digits in -999_999..=999_999, places in 0..9) {
+            let decimal: f64 = format!("{digits}e-{places}").parse().unwrap();
+            prop_assert_eq!(super::widened(decimal as f32), decimal);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! A NetCDF grid of warming, which may have an axis of models and one of seasons or months.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cropcurve_base::message::{excerpt, shortlist};
+use cropcurve_base::{Error, Result, limits, parallel};
+use cropcurve_exposure::coverage;
+use cropcurve_exposure::outline::Outline;
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::MONTH_NAMES;
+use cropcurve_exposure::time_axis::DAY_SECONDS;
+use cropcurve_exposure::weights::Weights;
+use cropcurve_formats::netcdf::cf::{self, Axis, Packing};
+use cropcurve_formats::netcdf::dataset::{Dataset, NetcdfVariable, Stored};
+use cropcurve_formats::netcdf::plane::Window;
+
+use super::{MOST_WARMING, Model, Scenario, TOO_MUCH, unnamed};
+use crate::weather::grid::variables::gridded;
+
+/// The months' initials, twice over, in which a season such as DJF is found.
+const INITIALS: &str = "JFMAMJJASONDJFMAMJJASOND";
+
+fn choose<'a>(dataset: &'a Dataset, name: Option<&str>) -> Result<&'a NetcdfVariable> {
+    let all: Vec<_> = gridded(dataset).collect();
+    let found = match (name, &all[..]) {
+        (None, [only]) => Some(only),
+        _ => all.iter().find(|variable| variable.name == name.unwrap_or("tas")),
+    };
+    let known = shortlist(all.iter().map(|variable| excerpt(&variable.name)));
+    let variable = found.ok_or_else(|| {
+        Error::in_file(
+            &dataset.path,
+            format!("has the variables {known}; name the warming as the scenario's `variable`"),
+        )
+    })?;
+    let units = variable.text("units").to_lowercase();
+    let first = units.split([' ', '_', '/', '°']).find(|word| !["", "deg", "degree", "degrees"].contains(word));
+    if !first.is_none_or(|word| ["k", "kelvin", "c", "celsius", "degc", "degk", "1"].contains(&word)) {
+        return Err(dataset.error(
+            variable,
+            format!("is in {}; name a `variable` of warming, in K or °C", excerpt(variable.text("units"))),
+        ));
+    }
+    Ok(variable)
+}
+
+/// What each index of a dimension is called.
+fn labels(dataset: &Dataset, (name, length): &(String, usize)) -> Result<Vec<String>> {
+    let labels: Vec<String> = match dataset.variable(name) {
+        Some(axis) if axis.stored == Stored::Text => {
+            dataset.strings(axis)?.iter().map(|label| label.trim().to_owned()).collect()
+        }
+        Some(axis) => cf::coordinates(dataset, axis)?.iter().map(f64::to_string).collect(),
+        None => Vec::new(),
+    };
+    Ok(if labels.len() == *length { labels } else { (1..=*length).map(|number| number.to_string()).collect() })
+}
+
+/// The months, from 0, that a label such as `7`, `Jul` or `JJA` stands for.
+fn months_of(label: &str) -> Option<Vec<usize>> {
+    let label = label.to_uppercase();
+    let named = || MONTH_NAMES.iter().position(|name| label.len() >= 3 && name.to_uppercase().starts_with(&label));
+    let single =
+        label.parse::<usize>().ok().filter(|month| (1..=12).contains(month)).map(|month| month - 1).or_else(named);
+    let season = || {
+        INITIALS
+            .find(&label)
+            .filter(|_| label.len() >= 2)
+            .map(|first| (first..first + label.len()).map(|month| month % 12).collect())
+    };
+    single.map(|month| vec![month]).or_else(season)
+}
+
+/// The position of a dimension, if there is one, and what each of its indices stands for.
+type Along<T> = (Option<usize>, Vec<T>);
+
+fn other_axes(
+    dataset: &Dataset,
+    variable: &NetcdfVariable,
+    placed: [usize; 2],
+) -> Result<(Along<String>, Along<Vec<usize>>)> {
+    let (mut models, mut months) = ((None, vec![unnamed(&dataset.path)]), (None, vec![(0..12).collect()]));
+    let time = cf::find_axis(dataset, variable, Axis::Time).map(|(position, _)| position);
+    for (position, dimension @ (name, length)) in
+        variable.dimensions.iter().enumerate().filter(|(position, _)| !placed.contains(position))
+    {
+        let is_calendar =
+            time == Some(position) || ["season", "month"].iter().any(|word| name.to_lowercase().contains(word));
+        let unclear = || {
+            let cure = "keep one axis of models, and one of months (1 to 12) or seasons (such as JJA) that has each month once";
+            dataset.error(variable, format!("has {length} values along {}; {cure}", excerpt(name)))
+        };
+        if *length == 1 && (is_calendar || models.0.is_some() || !name.to_lowercase().contains("model")) {
+            continue;
+        } else if *length == 0
+            || *length > limits::MODELS
+            || if is_calendar { months.0.is_some() } else { models.0.is_some() }
+        {
+            return Err(unclear());
+        } else if !is_calendar {
+            models = (Some(position), labels(dataset, dimension)?);
+            continue;
+        }
+        let found: Option<Vec<Vec<usize>>> = if time == Some(position) {
+            let steps = cf::steps(dataset, variable)?;
+            Some(
+                steps
+                    .instants
+                    .iter()
+                    .map(|instant| vec![usize::from(steps.calendar.month_of(instant / DAY_SECONDS).month) - 1])
+                    .collect(),
+            )
+        } else {
+            labels(dataset, dimension)?.iter().map(|label| months_of(label)).collect()
+        };
+        // Seasons that are only numbered could start in any month.
+        let is_numbered = |found: &Vec<Vec<usize>>| {
+            name.to_lowercase().contains("season") && found.iter().all(|months| months.len() == 1)
+        };
+        months = (
+            Some(position),
+            found
+                .filter(|found| !is_numbered(found) && !cropcurve_formats::table::has_repeats(&found.concat()))
+                .ok_or_else(unclear)?,
+        );
+    }
+    Ok((models, months))
+}
+
+pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) -> Result<Vec<Model>> {
+    let dataset = Dataset::open(path, 0)?;
+    let variable = choose(&dataset, config.variable.as_deref())?;
+    let cf::Cells { grid, layout, .. } = cf::cells(&dataset, variable)?;
+    let ((model_axis, names), (month_axis, months)) = other_axes(&dataset, variable, layout.positions)?;
+    if places.is_empty() {
+        return Err(Error::in_file(
+            path,
+            "is a grid, which needs to know where the places are; give `shapes`, or a `file` of centroids, under [places]",
+        ));
+    }
+    let weights =
+        Weights::new(&grid, parallel::map(places, |(code, outline)| (code.clone(), coverage::shares(outline, &grid))));
+    if weights.cells.is_empty() {
+        return Err(Error::in_file(path, format!("misses all the places: it has {grid}; use a grid of their region")));
+    }
+    let (window, packing) = (Window::new(layout, &weights.cells), Packing::of(variable).then(config.scale, 0.0));
+    parallel::each(names.into_iter().enumerate(), |(model, name)| {
+        let mut ranges = window.ranges(variable.dimensions.len());
+        model_axis.into_iter().for_each(|position| ranges[position] = model..model + 1);
+        month_axis.into_iter().for_each(|position| ranges[position] = 0..months.len());
+        let (block, mut warming) = (dataset.read(variable, &ranges)?, vec![[f64::NAN; 12]; weights.places.len()]);
+        for (index, months) in months.iter().enumerate() {
+            let cells =
+                window.gather(&block, &ranges, month_axis.map(|position| (position, index)).as_slice(), &packing);
+            if let Some(value) = cells.iter().find(|value| value.abs() > MOST_WARMING) {
+                return Err(dataset.error(variable, format!("comes to {value:.1} among the places, which {TOO_MUCH}")));
+            }
+            for (place, warming) in weights.places.iter().zip(&mut warming) {
+                let parts = weights.parts_of(place).iter().filter(|part| !cells[part.cell as usize].is_nan());
+                let area: f64 = parts.clone().map(|part| part.area).sum();
+                let mean = parts.map(|part| part.area * cells[part.cell as usize]).sum::<f64>() / area;
+                months.iter().for_each(|&month| warming[month] = mean);
+            }
+        }
+        Ok(Model { name, warming: weights.places.iter().map(|place| place.code.clone()).zip(warming).collect() })
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn labels_name_their_months() {
+        let found = ["7", "jul", "DJF", "JJAS", "13", "J"].map(super::months_of);
+        assert_eq!(found, [Some(vec![6]), Some(vec![6]), Some(vec![11, 0, 1]), Some(vec![5, 6, 7, 8]), None, None]);
+    }
+}

@@ -1,0 +1,50 @@
+//! A table of warming: the unit's column, `degrees`, and perhaps `model` and `month`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cropcurve_base::message::excerpt;
+use cropcurve_base::{Result, limits};
+use cropcurve_formats::table::{Header, Position, ReadOptions, Table, repeated};
+
+use super::{MOST_WARMING, Model, TOO_MUCH, unnamed};
+use crate::fields;
+use crate::places::unit_code;
+
+pub fn read(path: &Path, scale: f64, read_options: &ReadOptions) -> Result<Vec<Model>> {
+    let names = [read_options.columns.of(&[fields::UNIT]), vec!["model", "degrees", "month"]].concat();
+    let mut table = Table::open(path, read_options, Header::Naming(&names))?;
+    let (unit, degrees) = (table.field(fields::UNIT)?, table.column(&["degrees"])?);
+    let (model, month) = (table.optional(&["model"])?, table.optional(&["month"])?);
+    let (mut models, mut positions) = (Vec::<Model>::new(), BTreeMap::<_, [Option<Position>; 12]>::new());
+    while table.advance()? {
+        let (code, name) = (
+            table.required(unit, unit_code(&table, unit))?,
+            model.map_or_else(|| unnamed(path), |column| table.text(column).into()),
+        );
+        let month = month.map(|column| table.whole(column, 1..=12, "a month")).transpose()?.flatten();
+        let warming = table.number(degrees)?.map_or(f64::NAN, |degrees| degrees * scale);
+        if warming.abs() > MOST_WARMING {
+            return Err(table.bad_cell(degrees, TOO_MUCH));
+        }
+        let index = models.iter().rposition(|model| model.name == name).unwrap_or(models.len());
+        if index == limits::MODELS {
+            return Err(table.error(format!("has more models than the limit of {}; keep fewer", limits::MODELS)));
+        }
+        models.extend((index == models.len()).then(|| Model { name, warming: BTreeMap::new() }));
+        let seen = positions.entry((index, code.clone())).or_default();
+        let months = models[index].warming.entry(code.clone()).or_insert([f64::NAN; 12]);
+        for month in month.map_or(0..12, |month| month as usize - 1..month as usize) {
+            if let Some(earlier) = seen[month].replace(table.position()) {
+                return Err(repeated(
+                    path,
+                    table.position(),
+                    earlier,
+                    format!("this model's warming of {}", excerpt(&code.to_string())),
+                ));
+            }
+            months[month] = warming;
+        }
+    }
+    if models.is_empty() { Err(table.empty()) } else { Ok(models) }
+}

@@ -1,0 +1,116 @@
+//! The columns in which a table gives exposure: days at or above each degree, or days in each.
+
+use cropcurve_base::Result;
+use cropcurve_exposure::{ByThreshold, TemperatureGrid, Totals};
+use cropcurve_formats::table::Table;
+use cropcurve_formats::table::names::key;
+
+use crate::{fields, plausible};
+
+/// Those below 0 °C may be absent, and then count as empty.
+pub struct ExposureColumns {
+    thresholds: Vec<Option<usize>>,
+    per_bin: bool,
+    /// Bins above the last, which join it.
+    hotter: Vec<usize>,
+    precipitation: Option<usize>,
+}
+
+/// The column of precipitation, which only a study that controls for it needs.
+pub fn precipitation_column(table: &Table, needed: bool) -> Result<Option<usize>> {
+    match table.optional_field(fields::PREC)? {
+        None if needed => Err(table.lacks(
+            table.read_options.columns.own(fields::PREC).unwrap_or(fields::PREC.key),
+            "give its name as `prec` under [columns], or set `precipitation = 0` under [controls]",
+        )),
+        column => Ok(column),
+    }
+}
+
+/// A month's or a season's precipitation. 999.9 mm can be true of one, and 9999 is a code.
+pub fn summed_precipitation(table: &Table, column: usize) -> Result<Option<f64>> {
+    table.number_unless(column, |value| !(0.0..1000.0).contains(&value))
+}
+
+/// A name such as `bin.5` or `time12C`, as its word, what stands before its number, and the number.
+fn parts(name: &str) -> Option<(&str, &str, i32)> {
+    let word = ["bin", "time"].into_iter().find(|word| key(name).starts_with(word))?;
+    let rest = name.get(word.len()..)?;
+    let (between, rest) = rest.split_at(rest.find(|c: char| c.is_ascii_digit())?);
+    let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+    ["", "c", "plus", "cplus"].contains(&key(after).as_str()).then_some((word, between, digits.parse().ok()?))
+}
+
+/// R and Stata allow no minus sign in a name, and write `time.1C`, `time_1C` or `timeM1C` beside `time0C`.
+fn restore_minus_signs(table: &mut Table) {
+    let names = table.names().to_vec();
+    let of_zero = |word| names.iter().filter_map(|name| parts(name)).find(|found| found.0 == word && found.2 == 0);
+    for (column, (word, between, degrees)) in names.iter().enumerate().filter_map(|(at, name)| Some((at, parts(name)?)))
+    {
+        let sign = of_zero(word).and_then(|(_, usual, _)| between.strip_prefix(usual)).unwrap_or_default();
+        let has_twin =
+            names.iter().filter_map(|name| parts(name)).filter(|found| (found.0, found.2) == (word, degrees));
+        if [".", "_", "m", "n", "neg"].contains(&sign.to_lowercase().as_str()) && has_twin.count() > 1 {
+            table.rename(column, format!("{word}-{degrees}{}", if word == "time" { "C" } else { "" }));
+        }
+    }
+}
+
+impl ExposureColumns {
+    pub fn find(table: &mut Table, needs_precipitation: bool) -> Result<Self> {
+        restore_minus_signs(table);
+        let per_bin = table.optional(&["time0C"])?.is_none() && table.optional(&["bin0"])?.is_some();
+        let column = |(index, time_column): (usize, String)| {
+            let degrees = TemperatureGrid::threshold(index);
+            let name = if per_bin { format!("bin{degrees}") } else { time_column };
+            if degrees < 0 { table.optional(&[&name]) } else { table.column(&[&name]).map(Some) }
+        };
+        let thresholds = TemperatureGrid::time_columns().enumerate().map(column).collect::<Result<_>>()?;
+        let last = TemperatureGrid::threshold(TemperatureGrid::THRESHOLDS - 1);
+        let is_hotter = |name: &str| {
+            parts(name)
+                .is_some_and(|(word, _, degrees)| word == "bin" && degrees > last && !key(name).contains("minus"))
+        };
+        let hotter = (0..table.names().len()).filter(|&column| per_bin && is_hotter(&table.names()[column])).collect();
+        Ok(Self { thresholds, per_bin, hotter, precipitation: precipitation_column(table, needs_precipitation)? })
+    }
+
+    pub fn records_frost(&self) -> bool {
+        !self.thresholds.contains(&None)
+    }
+
+    /// The current row's totals over at most so many `days`; `None` if some exposure is missing.
+    pub fn totals(&self, table: &Table, days: f64) -> Result<Option<Totals>> {
+        let (mut values, mut whole): (ByThreshold, _) = ([0.0; _], true);
+        let mut time = |column: usize| {
+            let value = table.number_unless(column, |value| !(0.0..=days).contains(&value))?;
+            if self.per_bin && value.is_some_and(|days| days < -1e-6) {
+                return Err(table.bad_cell(column, "cannot be a number of days; correct it, or leave it empty"));
+            }
+            whole &= value.is_some();
+            Ok(value.unwrap_or_default())
+        };
+        for (index, column) in self.thresholds.iter().enumerate().rev() {
+            values[index] = match *column {
+                Some(column) => time(column)?,
+                None if self.per_bin => 0.0,
+                None => values[index + 1],
+            };
+        }
+        for &column in &self.hotter {
+            values[TemperatureGrid::THRESHOLDS - 1] += time(column)?;
+        }
+        let precipitation = self.precipitation.map(|column| summed_precipitation(table, column)).transpose()?;
+        let precipitation = precipitation.flatten().unwrap_or(f64::NAN);
+        if !whole {
+            return Ok(None);
+        }
+        let totals = if self.per_bin {
+            Totals::from_degrees(values, precipitation)
+        } else {
+            Totals { times: values, precipitation }
+        };
+        plausible::totals(&totals, days).map_err(|objection| table.error(objection))?;
+        Ok(Some(totals))
+    }
+}

@@ -1,0 +1,141 @@
+//! A ready panel: one row per place and year, with its yield and its season's exposure.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use cropcurve_base::Result;
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::Monthly;
+use cropcurve_exposure::weather::{SeasonKey, SeasonWeather, Seasons};
+use cropcurve_exposure::{TemperatureGrid, Totals};
+use cropcurve_formats::table::{Header, ReadOptions, Table};
+use cropcurve_formats::write::{SYNTHETIC, SYNTHETIC_COLUMN};
+
+use super::exposure_columns::{ExposureColumns, summed_precipitation};
+use crate::fields;
+use crate::tally::Tally;
+use crate::yields::entries::{Entries, Extras, PlainColumns};
+
+const DAYS_IN_A_YEAR: f64 = 366.0;
+
+pub struct ReadyPanel {
+    pub entries: Entries,
+    pub seasons: Seasons,
+    /// The months whose precipitation was read.
+    pub months: Vec<u8>,
+    /// Whether it has the time just below 0 °C.
+    pub records_frost: bool,
+    /// Whether any row is marked as made up.
+    pub synthetic: bool,
+}
+
+/// The column of one month's precipitation.
+pub fn monthly_column(month: u8) -> String {
+    format!("prec_{month}")
+}
+
+/// What is needed of a panel's weather.
+#[derive(Clone, Copy, Debug)]
+pub struct WeatherNeeds {
+    pub precipitation: bool,
+    pub monthly: Monthly,
+}
+
+pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, read_options: &ReadOptions) -> Result<ReadyPanel> {
+    let fields = read_options.columns.of(&[fields::UNIT, fields::YEAR, fields::YIELD, fields::PREC]);
+    let mut table = Table::open(path, read_options, Header::Naming(&[fields, vec!["time0C", "bin0"]].concat()))?;
+    let (columns, exposure) =
+        (PlainColumns::find(&table, extras)?, ExposureColumns::find(&mut table, needs.precipitation)?);
+    if !exposure.records_frost() {
+        let coldest = TemperatureGrid::COLDEST;
+        table.warn(format_args!(
+            "lacks exposure from {coldest} to 0 °C, so the warming figures leave out the gain or loss from fewer \
+             freezing days"
+        ));
+    }
+    let mut months = Vec::new();
+    for month in (1..=12).filter(|_| needs.monthly >= Monthly::Precipitation) {
+        months.extend(table.optional(&[&monthly_column(month)])?.map(|column| (column, month)));
+    }
+    months.sort_unstable();
+    let mark = table.optional(&[SYNTHETIC_COLUMN])?;
+    let (mut rows, mut weather, mut synthetic) = (Vec::new(), Vec::new(), false);
+    while table.advance()? {
+        rows.push(columns.entry(&table, 0)?);
+        let by_month = months
+            .iter()
+            .map(|&(column, _)| summed_precipitation(&table, column))
+            .collect::<Result<Option<Vec<f64>>>>()?;
+        let season = exposure.totals(&table, DAYS_IN_A_YEAR)?.zip(by_month);
+        weather.push(
+            season.map(|(totals, monthly_precipitation)| SeasonWeather { monthly_precipitation, ..totals.into() }),
+        );
+        synthetic |= mark.is_some_and(|column| table.text(column) == SYNTHETIC);
+    }
+    if rows.is_empty() {
+        return Err(table.empty());
+    }
+    let (files, covariates) = (vec![path.to_owned()], extras.covariates.clone());
+    let entries = Entries { rows, files, tally: Tally::default(), coding: columns.coding, renames: false, covariates };
+    let months = months.into_iter().map(|(_, month)| month).collect();
+    Ok(ReadyPanel {
+        seasons: seasons(&entries, weather, needs),
+        entries,
+        months,
+        records_frost: exposure.records_frost(),
+        synthetic,
+    })
+}
+
+/// `weather` is that of each of the `entries`.
+fn seasons(entries: &Entries, weather: Vec<Option<SeasonWeather>>, needs: WeatherNeeds) -> Seasons {
+    let codes: BTreeSet<&Code> = entries.rows.iter().filter_map(|row| row.code.as_ref()).collect();
+    let codes: Vec<Code> = codes.into_iter().cloned().collect();
+    let has_rain = |season: &SeasonWeather| !season.totals.precipitation.is_nan();
+    let has_precipitation = weather.iter().flatten().any(has_rain);
+    let index = (0..).zip(&entries.rows).zip(&weather).filter_map(|((row, entry), season)| {
+        let place = codes.binary_search(entry.code.as_ref()?).ok()? as u32;
+        let whole =
+            season.as_ref().is_some_and(|season| has_rain(season) || !(has_precipitation || needs.precipitation));
+        Some(SeasonKey { place, season: None, year: entry.year, row: whole.then_some(row) })
+    });
+    let index = index.collect();
+    let store: Vec<_> = weather.into_iter().map(|season| season.unwrap_or_else(|| Totals::ZERO.into())).collect();
+    Seasons { codes, others: BTreeSet::new(), index, store: Arc::new(store.into()), has_precipitation }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use cropcurve_testing::{assert_refused, file};
+
+    pub fn panel(name: impl Fn(i32) -> String, value: impl Fn(i32) -> f64) -> String {
+        let (names, values): (Vec<_>, Vec<_>) = (-5..=40).map(|t| (name(t), value(t).to_string())).unzip();
+        format!("fips,year,yield,prec,{}\n1001.0,2001.0,50,300,{}\n", names.join(","), values.join(","))
+    }
+
+    pub fn totals(text: impl AsRef<[u8]>) -> Result<Option<Totals>> {
+        let needs = WeatherNeeds { precipitation: true, monthly: Monthly::Nothing };
+        let Seasons { index, store, .. } =
+            read(&file("panel.csv", text).1, &Extras::default(), needs, &ReadOptions::default())?.seasons;
+        Ok(index.first().and_then(|key| key.row).map(|row| store.get(row).totals))
+    }
+
+    #[test]
+    fn both_spellings_of_times_and_days_per_bin_agree() {
+        let falling = |t| f64::from(41 - t) * 2.0;
+        let expected = totals(panel(|t| format!("time{t}C").replace('-', "Minus"), falling)).unwrap().unwrap();
+        assert_eq!(expected.by_degree(), [2.0; 46]);
+        assert_eq!(totals(panel(|t| format!("TIME{t}c"), falling)).unwrap(), Some(expected));
+        assert_eq!(totals(panel(|t| format!("bin{t}"), |_| 2.0)).unwrap(), Some(expected));
+    }
+
+    #[test]
+    fn a_gap_drops_the_row_and_an_impossible_curve_is_refused() {
+        assert_eq!(totals(panel(|t| format!("bin{t}"), |t| if t == 7 { -9999.0 } else { 2.0 })).unwrap(), None);
+        assert_refused(totals(panel(|t| format!("bin{t}"), |_| 48.0)), &["line 2", "hours"]);
+        assert_refused(totals(panel(|t| format!("time{t}C"), |t| f64::from(t % 2 + 2))), &["line 2", "bin0 to bin40"]);
+        assert_refused(totals(panel(|t| format!("time{}C", t - 1), |_| 1.0)), &["no column `time40C`"]);
+    }
+}

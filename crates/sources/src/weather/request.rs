@@ -1,0 +1,158 @@
+//! What every source of weather can do, and what a panel asks of one.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cropcurve_base::Result;
+use cropcurve_exposure::interpolate::Target;
+use cropcurve_exposure::location::Location;
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Schedule, Season, Years};
+use cropcurve_exposure::weather::Weather;
+use cropcurve_formats::table::ReadOptions;
+
+use super::grid::weights::WeightsCache;
+use crate::inputs::Input;
+use crate::places::fips;
+use crate::places::shapes::ShapesFile;
+use crate::tally::WeatherCounts;
+use crate::yields::entries::Entries;
+
+/// What one crop's panel asks of a source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct WeatherOrder {
+    pub years: Years,
+    pub season: Season,
+    /// The seasons of all the study's crops, this one's among them.
+    pub study_seasons: Vec<Season>,
+    /// This crop's position among those.
+    pub crop_number: usize,
+    /// What a source that has several crops calls this one.
+    pub crop: String,
+    pub takes_own_yields: bool,
+    pub shapes: Option<ShapesFile>,
+}
+
+impl WeatherOrder {
+    /// The months that it needs.
+    pub fn schedule(&self) -> Schedule {
+        Schedule::new(self.years, [self.season])
+    }
+}
+
+/// Whether a source has yields of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OwnYields {
+    Never,
+    /// For the crops that name no file. They come with centroids.
+    Optional,
+    Always,
+}
+
+pub trait WeatherSource: Sync {
+    /// The files that an `order` needs of it, under the folder `data`.
+    fn inputs(&self, order: &WeatherOrder, data: &Path) -> Vec<Input>;
+
+    /// The files that `fetch` should get for it, beyond its inputs.
+    fn downloads(&self, _order: &WeatherOrder, _data: &Path) -> Vec<Input> {
+        Vec::new()
+    }
+
+    /// A sentence or two for the report, in which a place is called a `unit`.
+    fn describe(&self, unit: &str) -> String;
+
+    /// Does what can be done before the yields are known; they are read meanwhile.
+    fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>>;
+
+    /// For a source that takes the weather around each place's centroid, how far it reaches.
+    fn reach_km(&self) -> Option<f64> {
+        None
+    }
+
+    fn own_yields(&self) -> OwnYields {
+        OwnYields::Never
+    }
+
+    /// For made-up data, the curve behind the yields of the study's crop number `crop`.
+    fn true_curve(&self, _crop: usize) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Why it cannot serve an `order`, where its keys alone do not show that.
+    fn objection(&self, _order: &WeatherOrder) -> Option<String> {
+        None
+    }
+}
+
+/// What is known of a source's task before the yields are read.
+pub struct Request<'a> {
+    pub data: &'a Path,
+    pub schedule: Schedule,
+    pub read_options: &'a ReadOptions,
+    pub needs_precipitation: bool,
+    pub weights_cache: &'a WeightsCache,
+    /// The centroids that may be wanted, each with the reach around it.
+    pub centroids: Vec<(Location, f64)>,
+    /// The orders that it serves, all of which share a reading.
+    pub orders: Vec<&'a WeatherOrder>,
+}
+
+impl Request<'_> {
+    pub fn is_in_reach(&self, station: Location) -> bool {
+        self.centroids.iter().any(|(centroid, reach_km)| centroid.within(*reach_km, station).is_some())
+    }
+}
+
+/// The places whose weather is wanted.
+#[derive(Default)]
+pub struct Wanted {
+    /// For each, the months of the calendar that some harvest needs, and its centroid.
+    pub places: BTreeMap<Code, Option<Target>>,
+    /// Whether they are US counties, which a source may have under an older or newer code.
+    pub is_fips: bool,
+    pub reach_km: f64,
+}
+
+impl Wanted {
+    /// The wanted place that a source's `code` stands for.
+    #[inline]
+    pub fn find(&self, code: &Code) -> Option<&Code> {
+        let known = |code: &Code| self.places.get_key_value(code).map(|(code, _)| code);
+        known(code).or_else(|| known(&fips::canonical(code)).filter(|_| self.is_fips))
+    }
+}
+
+type MakeWeather<'a> = Box<dyn FnMut(&Wanted) -> Result<(Weather, WeatherCounts)> + Send + 'a>;
+
+/// A source that is ready to give weather.
+pub struct Opened<'a> {
+    /// For each order of the request, the source's own yields, if the crop takes them.
+    pub yields: Vec<Option<Entries>>,
+    /// It is called once for each reach, and once if the source has none.
+    pub weather: MakeWeather<'a>,
+}
+
+impl<'a> Opened<'a> {
+    pub fn new(weather: impl FnMut(&Wanted) -> Result<(Weather, WeatherCounts)> + Send + 'a) -> Self {
+        Self { yields: Vec::new(), weather: Box::new(weather) }
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+
+    impl<'a> Request<'a> {
+        pub fn of(data: &'a Path, years: Years, season: Season, read_options: &'a ReadOptions) -> Self {
+            let schedule = Schedule::new(years, [season]);
+            let (weights_cache, centroids, orders) = (Box::leak(Box::default()), Vec::new(), Vec::new());
+            Self { data, schedule, read_options, needs_precipitation: true, weights_cache, centroids, orders }
+        }
+    }
+
+    impl Wanted {
+        pub fn counties(codes: &[u32]) -> Self {
+            Self { places: codes.iter().map(|&code| (fips::code(code), None)).collect(), is_fips: true, reach_km: 0.0 }
+        }
+    }
+}

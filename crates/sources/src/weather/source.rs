@@ -1,0 +1,87 @@
+//! The list of the sources of weather.
+
+use std::ops::Deref;
+
+use cropcurve_exposure::season::Schedule;
+use serde::Serialize;
+
+use super::archive::Archive;
+use super::daily::Daily;
+use super::exposure_table::ExposureTables;
+use super::ghcn::Ghcn;
+use super::grid::source::Grids;
+use super::nclimgrid::Nclimgrid;
+use super::request::{WeatherOrder, WeatherSource};
+use super::stations::StationTables;
+use super::synthetic::Synthetic;
+
+/// A source with its settings. It is written to the manifest as the keys under `[weather]`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(tag = "source", rename_all = "lowercase")]
+pub enum Source {
+    Ghcn(Ghcn),
+    #[serde(rename = "schlenker-roberts")]
+    Archive(Archive),
+    Nclimgrid(Nclimgrid),
+    Daily(Daily),
+    Stations(StationTables),
+    Grid(Grids),
+    Exposure(ExposureTables),
+    Synthetic(Synthetic),
+}
+
+impl Deref for Source {
+    type Target = dyn WeatherSource;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Ghcn(source) => source,
+            Self::Archive(source) => source,
+            Self::Nclimgrid(source) => source,
+            Self::Daily(source) => source,
+            Self::Stations(source) => source,
+            Self::Grid(source) => source,
+            Self::Exposure(source) => source,
+            Self::Synthetic(source) => source,
+        }
+    }
+}
+
+/// What one crop's panel asks, and the source that it asks it of.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct CropWeather {
+    pub source: Source,
+    pub order: WeatherOrder,
+}
+
+impl CropWeather {
+    /// For made-up data, the curve behind the crop's yields.
+    pub fn true_curve(&self) -> Option<Vec<f64>> {
+        self.source.true_curve(self.order.crop_number)
+    }
+
+    /// Whether one reading of the source can serve the `other` crop too.
+    pub fn shares_reading_with(&self, other: &Self) -> bool {
+        let order = &self.order;
+        let other_order = &other.order;
+        let study_months = |order: &WeatherOrder| Schedule::new(order.years, order.study_seasons.clone()).months;
+        match (&self.source, &other.source) {
+            // Stations are read once, and then serve any radius.
+            (Source::Ghcn(own), Source::Ghcn(others)) => own.0.are_those_of(&others.0),
+            (Source::Stations(own), Source::Stations(others)) => {
+                own.files.are_those_of(&others.files) && own.units == others.units
+            }
+            _ if self.source != other.source => false,
+            // The archive has a weather file for each crop, weighted by where that crop grows.
+            (Source::Archive(_), _) => {
+                order.crop == other_order.crop && order.takes_own_yields == other_order.takes_own_yields
+            }
+            (Source::Grid(_), _) => order.shapes == other_order.shapes,
+            // The draws depend on the months, so only studies with the same ones have the same weather.
+            (Source::Synthetic(_), _) => {
+                order.years == other_order.years && study_months(order) == study_months(other_order)
+            }
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! A crop's yields from one or more files, each a plain table or in one of NASS's layouts.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+
+use cropcurve_base::message::{excerpt, shortlist};
+use cropcurve_base::{Error, Result};
+use cropcurve_formats::table::{Header, ReadOptions, Table};
+
+use super::entries::{Coding, DetailColumns, Entries, Entry, Extras, PlainColumns, sort_unique};
+use super::nass;
+use crate::places::fips;
+use crate::tally::{Reason, Tally};
+use crate::{fields, plausible};
+
+/// All that some files hold, from which each crop or variant picks its series.
+pub struct YieldFiles {
+    /// The rows of the plain tables, and all but the rows of the other files.
+    plain: Entries,
+    /// The rows of NASS's yield and area series. Its other series are named but not kept.
+    series: BTreeMap<String, Vec<Entry>>,
+}
+
+impl YieldFiles {
+    pub fn read(files: &[PathBuf], extras: &Extras, read_options: &ReadOptions) -> Result<Self> {
+        let header =
+            [read_options.columns.of(&[fields::UNIT, fields::YEAR, fields::YIELD, fields::AREA]), nass::HEADER.into()]
+                .concat();
+        let plain = Entries {
+            rows: Vec::new(),
+            files: files.to_vec(),
+            tally: Tally::default(),
+            coding: Coding::Fips,
+            renames: true,
+            covariates: extras.covariates.clone(),
+        };
+        let mut found = Self { plain, series: BTreeMap::new() };
+        for (file, path) in files.iter().enumerate() {
+            let mut table = Table::open(path, read_options, Header::Naming(&header))?;
+            let read = if nass::Columns::fit(&table)? { Self::read_nass } else { Self::read_plain };
+            if read(&mut found, &mut table, file, extras)? == 0 {
+                return Err(table.empty());
+            }
+        }
+        Ok(found)
+    }
+
+    fn read_plain(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
+        let (columns, before) = (PlainColumns::find(table, extras)?, self.plain.rows.len());
+        self.plain.coding = self.plain.coding.min(columns.coding);
+        while table.advance()? {
+            self.plain.rows.push(columns.entry(table, file)?);
+        }
+        Ok(self.plain.rows.len() - before)
+    }
+
+    fn read_nass(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
+        let columns = nass::Columns::find(table)?;
+        // A file of areas alone need not have the covariates.
+        let mut details = None;
+        // Each spelling of a series' name, and its rows, or `None` for a series that is not kept.
+        let mut spellings: HashMap<String, (bool, Option<Vec<Entry>>)> = HashMap::new();
+        let mut rows = 0;
+        while table.advance()? {
+            rows += 1;
+            if let Some(reason) = columns.exclusion(table)? {
+                self.plain.tally.add(reason, 1);
+                continue;
+            }
+            let spelling = table.text(columns.series);
+            let (is_yield, kept) = match spellings.get_mut(spelling.as_ref()) {
+                Some(series) => series,
+                None => {
+                    let name = nass::series_name(&spelling);
+                    let is_yield = nass::is_yield(&name);
+                    if is_yield && details.is_none() {
+                        details = Some(DetailColumns::find(table, extras, false)?);
+                    }
+                    let kept = (is_yield || nass::is_area(&name)).then(Vec::new);
+                    spellings.entry(spelling.into_owned()).or_insert((is_yield, kept))
+                }
+            };
+            let Some(entries) = kept else {
+                self.plain.tally.add(Reason::OtherSeries, 1);
+                continue;
+            };
+            let details = details.as_ref().filter(|_| *is_yield).map(|columns| columns.read(table));
+            entries.push(Entry { details: details.transpose()?.flatten(), ..columns.entry(table, file)? });
+        }
+        for (spelling, (_, entries)) in spellings {
+            self.series.entry(nass::series_name(&spelling)).or_default().extend(entries.into_iter().flatten());
+        }
+        Ok(rows)
+    }
+
+    /// A crop's rows. Where the files hold several yield series, `item` picks one.
+    pub fn select(&self, item: Option<&str>) -> Result<Entries> {
+        let (mut entries, files) = (self.plain.clone(), &self.plain.files);
+        if !entries.rows.is_empty() && self.series.is_empty() {
+            return Ok(entries);
+        }
+        let name = self.yield_series(item).map_err(|problem| Error::in_file(&files[0], problem))?;
+        let area_name = format!("{} - ACRES HARVESTED", nass::commodity(&name));
+        let (yields, mut areas) = (&self.series[&name], self.series.get(&area_name).cloned().unwrap_or_default());
+        sort_unique(&mut areas, files, &fips::nouns().unit)?;
+        let objection = |entry: &Entry, problem| Error::at(&files[entry.origin.0], entry.origin.1, problem);
+        for area in &areas {
+            plausible::harvest(None, area.value.ok()).map_err(|problem| objection(area, problem))?;
+        }
+        let (mut joined, mut left) = (yields.clone(), areas.iter().peekable());
+        joined.sort_unstable_by(|a, b| (&a.code, a.year, a.origin).cmp(&(&b.code, b.year, b.origin)));
+        for entry in &mut joined {
+            plausible::harvest(entry.value.ok(), None).map_err(|problem| objection(entry, problem))?;
+            while left.next_if(|area| (&area.code, area.year) < (&entry.code, entry.year)).is_some() {}
+            let area = left.peek().filter(|area| (&area.code, area.year) == (&entry.code, entry.year));
+            entry.area = area.and_then(|area| area.value.ok());
+        }
+        entries.rows.append(&mut joined);
+        let all: usize = self.series.values().map(Vec::len).sum();
+        entries.tally.add(Reason::AreaRow, areas.len() as u64);
+        entries.tally.add(Reason::OtherSeries, (all - yields.len() - areas.len()) as u64);
+        Ok(entries)
+    }
+
+    pub fn has_series(&self, name: &str) -> bool {
+        self.series.contains_key(name)
+    }
+
+    /// The one yield series that `item` picks, or that there is.
+    fn yield_series(&self, item: Option<&str>) -> std::result::Result<String, String> {
+        let list = |names: &[&String]| shortlist(names.iter().map(|name| format!("{name:?}")));
+        let all: Vec<_> = self.series.keys().filter(|name| nass::is_yield(name)).collect();
+        let item = item.map(nass::series_name);
+        let picked: Vec<_> =
+            all.iter().copied().filter(|name| item.as_ref().is_none_or(|item| nass::picks(item, name))).collect();
+        match (picked.as_slice(), &item) {
+            ([one], _) => Ok((*one).clone()),
+            ([], _) if self.series.is_empty() => {
+                Err(format!("has no annual county survey rows ({}); export those", self.plain.tally.summary()))
+            }
+            ([], Some(item)) if !all.is_empty() => {
+                Err(format!("has no yield series {}; set the crop's `item` to one of: {}", excerpt(item), list(&all)))
+            }
+            ([], _) => Err(format!(
+                "has no yield series, only {}; add the yield file to `yields`",
+                list(&self.series.keys().collect::<Vec<_>>())
+            )),
+            (several, _) => {
+                Err(format!("has several yield series; set the crop's `item` to one of: {}", list(several)))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::yields::harvests::Harvests;
+    use cropcurve_testing::{assert_refused, file};
+
+    pub const EXPORT: &str = r#"Program,Year,Period,Geo Level,State ANSI,County ANSI,Data Item,Domain,Value
+SURVEY,2001,YEAR,COUNTY,01,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,"1,234"
+SURVEY,2001,YEAR,COUNTY,1,1,RICE - ACRES HARVESTED,TOTAL,"12,000"
+SURVEY,2001,YEAR,COUNTY,46,102,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,900
+SURVEY,2001,YEAR,COUNTY,46,102,RICE - ACRES HARVESTED,TOTAL,(D)
+SURVEY,2002,YEAR,COUNTY,01,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,   (D)
+SURVEY,2003,YEAR,COUNTY,01,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,(Z)
+SURVEY,2004,YEAR,COUNTY,01,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,0
+SURVEY,2001,YEAR,COUNTY,01,998,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+SURVEY,2001,YEAR,COUNTY,01,,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+SURVEY,2001,YEAR,COUNTY,98,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+SURVEY,2001,YEAR,COUNTY,99,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+CENSUS,2001,YEAR,COUNTY,01,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+SURVEY,2001,YEAR - AUG FORECAST,COUNTY,01,001,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+SURVEY,2001,YEAR,STATE,01,,"RICE - YIELD, MEASURED IN LB / ACRE",TOTAL,5
+SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
+"#;
+
+    pub fn load(content: impl AsRef<[u8]>, item: Option<&str>) -> Result<Harvests> {
+        let (_folder, path) = file("yields.csv", content);
+        let read_options = ReadOptions::default();
+        Harvests::new(YieldFiles::read(&[path], &Extras::default(), &read_options)?.select(item)?, None, &read_options)
+    }
+
+    #[test]
+    fn every_row_of_an_export_is_kept_or_counted() {
+        use Reason::*;
+        let harvests = load(EXPORT, None).unwrap();
+        assert_eq!(
+            harvests.rows(),
+            [("01001".into(), 2001, 1234.0, Some(12_000.0)), ("46113".into(), 2001, 900.0, None)]
+        );
+        let expected = [
+            (NotSurvey, 1),
+            (NotAnnual, 1),
+            (NotCountyTotal, 1),
+            (OtherSeries, 1),
+            (AreaRow, 2),
+            (CombinedCounties, 4),
+            (Withheld, 1),
+            (NonPositiveYield, 2),
+        ];
+        assert_eq!(harvests.tally.iter().collect::<Vec<_>>(), expected);
+    }
+
+    #[test]
+    fn several_series_need_an_item() {
+        let two =
+            format!("{EXPORT}SURVEY,2001,YEAR,COUNTY,01,003,\"OATS - YIELD, MEASURED IN BU / ACRE\",TOTAL,61.5\n");
+        assert_refused(load(&two, None), &["`item`", "OATS - YIELD", "RICE - YIELD"]);
+        assert_refused(load(&two, Some("rye")), &["RYE", "OATS - YIELD"]);
+        for item in ["oats", "OATS - YIELD, MEASURED IN BU / ACRE"] {
+            assert_eq!(load(&two, Some(item)).unwrap().rows(), [("01003".into(), 2001, 61.5, None)]);
+        }
+    }
+
+    #[test]
+    fn the_bulk_layout_prefers_its_own_county_code() {
+        let bulk = "SOURCE_DESC\tSHORT_DESC\tSTATE_ANSI\tSTATE_FIPS_CODE\tCOUNTY_ANSI\tCOUNTY_CODE\tFREQ_DESC\tYEAR\
+                    \tVALUE\nSURVEY\tRICE - YIELD\t05\t05\t\t001\tANNUAL\t2001\t7,100\nSURVEY\tRICE - \
+                    YIELD\t05\t05\t\t001\tWEEKLY\t2001\t1\n";
+        assert_eq!(load(bulk, None).unwrap().rows(), [("05001".into(), 2001, 7100.0, None)]);
+    }
+
+    #[test]
+    fn a_county_year_twice_names_both_lines_however_its_code_is_written() {
+        for twin in ["01001", "1001.0"] {
+            assert_refused(
+                load(format!("fips,year,yield\n1001,2001,5\n1003,2001,6\n{twin},2001,7\n"), None),
+                &["line 4", "line 2", "01001"],
+            );
+        }
+        assert_refused(load("fips,year,yield\n12025,2001,5\n12086,2001,5\n", None), &["line 3", "line 2"]);
+    }
+
+    #[test]
+    fn values_that_cannot_be_true_are_refused() {
+        assert_refused(load("fips,year,yield,area\n1001,2001,5,-3\n", None), &["line 2", "area of -3"]);
+        assert_refused(load("fips,year,yield\n1001,2001,1e30\n", None), &["line 2", "cannot be true"]);
+        assert_refused(load("fips,year,yield\n", None), &["no rows"]);
+        assert_refused(load(EXPORT.replacen("SURVEY", "SURVEY.", 1), None), &["line 2", "neither SURVEY nor CENSUS"]);
+    }
+}
