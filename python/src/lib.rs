@@ -54,7 +54,9 @@ impl Model {
         params = params.components(components.parse().map_err(value_error)?);
         params = positions.into_iter().fold(params, |params, positions| params.positions(positions));
         params = clusters.into_iter().fold(params, |params, labels| params.clusters(labels));
-        let (py, x, y) = (curves.py(), curves.as_array().to_owned(), response.as_array().to_owned());
+        let py = curves.py();
+        let x = curves.as_array().to_owned();
+        let y = response.as_array().to_owned();
         on_all_cores(py, || params.fit(x.view(), y.view()))?.map(Self).map_err(value_error)
     }
 
@@ -80,7 +82,8 @@ impl Model {
     }
 
     fn test(&self, curve: PyReadonlyArray1<f64>, level: f64) -> PyResult<(f64, f64, f64)> {
-        let (py, curve) = (curve.py(), curve.as_array().to_owned());
+        let py = curve.py();
+        let curve = curve.as_array().to_owned();
         let test = on_all_cores(py, || self.0.test(curve.view(), level))?.map_err(value_error)?;
         Ok((test.statistic, test.critical_value, test.p_value))
     }

@@ -23,7 +23,8 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<String> {
-        let (document, name) = (Document::open(&self.study.study)?, self.study.study.display());
+        let document = Document::open(&self.study.study)?;
+        let name = self.study.study.display();
         if ExperimentConfig::is_meant_by(&document) {
             return ExperimentConfig::parse(&document)
                 .map(|_| format!("{name} is a valid experiment, for `cropcurve simulate`\n"));
@@ -38,7 +39,8 @@ impl Check {
         if !self.deep {
             return Ok(verdict);
         }
-        let (accounts, data) = (Accounts::default(), &self.study.data);
+        let accounts = Accounts::default();
+        let data = &self.study.data;
         let panels = Panels::read(&config, data, Some(&accounts));
         let panels =
             panels.and_then(|panels| study::geography::Geography::read(&config, data, &panels).map(|_| panels));

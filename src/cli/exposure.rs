@@ -12,8 +12,9 @@ use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::write::folder::{self, Artifact, Kind};
 use cropcurve_sources::places::shapes::ShapesFile;
 use cropcurve_sources::weather::grid::months::Stream;
-use cropcurve_sources::weather::grid::weights::{self, WeightsCache};
+use cropcurve_sources::weather::grid::weights;
 use cropcurve_sources::weather::grid::{Catalogue, GridSettings, Rain, UTC_OFFSETS, VariableNames, export};
+use cropcurve_sources::weather::weights_cache::WeightsCache;
 
 use super::shared::{warn, weights_file, within};
 
@@ -76,8 +77,9 @@ impl Exposure {
             variables: VariableNames { tmin, tmax, prec },
             rain,
         };
-        let (read_options, cache, mut files) =
-            (ReadOptions::default(), WeightsCache::under(&out), all_matching(Path::new(""), &grids)?);
+        let read_options = ReadOptions::default();
+        let cache = WeightsCache::under(&out);
+        let mut files = all_matching(Path::new(""), &grids)?;
         let catalogue = stage("grids", "reading the headers", || Catalogue::open(&files, &settings, &read_options))?;
         files.extend(std::iter::once(&shapes).chain(&settings.cropland).cloned());
         let (weights, left_out) = stage("weights", "finding each cell's share in each place", || -> Result<_> {
@@ -89,10 +91,9 @@ impl Exposure {
         })?;
 
         // The table is written as it is made, so that memory does not grow with the years.
-        let (stream, streamed) = (
-            Stream { catalogue: &catalogue, weights: &weights, settings: &settings, read_options: &read_options },
-            OnceLock::new(),
-        );
+        let stream =
+            Stream { catalogue: &catalogue, weights: &weights, settings: &settings, read_options: &read_options };
+        let streamed = OnceLock::new();
         let table = Artifact::new("exposure.csv", |file| {
             let outcome = export::write_months(file, &stream, years)?;
             if streamed.get_or_init(|| outcome).is_ok() { Ok(()) } else { Err(io::ErrorKind::Other.into()) }

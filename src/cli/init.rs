@@ -29,6 +29,7 @@ impl Init {
             };
             summary += &format!("{outcome} {}\n", path.display());
         }
-        Ok(format!("{summary}Next: cropcurve run {}\n", self.folder.join(CONFIGS[0].0).display()))
+        let [(demo, _), ..] = CONFIGS;
+        Ok(format!("{summary}Next: cropcurve run {}\n", self.folder.join(demo).display()))
     }
 }

@@ -9,7 +9,7 @@ use clap::Args;
 use cropcurve_base::Result;
 use cropcurve_base::progress::{say, stage};
 use cropcurve_formats::write::folder::{self, Artifact, Kind};
-use cropcurve_sources::weather::grid::weights::{self, WeightsCache};
+use cropcurve_sources::weather::weights_cache::{self, WeightsCache};
 
 use crate::config::{Document, StudyConfig};
 use crate::panel::cache;
@@ -81,7 +81,7 @@ pub fn cache_files(prepared: &Prepared) -> Vec<Artifact<'_>> {
 }
 
 pub fn weights_file(cache: &WeightsCache) -> Option<Artifact<'static>> {
-    cache.take_fresh().map(|bytes| Artifact::bytes(weights::FILE, bytes))
+    cache.take_fresh().map(|bytes| Artifact::bytes(weights_cache::FILE, bytes))
 }
 
 pub fn warn(warnings: &[String]) {

@@ -35,10 +35,10 @@ pub struct PlacesConfig {
 
 impl PlacesConfig {
     pub(super) fn read(root: &mut Section, weather: Option<&Source>, crops: &[Crop], names: &ColumnNames) -> Self {
-        let (older, both) = (root.has("counties"), root.has("counties") && root.has("places"));
-        let [mut section, mut other] =
-            if older { ["counties", "places"] } else { ["places", "counties"] }.map(|key| root.section(key));
-        if both {
+        let has_both = root.has("counties") && root.has("places");
+        let names_in_order = if root.has("counties") { ["counties", "places"] } else { ["places", "counties"] };
+        let [mut section, mut other] = names_in_order.map(|key| root.section(key));
+        if has_both {
             other.report_problem("[places] is another name for [counties]; keep one of the two");
             other.check_only(|other| Self::read_keys(other, names));
         }
@@ -67,7 +67,8 @@ impl PlacesConfig {
         if section.has("id") || section.has("layer") {
             section.require("shapes", "\"departements.geojson\"");
         }
-        let (id, layer) = (section.text("id"), section.text("layer"));
+        let id = section.text("id");
+        let layer = section.text("layer");
         Self {
             shapes: section.path("shapes").map(|shapes| ShapesFile { shapes, id, layer }),
             file: section.path("file"),
@@ -155,7 +156,8 @@ impl CropSource {
                 [first @ 1..=12, last @ 1..=12] => Some(Season::of_months(first, last)),
                 _ => None,
             });
-        let (yields, item) = (section.paths("yields", usize::MAX).unwrap_or_default(), section.text("item"));
+        let yields = section.paths("yields", usize::MAX).unwrap_or_default();
+        let item = section.text("item");
         match section.path("panel") {
             Some(panel) => Self::Panel { panel },
             None => Self::Joined { yields, item, months: months.unwrap_or(Season::of_months(3, 8)) },

@@ -22,16 +22,33 @@ pub struct Document {
     findings: RefCell<Findings>,
 }
 
-/// Where a finding is: its offset in the text, and the variant that was being read, if any.
-type Origin = (usize, Option<String>);
+/// Where a finding is.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Origin {
+    /// Its offset in the text.
+    offset: usize,
+    /// The variant that was being read, if any.
+    variant: Option<String>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Problem {
+    origin: Origin,
+    text: String,
+}
+
+struct Key {
+    section: String,
+    name: String,
+}
 
 #[derive(Default)]
 struct Findings {
-    problems: Vec<(Origin, String)>,
-    /// Every key that was asked for, with its section.
-    known: Vec<(String, &'static str)>,
-    /// Each with its section.
-    unknown: Vec<(Origin, String, String)>,
+    problems: Vec<Problem>,
+    /// Every key that was asked for.
+    known: Vec<Key>,
+    /// Every key that is there, and that nothing asked for.
+    unknown: Vec<(Origin, Key)>,
 }
 
 /// One table of a document. The keys that nothing asked for are reported when it is dropped.
@@ -72,25 +89,30 @@ impl Document {
     pub(super) fn read<T>(&self, read: impl FnOnce(&mut Section) -> T) -> Result<(T, Vec<String>)> {
         let table = DeTable::parse(&self.text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
-            let cure = if self.line(offset).1.contains('\\') {
-                BACKSLASH_HINT
-            } else {
-                "correct the TOML; text needs straight quotes"
-            };
+            let (_, line) = self.line(offset);
+            let cure =
+                if line.contains('\\') { BACKSLASH_HINT } else { "correct the TOML; text needs straight quotes" };
             Error::Config(vec![self.describe(offset, &format!("{}; {cure}", error.message()))])
         })?;
         let value = read(&mut Section::new(self, String::new(), 0, table.into_inner(), None));
         let Findings { mut problems, known, unknown } = self.findings.take();
-        problems
-            .extend(unknown.into_iter().map(|(origin, section, key)| (origin, unknown_key(&section, &key, &known))));
+        for (origin, key) in unknown {
+            problems.push(Problem { origin, text: unknown_key(&key, &known) });
+        }
         problems.sort();
         problems.dedup();
         // A variant is not blamed for what it inherits.
-        let of_study = |offset, problem: &String| problems.contains(&((offset, None), problem.clone()));
-        let described = problems.iter().filter_map(|((offset, variant), problem)| match variant {
-            None => Some(self.describe(*offset, problem)),
-            Some(_) if of_study(*offset, problem) => None,
-            Some(name) => Some(self.describe(*offset, &format!("in the variant {}, {problem}", excerpt(name)))),
+        let is_of_study = |problem: &Problem| {
+            let origin = Origin { offset: problem.origin.offset, variant: None };
+            problems.contains(&Problem { origin, text: problem.text.clone() })
+        };
+        let described = problems.iter().filter_map(|problem| {
+            let text = match &problem.origin.variant {
+                None => problem.text.clone(),
+                Some(_) if is_of_study(problem) => return None,
+                Some(name) => format!("in the variant {}, {}", excerpt(name), problem.text),
+            };
+            Some(self.describe(problem.origin.offset, &text))
         });
         Ok((value, described.collect()))
     }
@@ -106,16 +128,17 @@ fn place_of(section: &str) -> String {
     if section.is_empty() { "at the top of the file".to_owned() } else { format!("under [{}]", section.escape_debug()) }
 }
 
-fn unknown_key(section: &str, key: &str, known: &[(String, &'static str)]) -> String {
-    let likeness = |other: &str| strsim::jaro_winkler(&key.to_lowercase(), other);
-    let nearest =
-        known.iter().filter(|(home, _)| home == section).max_by(|a, b| likeness(a.1).total_cmp(&likeness(b.1)));
-    let advice = match (known.iter().find(|(_, other)| *other == key), nearest) {
-        (Some((home, _)), _) => format!("it belongs {}", place_of(home)),
-        (None, Some((_, nearest))) => format!("the nearest known key is `{nearest}`"),
+fn unknown_key(key: &Key, known: &[Key]) -> String {
+    let likeness = |other: &Key| strsim::jaro_winkler(&key.name.to_lowercase(), &other.name);
+    let elsewhere = known.iter().find(|other| other.name == key.name);
+    let of_section = known.iter().filter(|other| other.section == key.section);
+    let nearest = of_section.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let advice = match (elsewhere, nearest) {
+        (Some(same), _) => format!("it belongs {}", place_of(&same.section)),
+        (None, Some(nearest)) => format!("the nearest known key is `{}`", nearest.name),
         (None, None) => "remove it".to_owned(),
     };
-    format!("unknown key `{}` {}; {advice}", key.escape_debug(), place_of(section))
+    format!("unknown key `{}` {}; {advice}", key.name.escape_debug(), place_of(&key.section))
 }
 
 impl<'a> Section<'a> {
@@ -123,8 +146,16 @@ impl<'a> Section<'a> {
         Self { document, name, start, table, asked: Vec::new(), variant, lenient: false }
     }
 
+    fn origin(&self, offset: usize) -> Origin {
+        Origin { offset, variant: self.variant.clone() }
+    }
+
+    fn key(&self, name: &str) -> Key {
+        Key { section: self.name.clone(), name: name.to_owned() }
+    }
+
     pub(super) fn report(&self, offset: usize, problem: String) {
-        self.document.findings.borrow_mut().problems.push(((offset, self.variant.clone()), problem));
+        self.document.findings.borrow_mut().problems.push(Problem { origin: self.origin(offset), text: problem });
     }
 
     pub(super) fn table(&self) -> &DeTable<'a> {
@@ -176,7 +207,7 @@ impl<'a> Section<'a> {
     }
 
     fn take(&mut self, key: &'static str) -> Option<Spanned<DeValue<'a>>> {
-        self.document.findings.borrow_mut().known.push((self.name.clone(), key));
+        self.document.findings.borrow_mut().known.push(self.key(key));
         self.asked.push(key.to_owned());
         self.table.get(key).cloned()
     }
@@ -279,8 +310,7 @@ impl<'a> Section<'a> {
 impl Drop for Section<'_> {
     fn drop(&mut self) {
         let unknown = self.table.keys().filter(|key| self.asked.iter().all(|asked| asked != key.get_ref()));
-        let unknown =
-            unknown.map(|key| ((key.span().start, self.variant.clone()), self.name.clone(), key.get_ref().to_string()));
+        let unknown = unknown.map(|key| (self.origin(key.span().start), self.key(key.get_ref())));
         self.document.findings.borrow_mut().unknown.extend(unknown);
     }
 }

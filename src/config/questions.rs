@@ -63,7 +63,8 @@ pub struct LongDifferencesConfig {
 
 impl LongDifferencesConfig {
     pub(super) fn read(root: &mut Section, span: Option<Years>) -> Option<Self> {
-        let (present, mut section) = (root.has("long_differences"), root.section("long_differences"));
+        let present = root.has("long_differences");
+        let mut section = root.section("long_differences");
         if present {
             section.require("first", "[1978, 1982]").require("last", "[1998, 2002]");
         }

@@ -56,6 +56,31 @@ fn by_name<S: serde::Serializer>(crops: &[Crop], serializer: S) -> std::result::
     serializer.collect_map(crops.iter().map(|crop| (&crop.name, &crop.source)))
 }
 
+/// The periods in order of time. `span` is the study's years, where those could be read.
+fn read_periods(root: &mut Section, span: Option<Years>) -> Vec<Years> {
+    let within = match span {
+        Some(span) => format!(" within `years` ({span}), for a period outside them has no rows"),
+        None => String::new(),
+    };
+    let expected = format!("a list of up to {} different [first, last] pairs{within}", limits::PERIODS);
+    let overlaps = |period: &Years| span.is_none_or(|span| period.first <= span.last && span.first <= period.last);
+    let is_variant = root.is_in_variant();
+    let periods = root.checked("periods", &expected, |pairs: Vec<Vec<i32>>| {
+        let mut periods: Vec<Years> = pairs.into_iter().map(years).collect::<Option<_>>()?;
+        // A variant with fewer years keeps the periods that it still has.
+        if is_variant {
+            periods.retain(overlaps);
+        }
+        let are_valid = periods.len() <= limits::PERIODS && periods.iter().all(overlaps) && !has_repeats(&periods);
+        are_valid.then_some(periods)
+    });
+    let mut periods = periods.unwrap_or_default();
+    // The whole span is always fitted, so it is no period of its own.
+    periods.retain(|&period| Some(period) != span);
+    periods.sort_by_key(|period| (period.first, period.last));
+    periods
+}
+
 impl StudyConfig {
     pub fn parse(document: &Document) -> Result<Self> {
         document.read_valid(Self::read)
@@ -78,29 +103,15 @@ impl StudyConfig {
             "[first, last], with the first year no later than the last",
             years,
         );
-        let within = span
-            .map(|span| format!(" within `years` ({span}), for a period outside them has no rows"))
-            .unwrap_or_default();
-        let expected = format!("a list of up to {} different [first, last] pairs{within}", limits::PERIODS);
-        let is_variant = root.is_in_variant();
-        let periods = root.checked("periods", &expected, |pairs: Vec<Vec<i32>>| {
-            let mut periods: Vec<Years> = pairs.into_iter().map(years).collect::<Option<_>>()?;
-            let overlaps =
-                |period: &Years| span.is_none_or(|span| period.first <= span.last && span.first <= period.last);
-            // A variant with fewer years keeps the periods that it still has.
-            periods.retain(|period| !is_variant || overlaps(period));
-            (periods.len() <= limits::PERIODS && periods.iter().all(overlaps) && !has_repeats(&periods))
-                .then_some(periods)
-        });
-        let mut periods = periods.unwrap_or_default();
-        // The whole span is always fitted, so it is no period of its own.
-        periods.retain(|&period| Some(period) != span);
-        periods.sort_by_key(|period| (period.first, period.last));
-
-        let (has_weather, mut weather_section) = (root.has("weather"), root.section("weather"));
-        let weather = weather::read(&mut weather_section, has_weather);
+        let periods = read_periods(root, span);
+        let has_weather = root.has("weather");
+        let mut weather_section = root.section("weather");
+        let mut weather = weather::read(&mut weather_section, has_weather);
         let crops = Crop::read_all(&mut root.section("crops"), has_weather, weather.as_ref());
-        let weather = weather.filter(|_| crops.iter().any(|crop| crop.season().is_some()));
+        // Ready panels bring their own weather.
+        if crops.iter().all(|crop| crop.season().is_none()) {
+            weather = None;
+        }
         let columns = read_columns(&mut root.section("columns"));
         let mut study = Self {
             title: root.text("title").unwrap_or_else(|| "Temperature and crop yields".to_owned()),

@@ -2,6 +2,7 @@
 
 use cropcurve_base::limits;
 use cropcurve_base::message::excerpt;
+use cropcurve_exposure::season::Years;
 use serde::Serialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -66,7 +67,8 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
                 "a variant's name must be printable text, and not {BASELINE:?}; rename it"
             ));
         }
-        let (mut table, mut changes) = (inherited.clone(), own.table().clone());
+        let mut table = inherited.clone();
+        let mut changes = own.table().clone();
         let misplaced: Vec<_> = OF_THE_STUDY.iter().filter_map(|key| changes.remove_entry(*key)).collect();
         merge(&mut table, &changes);
         let mut root = own.into_variant(&name, table);
@@ -83,10 +85,9 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
                 excerpt(&crop.name)
             ));
         }
-        if (study.years.last.max(config.years.last) - study.years.first.min(config.years.first)) as usize
-            >= limits::WEATHER_YEARS
-            && config.weather.is_some()
-        {
+        let first = study.years.first.min(config.years.first);
+        let last = study.years.last.max(config.years.last);
+        if config.weather.is_some() && Years::new(first, last).count() > limits::WEATHER_YEARS {
             root.report_problem(format_args!(
                 "its years and the study's span more than the limit of {}",
                 limits::WEATHER_YEARS

@@ -62,7 +62,7 @@ fn patterns(section: &mut Section, example: &str) -> Vec<PathBuf> {
 }
 
 fn ghcn(section: &mut Section) -> Source {
-    Source::Ghcn(Ghcn(station_files(section, "noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz")))
+    Source::Ghcn(Ghcn { files: station_files(section, "noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz") })
 }
 
 fn archive(section: &mut Section) -> Source {

@@ -7,6 +7,7 @@
 pub mod cells;
 mod piecewise;
 pub mod projection;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod year_effects;
@@ -18,11 +19,11 @@ use cropcurve_base::{Error, Result};
 use cropcurve_exposure::design::Design;
 use cropcurve_exposure::season::Phase;
 use cropcurve_fpls::inference::clusters::Partition;
-use ndarray::{ArcArray2, Array1, Array2, ArrayView1, ArrayView2, s};
+use ndarray::{ArcArray2, Array2, ArrayView1, ArrayView2, s};
 
 use crate::config::{ControlsConfig, Weights, YearEffects};
 use crate::panel::{Panel, Row};
-use piecewise::{COLLINEAR, Control, standardised};
+use piecewise::{Control, standardised};
 use projection::Projection;
 
 /// What the controls leave, in order of year and then unit, so that a period is a run of rows.
@@ -79,74 +80,15 @@ impl Controls<'_> {
     }
 }
 
-/// A column that has one coefficient for all rows, and the name of its covariate if it is one.
-type SharedColumn<'a> = (Vec<f64>, Option<&'a String>);
-
-fn shared_columns<'c>(panel: &Panel, rows: &[Row], config: &'c ControlsConfig) -> Result<Vec<SharedColumn<'c>>> {
-    let everything = Partition::new(rows.iter().map(|_| 0));
-    if config.has_monthly_precipitation() && panel.metadata.months.is_empty() {
-        return Err(Error::Degenerate(
-            "a ready panel has no months, so precipitation cannot be taken by month; give it columns such as `prec_6`, \
-             or set `precipitation_by = \"season\"`"
-                .into(),
-        ));
-    }
-    let months: Vec<_> = if config.has_monthly_precipitation() {
-        (0..panel.metadata.months.len()).map(Some).collect()
-    } else {
-        vec![None]
+/// The square root of each row's weight, scaled so that the weights have a mean of one.
+fn sqrt_weights(rows: &[Row], weights: Weights) -> Result<Vec<f64>> {
+    let weight = |row: &Row| match weights {
+        Weights::None => Ok(1.0),
+        Weights::Area => row.area.ok_or_else(|| Error::internal("a row with no area is in a weighted sample")),
     };
-    let mut columns = Vec::new();
-    for month in months.into_iter().filter(|_| config.precipitation > 0) {
-        let rain = |row: &Row| {
-            month.map_or(row.weather.totals.precipitation, |month| row.weather.monthly_precipitation[month])
-        };
-        let base = standardised(&everything, rows.iter().map(rain).collect::<Vec<_>>().into_iter());
-        columns.extend(
-            (1..=config.precipitation as i32).map(|power| (base.iter().map(|value| value.powi(power)).collect(), None)),
-        );
-    }
-    for name in &config.covariates {
-        let values = panel.covariate(name)?;
-        columns.push((
-            standardised(&everything, rows.iter().map(|row| values[row.index as usize].unwrap_or_default())),
-            Some(name),
-        ));
-    }
-    Ok(columns)
-}
-
-/// Adds `columns` to the projection, each made orthogonal to all before it.
-fn add_shared(projection: &mut Projection, columns: &[SharedColumn], terms: &mut Terms) {
-    if columns.is_empty() {
-        return;
-    }
-    let (width, sqrt_weights) = (columns.len(), &projection.sqrt_weights);
-    let once = projection.residuals(width, &|row, values| {
-        values.iter_mut().zip(columns).for_each(|(value, column)| *value = column.0[row])
-    });
-    // The second sweep removes the rounding error of the first.
-    let twice = projection.residuals(width, &|row, values| {
-        values.iter_mut().zip(once.row(row)).for_each(|(value, weighted)| *value = weighted / sqrt_weights[row]);
-    });
-    let mut kept: Vec<Array1<f64>> = Vec::new();
-    for ((raw, covariate), column) in columns.iter().zip(twice.columns()) {
-        let mut values = column.to_owned();
-        for earlier in kept.iter().chain(&kept) {
-            let overlap = values.dot(earlier);
-            values.scaled_add(-overlap, earlier);
-        }
-        let before =
-            raw.iter().zip(sqrt_weights).map(|(value, sqrt_weight)| (value * sqrt_weight).powi(2)).sum::<f64>().sqrt();
-        match values.dot(&values).sqrt() {
-            after if after > COLLINEAR * before => kept.push(values / after),
-            _ => terms.absorbed_covariates.extend(covariate.cloned()),
-        }
-    }
-    terms.shared = kept.len();
-    let everything = Arc::new(Partition::new(sqrt_weights.iter().map(|_| 0)));
-    projection.shared =
-        kept.into_iter().map(|values| Control { groups: everything.clone(), values: values.to_vec() }).collect();
+    let weights: Vec<f64> = rows.iter().map(weight).collect::<Result<_>>()?;
+    let mean = weights.iter().sum::<f64>() / rows.len() as f64;
+    Ok(weights.iter().map(|weight| (weight / mean).sqrt()).collect())
 }
 
 /// Every row of `panel` must have the covariates and, with area weights, a positive area.
@@ -154,35 +96,36 @@ pub fn partial_out<'a>(panel: &Panel, rows: &[Row<'a>], config: &ControlsConfig)
     let places = &panel.metadata.places;
     let mut rows = rows.to_vec();
     rows.sort_by_key(|row| row.year);
-    let (units, years): (Vec<u32>, Vec<i32>) = rows.iter().map(|row| (row.unit, row.year)).unzip();
+    let units: Vec<u32> = rows.iter().map(|row| row.unit).collect();
+    let years: Vec<i32> = rows.iter().map(|row| row.year).collect();
     let groups: Vec<u32> = units.iter().map(|&unit| places.group(unit)).collect();
-    let weight = |row: &Row| row.area.filter(|_| config.weights == Weights::Area).unwrap_or(1.0);
-    let mean_weight = rows.iter().map(weight).sum::<f64>() / rows.len() as f64;
-    let sqrt_weights: Vec<f64> = rows.iter().map(|row| (weight(row) / mean_weight).sqrt()).collect();
+    let sqrt_weights = sqrt_weights(&rows, config.weights)?;
+    let by_unit = Arc::new(Partition::new(units.iter().map(|&unit| unit.into())));
+    let by_group = Arc::new(Partition::new(groups.iter().map(|&group| group.into())));
 
-    let [by_unit, by_group] =
-        [&units, &groups].map(|keys| Arc::new(Partition::new(keys.iter().map(|&key| key.into()))));
-    let (mut nested, mut terms) = (vec![Control::new(&by_unit, sqrt_weights.clone(), &[])], Terms::default());
+    let mut terms = Terms::default();
+    let mut nested = vec![Control::new(&by_unit, sqrt_weights.clone(), &[])];
+    // An effect for each group and year absorbs the groups' trends.
+    let trend_degree = if config.year_effects == YearEffects::StateYear { 0 } else { config.trend as i32 };
     let time = standardised(&by_group, years.iter().map(|&year| year.into()));
-    for power in (1..=config.trend as i32).filter(|_| config.year_effects != YearEffects::StateYear) {
-        let values =
-            time.iter().zip(&sqrt_weights).map(|(value, sqrt_weight)| value.powi(power) * sqrt_weight).collect();
-        let trend = Control::new(&by_group, values, &nested);
+    for power in 1..=trend_degree {
+        let values = time.iter().zip(&sqrt_weights).map(|(value, sqrt_weight)| value.powi(power) * sqrt_weight);
+        let trend = Control::new(&by_group, values.collect(), &nested);
         for (&group, kept) in by_group.keys.iter().zip(trend.kept()) {
             *terms.trends.entry(group as u32).or_default() += usize::from(kept);
         }
         nested.push(trend);
     }
-    let effects = (config.year_effects != YearEffects::None).then(|| {
-        let block = |&group: &u32| if config.year_effects == YearEffects::StateYear { group } else { 0 };
-        year_effects::YearEffects::new(
-            &groups.iter().map(block).zip(years.iter().copied()).collect::<Vec<_>>(),
-            &sqrt_weights,
-            &nested,
-        )
-    });
-    let mut projection = Projection { effects: effects.transpose()?, sqrt_weights, nested, shared: Vec::new() };
-    add_shared(&mut projection, &shared_columns(panel, &rows, config)?, &mut terms);
+
+    let effects_within = |blocks: &[u32]| year_effects::YearEffects::new(blocks, &years, &sqrt_weights, &nested);
+    let effects = match config.year_effects {
+        YearEffects::None => None,
+        YearEffects::Year => Some(effects_within(&vec![0; rows.len()])?),
+        YearEffects::StateYear => Some(effects_within(&groups)?),
+    };
+    let mut projection = Projection { effects, sqrt_weights, nested, shared: Vec::new() };
+    terms.absorbed_covariates = shared::add(&mut projection, &shared::columns(panel, &rows, config)?);
+    terms.shared = projection.shared.len();
     terms.year_effects = projection.effects.as_ref().map_or(0, |effects| effects.rank);
     terms.all = by_unit.groups() + terms.trends.values().sum::<usize>() + terms.year_effects + terms.shared;
     if rows.len() <= terms.all {

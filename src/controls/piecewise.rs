@@ -53,8 +53,8 @@ impl Control {
 pub fn standardised(groups: &Partition, values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
     let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); groups.groups()];
     for (&label, value) in groups.labels.iter().zip(values.clone()) {
-        let range = &mut ranges[label as usize];
-        *range = (range.0.min(value), range.1.max(value));
+        let (low, high) = ranges[label as usize];
+        ranges[label as usize] = (low.min(value), high.max(value));
     }
     let scaled = |(&label, value): (&u32, f64)| match ranges[label as usize] {
         (low, high) if high > low => (2.0 * value - low - high) / (high - low),

@@ -41,7 +41,9 @@ pub struct Regression<'a> {
 
 #[inline(always)]
 fn add_scaled(target: &mut [f64], scale: f64, values: &[f64]) {
-    for (target, values) in target.as_chunks_mut::<LANES>().0.iter_mut().zip(values.as_chunks::<LANES>().0) {
+    let (targets, _) = target.as_chunks_mut::<LANES>();
+    let (values, _) = values.as_chunks::<LANES>();
+    for (target, values) in targets.iter_mut().zip(values) {
         *target = std::array::from_fn(|lane| target[lane] + scale * values[lane]);
     }
 }
@@ -54,7 +56,8 @@ fn weighted_row(projection: &Projection, fill: Fill, index: usize, width: usize,
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn accumulate(projection: &Projection, fill: Fill<'_>, width: usize, products: &mut [&mut [f64]], squares: &mut [f64]) {
-    let (controls, mut row) = (projection.controls(), vec![0.0; squares.len()]);
+    let controls = projection.controls();
+    let mut row = vec![0.0; squares.len()];
     for index in 0..projection.sqrt_weights.len() {
         weighted_row(projection, fill, index, width, &mut row);
         squares.iter_mut().zip(&row).for_each(|(sum, value)| *sum += value * value);
@@ -69,8 +72,10 @@ fn accumulate(projection: &Projection, fill: Fill<'_>, width: usize, products: &
 fn subtract(regression: &Regression<'_>, first: usize, target: &mut [f64]) -> Vec<f64> {
     let Regression { projection, fill, width, .. } = *regression;
     let coefficients: Vec<_> = regression.coefficients.iter().filter_map(|table| table.as_slice()).collect();
-    let (controls, mut row) = (projection.controls(), vec![0.0; regression.squares.len()]);
-    let (stride, mut squares) = (row.len(), row.clone());
+    let controls = projection.controls();
+    let mut row = vec![0.0; regression.squares.len()];
+    let stride = row.len();
+    let mut squares = row.clone();
     for (index, target) in (first..).zip(target.chunks_exact_mut(width)) {
         weighted_row(projection, fill, index, width, &mut row);
         for (control, coefficients) in controls.iter().zip(&coefficients) {
@@ -107,7 +112,8 @@ impl Projection {
 
     /// The weighted residuals of those columns. One that the controls absorb is set to exactly zero.
     pub fn residuals(&self, width: usize, fill: Fill) -> Array2<f64> {
-        let (regression, mut data) = (self.regress(width, fill), Array2::zeros((self.sqrt_weights.len(), width)));
+        let regression = self.regress(width, fill);
+        let mut data = Array2::zeros((self.sqrt_weights.len(), width));
         let blocks = data.as_slice_mut().expect("a new array is contiguous").chunks_mut(BLOCK_ROWS * width);
         let squares: Vec<_> =
             parallel::map(blocks.enumerate(), |(block, rows)| subtract(&regression, block * BLOCK_ROWS, rows));

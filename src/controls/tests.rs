@@ -1,3 +1,4 @@
+use ndarray::Array1;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -45,7 +46,8 @@ fn panel(first_year: i32, settings: &str, constant_yield: bool) -> Result<(Panel
 
 /// One row of the design with every dummy written out, collinear or not.
 fn dummies(row: &Row, panel: &Panel, config: &ControlsConfig) -> Vec<f64> {
-    let (group, year) = (panel.metadata.places.group(row.unit), row.year - 1);
+    let group = panel.metadata.places.group(row.unit);
+    let year = row.year - 1;
     let mut values: Vec<f64> = (0..10).map(|unit| f64::from(row.unit == unit)).collect();
     for own in [0, 1, 2].map(|other| f64::from(group == other)) {
         values.extend((1..=2).map(|power| own * (f64::from(year) / 12.0).powi(power)));

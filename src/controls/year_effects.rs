@@ -15,90 +15,115 @@ use super::piecewise::Control;
 /// A combination of effects is collinear where the other controls leave less than this share of its square.
 const COLLINEAR: f64 = 1e-10;
 
-/// `D'q` for one piece q of a control: each level that it meets, and their product.
-type Overlap = Vec<(usize, f64)>;
+/// The product of one level's dummy with one piece of a control.
+#[derive(Clone, Copy)]
+struct Product {
+    level: usize,
+    value: f64,
+}
+
+/// `D'q` for one piece q of a control, at each level that the piece meets.
+type Overlap = Vec<Product>;
+
+/// The levels that are solved for together.
+struct Block {
+    levels: Range<usize>,
+    /// The pseudo-inverse of their system.
+    inverse: Array2<f64>,
+    rank: usize,
+}
 
 pub struct YearEffects {
     /// The dummies, weighted. Their pieces are the levels, in order of block and then year.
     pub levels: Control,
     /// For each earlier control and each of its pieces.
     overlaps: Vec<Vec<Overlap>>,
-    /// Each block's levels, and its system's pseudo-inverse.
-    blocks: Vec<(Range<usize>, Array2<f64>)>,
+    blocks: Vec<Block>,
     pub rank: usize,
 }
 
-impl YearEffects {
-    /// `keys` are each row's block and year, with rows in order of year. The `earlier` pieces nest in the blocks.
-    pub fn new(keys: &[(u32, i32)], sqrt_weights: &[f64], earlier: &[Control]) -> Result<Self> {
-        let groups =
-            Arc::new(Partition::new(keys.iter().map(|&(block, year)| (i64::from(block) << 32) + i64::from(year))));
-        let overlaps_of = |control: &Control| {
-            let mut pieces = vec![Overlap::new(); control.groups.groups()];
-            for (row, &level) in groups.labels.iter().enumerate() {
-                let (piece, product) =
-                    (&mut pieces[control.groups.labels[row] as usize], control.values[row] * sqrt_weights[row]);
-                match piece.last_mut() {
-                    Some((last, sum)) if *last == level as usize => *sum += product,
-                    _ => piece.push((level as usize, product)),
-                }
+/// The overlap of each piece of an earlier `control` with the `levels`.
+fn overlaps_of(control: &Control, levels: &Partition, sqrt_weights: &[f64]) -> Vec<Overlap> {
+    let mut pieces = vec![Overlap::new(); control.groups.groups()];
+    for (row, &level) in levels.labels.iter().enumerate() {
+        let piece = &mut pieces[control.groups.labels[row] as usize];
+        let product = Product { level: level as usize, value: control.values[row] * sqrt_weights[row] };
+        match piece.last_mut() {
+            Some(last) if last.level == product.level => last.value += product.value,
+            _ => piece.push(product),
+        }
+    }
+    pieces
+}
+
+impl Block {
+    /// `scales` are one over the length of each level's dummy.
+    fn new(levels: Range<usize>, overlaps: &[Vec<Overlap>], scales: &Array1<f64>) -> Result<Self> {
+        let pieces: Vec<_> = overlaps.iter().flatten().filter(|piece| levels.contains(&piece[0].level)).collect();
+        let mut explained = Array2::zeros((pieces.len(), levels.len()));
+        for (piece, mut row) in pieces.into_iter().zip(explained.rows_mut()) {
+            for product in piece {
+                row[product.level - levels.start] = product.value * scales[product.level];
             }
-            pieces
-        };
-        let overlaps: Vec<_> = earlier.iter().map(overlaps_of).collect();
-        let mut weights = Array1::<f64>::zeros(groups.groups());
-        groups
-            .labels
-            .iter()
-            .zip(sqrt_weights)
-            .for_each(|(&level, sqrt_weight)| weights[level as usize] += sqrt_weight * sqrt_weight);
+        }
+        // Scaled by the dummies' lengths, the eigenvalues are shares between 0 and 1.
+        let spectrum = eigen((Array2::eye(levels.len()) - gram(explained.view())).view())?;
+        let rank = spectrum.values.iter().take_while(|&&share| share > COLLINEAR).count();
+        let scaled_factor = &spectrum.vectors.slice(s![.., ..rank]) / &spectrum.values.slice(s![..rank]).sqrt();
+        let factor = scaled_factor * scales.slice(s![levels.clone()]).insert_axis(Axis(1));
+        Ok(Self { levels, inverse: gram(factor.t()), rank })
+    }
+}
+
+impl YearEffects {
+    /// An effect for each of the rows' `years` within each of their `blocks`. The rows are in order of year, and the
+    /// `earlier` pieces nest in the blocks.
+    pub fn new(blocks: &[u32], years: &[i32], sqrt_weights: &[f64], earlier: &[Control]) -> Result<Self> {
+        // A level's key has its block in the upper half, so that the levels of a block stand together.
+        let keys = blocks.iter().zip(years).map(|(&block, &year)| (i64::from(block) << 32) + i64::from(year));
+        let levels = Arc::new(Partition::new(keys));
+        let overlaps: Vec<_> = earlier.iter().map(|control| overlaps_of(control, &levels, sqrt_weights)).collect();
+
+        let mut weights = Array1::<f64>::zeros(levels.groups());
+        for (&level, sqrt_weight) in levels.labels.iter().zip(sqrt_weights) {
+            weights[level as usize] += sqrt_weight * sqrt_weight;
+        }
         let scales = weights.sqrt().recip();
 
-        let mut next = 0;
-        let ranges = groups.keys.chunk_by(|a, b| a >> 32 == b >> 32).map(|block| {
-            next += block.len();
-            next - block.len()..next
-        });
-        let invert = |levels: Range<usize>| -> Result<_> {
-            let pieces: Vec<_> = overlaps.iter().flatten().filter(|piece| levels.contains(&piece[0].0)).collect();
-            let mut explained = Array2::zeros((pieces.len(), levels.len()));
-            for (piece, mut row) in pieces.into_iter().zip(explained.rows_mut()) {
-                piece.iter().for_each(|&(level, product)| row[level - levels.start] = product * scales[level]);
-            }
-            // Scaled by the dummies' lengths, the eigenvalues are shares between 0 and 1.
-            let spectrum = eigen((Array2::eye(levels.len()) - gram(explained.view())).view())?;
-            let rank = spectrum.values.iter().take_while(|&&share| share > COLLINEAR).count();
-            let sqrt_weight = &spectrum.vectors.slice(s![.., ..rank]) / &spectrum.values.slice(s![..rank]).sqrt()
-                * scales.slice(s![levels.clone()]).insert_axis(Axis(1));
-            Ok(((levels, gram(sqrt_weight.t())), rank))
-        };
-        let inverted: Vec<_> = parallel::each(ranges, invert)?;
-        let (blocks, ranks): (_, Vec<usize>) = inverted.into_iter().unzip();
+        let mut ranges = Vec::new();
+        let mut start = 0;
+        for block in levels.keys.chunk_by(|a, b| a >> 32 == b >> 32) {
+            ranges.push(start..start + block.len());
+            start += block.len();
+        }
+        let blocks = parallel::each(ranges, |range| Block::new(range, &overlaps, &scales))?;
         Ok(Self {
-            levels: Control { groups, values: sqrt_weights.to_vec() },
+            levels: Control { groups: levels, values: sqrt_weights.to_vec() },
             overlaps,
+            rank: blocks.iter().map(|block| block.rank).sum(),
             blocks,
-            rank: ranks.iter().sum(),
         })
     }
 
     /// Turns the products of some columns with the `earlier` controls and with the levels into their coefficients.
     pub fn solve(&self, earlier: &mut [Array2<f64>], levels: &mut Array2<f64>) {
-        let links = |control: usize| {
-            let pieces = self.overlaps[control].iter().enumerate();
-            pieces.flat_map(|(piece, overlap)| overlap.iter().map(move |&(level, product)| (piece, level, product)))
-        };
-        for (control, products) in earlier.iter().enumerate() {
-            links(control)
-                .for_each(|(piece, level, product)| levels.row_mut(level).scaled_add(-product, &products.row(piece)));
+        for (overlaps, of_control) in self.overlaps.iter().zip(&*earlier) {
+            for (overlap, of_piece) in overlaps.iter().zip(of_control.rows()) {
+                for product in overlap {
+                    levels.row_mut(product.level).scaled_add(-product.value, &of_piece);
+                }
+            }
         }
-        for (range, inverse) in &self.blocks {
-            let solved = matmul(inverse.view(), levels.slice(s![range.clone(), ..]));
-            levels.slice_mut(s![range.clone(), ..]).assign(&solved);
+        for block in &self.blocks {
+            let solved = matmul(block.inverse.view(), levels.slice(s![block.levels.clone(), ..]));
+            levels.slice_mut(s![block.levels.clone(), ..]).assign(&solved);
         }
-        for (control, products) in earlier.iter_mut().enumerate() {
-            links(control)
-                .for_each(|(piece, level, product)| products.row_mut(piece).scaled_add(-product, &levels.row(level)));
+        for (overlaps, of_control) in self.overlaps.iter().zip(earlier) {
+            for (overlap, mut of_piece) in overlaps.iter().zip(of_control.rows_mut()) {
+                for product in overlap {
+                    of_piece.scaled_add(-product.value, &levels.row(product.level));
+                }
+            }
         }
     }
 }

@@ -40,7 +40,7 @@ fn unmatched(
         let has_codes = !weather.others.is_empty() || weather.codes.binary_search(code).is_err();
         let nearest = match gazetteer {
             _ if rank >= PLACES_WITH_SUGGESTIONS => Vec::new(),
-            Some(gazetteer) if is_unlisted => nearest(code, gazetteer.0.keys(), places),
+            Some(gazetteer) if is_unlisted => nearest(code, gazetteer.listings.keys(), places),
             _ if has_codes && !is_unlisted => nearest(code, weather.codes.iter().chain(&weather.others), places),
             _ => Vec::new(),
         };

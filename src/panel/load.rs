@@ -5,16 +5,16 @@ use std::path::Path;
 
 use cropcurve_base::parallel::{self, each};
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::interpolate::Target;
 use cropcurve_exposure::season::{Schedule, Season};
+use cropcurve_exposure::space::interpolate::Target;
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::account::Accounts;
 use cropcurve_sources::places::gazetteer::Gazetteer;
 use cropcurve_sources::places::shapes::ShapesFile;
-use cropcurve_sources::weather::grid::weights::WeightsCache;
 use cropcurve_sources::weather::ready_panel::{self, WeatherNeeds};
 use cropcurve_sources::weather::request::{Opened, Request, Wanted};
 use cropcurve_sources::weather::source::CropWeather;
+use cropcurve_sources::weather::weights_cache::WeightsCache;
 use cropcurve_sources::yields::entries::{Entries, Extras};
 use cropcurve_sources::yields::files::YieldFiles;
 use cropcurve_sources::yields::harvests::Harvests;

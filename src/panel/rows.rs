@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::{Code, Places};
+use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
 use cropcurve_sources::tally::{Reason, Tally, WeatherCounts};
 use polars_core::prelude::DataFrame;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::location::Location;
 use cropcurve_sources::fields;
 use cropcurve_sources::places::fips;
 use cropcurve_sources::places::gazetteer::Gazetteer;
@@ -33,7 +33,7 @@ pub fn candidates<'a>(identity: &'a PanelIdentity, gazetteer: &'a Gazetteer) -> 
     let states: Vec<_> = names.iter().map(|state| fips::state_named(state)).collect();
     let in_states =
         move |code| states.is_empty() || fips::state_of(code).is_none_or(|state| states.contains(&Some(state)));
-    let listed = gazetteer.0.iter().filter(move |(code, _)| in_states(code));
+    let listed = gazetteer.listings.iter().filter(move |(code, _)| in_states(code));
     listed.filter_map(|(_, listing)| listing.location).filter(|&centroid| is_east(identity, centroid))
 }
 

@@ -21,7 +21,8 @@ fn block(title: &str, lines: impl IntoIterator<Item = String>) -> String {
 /// The `accounts` of those of the `inputs` that have one, and the names of the rest.
 pub fn files(accounts: &BTreeMap<PathBuf, Vec<String>>, inputs: &[PathBuf], data: &Path) -> String {
     let name = |path: &Path| path.strip_prefix(data).unwrap_or(path).display().to_string();
-    let (mut text, mut in_folder) = (String::new(), BTreeMap::new());
+    let mut text = String::new();
+    let mut in_folder = BTreeMap::new();
     let mut others: Vec<_> = inputs.iter().filter(|path| !accounts.contains_key(*path)).collect();
     for (path, lines) in accounts {
         let folder = path.strip_prefix(data).unwrap_or(path).parent().and_then(|parent| parent.iter().next());
@@ -44,7 +45,8 @@ pub fn panels(config: &StudyConfig, panels: &Panels) -> Result<String> {
         text += &block("Weather", weather.iter().map(|(what, rows)| format!("{what}: {}", count(*rows as usize))));
     }
     for (crop, panel) in config.crops.iter().zip(panels.of_study()) {
-        let (rows, about) = (panel.rows()?, &panel.metadata);
+        let rows = panel.rows()?;
+        let about = &panel.metadata;
         let years: BTreeSet<i32> = rows.iter().map(|row| row.year).collect();
         let units: BTreeSet<u32> = rows.iter().map(|row| row.unit).collect();
         let groups: BTreeSet<u32> = units.iter().map(|&unit| about.places.group(unit)).collect();

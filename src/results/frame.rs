@@ -6,7 +6,7 @@ use cropcurve_base::{Error, Result};
 use cropcurve_formats::write::csv::{self, Cell};
 use polars_core::prelude::{Column, DataFrame, DataType, PolarsResult};
 
-use super::columns::{Kind, Row};
+use super::columns::{Heading, Kind, Row};
 
 #[derive(Clone)]
 pub struct Table {
@@ -44,23 +44,24 @@ fn by_row<'a>(
 
 impl Table {
     pub fn new<R: Row>(rows: impl IntoIterator<Item = R>) -> Result<Self> {
-        let mut by_column = vec![Vec::new(); R::WIDTH];
-        let mut cells = Vec::with_capacity(R::WIDTH);
+        let mut cells = Vec::new();
         for row in rows {
             row.write(&mut cells);
-            for (column, cell) in by_column.iter_mut().zip(cells.drain(..)) {
-                column.push(cell);
-            }
         }
-        let height = by_column[0].len();
-        let headings = R::headings();
+        Self::of_cells(R::TABLE, &R::headings(), cells)
+    }
+
+    /// The `cells` are in order of row and then column.
+    fn of_cells(name: &'static str, headings: &[Heading], cells: Vec<Cell>) -> Result<Self> {
+        let height = cells.len() / headings.len();
+        let mut by_column = vec![Vec::new(); headings.len()];
+        for (index, cell) in cells.into_iter().enumerate() {
+            by_column[index % headings.len()].push(cell);
+        }
         let columns = headings.iter().zip(by_column).map(|(heading, cells)| column(heading.name, heading.kind, cells));
+        let frame = DataFrame::new(height, columns.collect()).map_err(Error::internal)?;
         let published = headings.iter().filter(|heading| heading.is_published).map(|heading| heading.name);
-        Ok(Self {
-            name: R::TABLE,
-            frame: DataFrame::new(height, columns.collect()).map_err(Error::internal)?,
-            published: published.collect(),
-        })
+        Ok(Self { name, frame, published: published.collect() })
     }
 
     /// Its rows, or those whose first column names the `crop`.

@@ -88,10 +88,10 @@ fn columns<'a>(config: &StudyConfig, panel: &'a Panel) -> Result<Vec<Column<'a>>
 fn write(file: &mut dyn io::Write, config: &StudyConfig, panel: &Panel, format: Format) -> io::Result<()> {
     let (names, values): (Vec<_>, Vec<_>) = columns(config, panel).map_err(io::Error::other)?.into_iter().unzip();
     let rows = panel.rows().map_err(io::Error::other)?;
-    let rows = rows.iter().map(|row| values.iter().map(|value| value(row)).collect());
+    let mut rows = rows.iter().map(|row| values.iter().map(|value| value(row)).collect());
     match format {
         Format::Csv => csv::write(file, names.iter().map(String::as_str), rows, false),
-        Format::Parquet => parquet::write(file, &names, rows),
+        Format::Parquet => parquet::write(file, &names, &mut rows),
     }
 }
 

@@ -46,7 +46,9 @@ use crate::controls::Residuals;
 /// # Ok::<(), cropcurve::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Study(StudyConfig);
+pub struct Study {
+    config: StudyConfig,
+}
 
 impl Study {
     /// Reads a config file.
@@ -55,7 +57,7 @@ impl Study {
     ///
     /// If the file cannot be read or has problems, all of which the error lists.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        StudyConfig::parse(&Document::open(path.as_ref())?).map(Self)
+        StudyConfig::parse(&Document::open(path.as_ref())?).map(|config| Self { config })
     }
 
     /// Reads the text of a config.
@@ -64,7 +66,7 @@ impl Study {
     ///
     /// If it has problems, all of which the error lists.
     pub fn from_toml(text: &str) -> Result<Self> {
-        StudyConfig::parse(&Document::new(Path::new("config"), text.to_owned())).map(Self)
+        StudyConfig::parse(&Document::new(Path::new("config"), text.to_owned())).map(|config| Self { config })
     }
 
     /// Runs every stage on the inputs under the folder `data`. It writes and prints nothing.
@@ -73,9 +75,9 @@ impl Study {
     ///
     /// If an input is missing or bad, or the data are too thin for some crop or period.
     pub fn estimate(&self, data: impl AsRef<Path>) -> Result<Estimates> {
-        let prepared = prepare(&self.0, data.as_ref(), None).map_err(blame_damage)?;
-        let (mut crops, mut residuals) = stages::baseline(&self.0, &prepared)?;
-        stages::add_variants(&self.0, &prepared, &mut crops)?;
+        let prepared = prepare(&self.config, data.as_ref(), None).map_err(blame_damage)?;
+        let (mut crops, mut residuals) = stages::baseline(&self.config, &prepared)?;
+        stages::add_variants(&self.config, &prepared, &mut crops)?;
         for (crop, residuals) in crops.iter().zip(&mut residuals) {
             if crop.metadata.is_fips {
                 for unit in &mut residuals.units {
@@ -84,7 +86,7 @@ impl Study {
             }
         }
         let warnings = prepared.panels.warnings().iter().cloned().chain(crops.iter().flat_map(warnings::all)).collect();
-        Ok(Estimates { level: self.0.inference.level, crops, residuals, warnings })
+        Ok(Estimates { level: self.config.inference.level, crops, residuals, warnings })
     }
 }
 
@@ -129,7 +131,8 @@ impl Estimates {
     }
 
     fn period(&self, crop: &str, [first, last]: [i32; 2]) -> Result<&PeriodResults> {
-        let (periods, years) = (&self.crops[self.index(crop)?].periods, Years::new(first, last));
+        let periods = &self.crops[self.index(crop)?].periods;
+        let years = Years::new(first, last);
         let known = || format!("one of {}", shortlist(periods.iter().map(|period| period.years)));
         periods
             .iter()

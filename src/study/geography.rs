@@ -5,8 +5,8 @@ use std::path::Path;
 
 use cropcurve_base::Result;
 use cropcurve_base::parallel::each;
-use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::outline::Outline;
 use cropcurve_sources::places::shapes::Shapes;
 use cropcurve_sources::scenario::{self, Model};
 

@@ -6,7 +6,7 @@ use cropcurve_base::progress::{say, stage};
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::fingerprint::{self, Fingerprint};
 use cropcurve_sources::locate;
-use cropcurve_sources::weather::grid::weights::WeightsCache;
+use cropcurve_sources::weather::weights_cache::WeightsCache;
 
 use super::geography::Geography;
 use crate::config::StudyConfig;

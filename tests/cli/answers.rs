@@ -80,8 +80,10 @@ fn adaptation_is_the_difference_of_each_period_s_true_loss_and_gets_its_verdict(
 #[test]
 fn the_flexible_curve_equals_a_refit_without_each_state_year_and_fold() {
     let known = Known::usual();
-    let (estimates, (scratch, _)) = (estimate(&known, ""), run(&known, ""));
-    let (rows, eye) = (estimates.residuals("corn").unwrap(), Array2::<f64>::eye(41));
+    let estimates = estimate(&known, "");
+    let (scratch, _) = run(&known, "");
+    let rows = estimates.residuals("corn").unwrap();
+    let eye = Array2::<f64>::eye(41);
     let differences = &eye.slice(s![2.., ..]) - &eye.slice(s![1..40, ..]) * 2.0 + eye.slice(s![..39, ..]);
     let penalty = differences.t().dot(&differences)
         * numbers(&scratch.table("study", "fits"), "estimator=flexible", "penalty")[0];

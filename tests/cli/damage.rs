@@ -14,7 +14,8 @@ const ROUNDS: usize = 80;
 
 /// Damages each of `files` in turn, while the others are whole.
 fn assert_survives(files: &[(String, Vec<u8>)], call: &str) {
-    let (scratch, mut random) = (Scratch::new(), Xoshiro256PlusPlus::seed_from_u64(1));
+    let scratch = Scratch::new();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     scratch.write("june.nc", june().bytes());
     scratch.write("whole.json", gridded::geojson(&PLACES));
     files.iter().for_each(|(name, bytes)| scratch.write(name, bytes));
@@ -54,7 +55,8 @@ fn netcdf() {
 
 #[test]
 fn rasters() {
-    let (values, prism) = ([1.0, 2.0, 3.0, 4.0, 5.0, 6.0], "PRISM_tmin_stable_4kmD2_20110615_bil.bil");
+    let values = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
+    let prism = "PRISM_tmin_stable_4kmD2_20110615_bil.bil";
     assert_survives(&CELLS.prism(&values), &format!("{prism} --shapes whole.json"));
     assert_survives(
         &[("crops.tif".to_owned(), CELLS.tiff(&values))],

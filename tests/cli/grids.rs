@@ -20,7 +20,8 @@ const GRID: &str = "weather = { source = 'grid', files = ['grids/*.nc'] }\n";
 /// Six states of four counties, each of two cells.
 fn places() -> Vec<Rectangle> {
     let place = |index: u32| {
-        let (west, south) = (f64::from(index % 4 * 2), f64::from(index / 4));
+        let west = f64::from(index % 4 * 2);
+        let south = f64::from(index / 4);
         ((17 + index / 4) * 1000 + 1 + index % 4, [west, south, west + 2.0, south + 1.0])
     };
     (0..24).map(place).collect()
@@ -39,7 +40,9 @@ fn month(year: usize, month: usize) -> Vec<u8> {
 }
 
 fn study() -> Scratch {
-    let (scratch, curve, mut yields) = (Scratch::new(), piecewise(29.0, -0.006), "fips,year,yield,area\n".to_owned());
+    let scratch = Scratch::new();
+    let curve = piecewise(29.0, -0.006);
+    let mut yields = "fips,year,yield,area\n".to_owned();
     for year in YEARS {
         [7, 8]
             .into_iter()
@@ -111,7 +114,8 @@ fn a_scenario_of_two_degrees_everywhere_is_the_study_s_own_warming() {
 
 #[test]
 fn the_shipped_grid_study_fetches_its_months_and_runs() {
-    let (scratch, server) = (study(), Server::start());
+    let scratch = study();
+    let server = Server::start();
     YEARS.for_each(|year| {
         [7, 8].into_iter().for_each(|number| {
             server.serve(&format!("{year}/ncdd-{year}{number:02}-grd-scaled.nc"), month(year, number))

@@ -152,7 +152,8 @@ fn a_365_day_calendar_is_filled_and_counted_but_no_other_gap_is() {
 #[test]
 fn a_panel_s_hot_bins_r_s_names_and_codes_are_read_as_meant() {
     let read = |name: &dyn Fn(i32) -> String, last: i32, more: &str| {
-        let (scratch, names) = (Scratch::new(), (-5..=last).map(name).collect::<Vec<_>>().join(","));
+        let scratch = Scratch::new();
+        let names = (-5..=last).map(name).collect::<Vec<_>>().join(",");
         let days: Vec<_> = (-5..=last)
             .map(|bin| if bin < 40 { f64::from(bin + 6) / 8.0 } else { 4.0 / f64::from(last - 39) }.to_string())
             .collect();
@@ -163,7 +164,8 @@ fn a_panel_s_hot_bins_r_s_names_and_codes_are_read_as_meant() {
         scratch.run("panel study.toml").ok();
         scratch.read("output/study/panel/corn.csv")
     };
-    let (plain, of_r) = (|bin| format!("bin{bin}"), |bin| format!("bin{bin}").replace('-', "."));
+    let plain = |bin| format!("bin{bin}");
+    let of_r = |bin| format!("bin{bin}").replace('-', ".");
     let expected = read(&plain, 40, "");
     assert_eq!(read(&plain, 43, ""), expected);
     assert_eq!(read(&of_r, 40, ""), expected);

@@ -34,7 +34,8 @@ fn progress_resets_the_retries_and_a_busy_server_is_waited_for() {
 
 #[test]
 fn a_socks_proxy_is_refused_by_name_and_does_not_switch_off_another() {
-    let ((server, scratch, _), proxy) = (archive_on(Server::with_tls().0, "retries = 0"), Server::start());
+    let (server, scratch, _) = archive_on(Server::with_tls().0, "retries = 0");
+    let proxy = Server::start();
     let socks = proxy.address.replace("http", "socks5");
     Outcome::of(scratch.command("fetch paper.toml").env("ALL_PROXY", &socks)).refused(&["ALL_PROXY", "SOCKS"]);
     assert!(proxy.requests().is_empty());
@@ -46,7 +47,8 @@ fn a_socks_proxy_is_refused_by_name_and_does_not_switch_off_another() {
 
 #[test]
 fn a_file_is_public_by_its_role_whatever_its_name_and_is_announced() {
-    let (server, scratch) = (Server::of_stations(&World(2001..=2002)), Scratch::new());
+    let server = Server::of_stations(&World(2001..=2002));
+    let scratch = Scratch::new();
     let renamed = [
         ("nass/corn.csv.gz", "corn.csv"),
         ("noaa/ghcnd_hcn.tar.gz", "days.tgz"),
@@ -69,7 +71,8 @@ fn a_file_is_public_by_its_role_whatever_its_name_and_is_announced() {
 
 #[test]
 fn the_bulk_file_outlives_a_typo_and_a_ragged_row() {
-    let (server, scratch) = (Server::of_stations(&World(2001..=2002)), Scratch::new());
+    let server = Server::of_stations(&World(2001..=2002));
+    let scratch = Scratch::new();
     let fetch = |item: &str| {
         scratch.write("data/daily.csv", "");
         let crop = format!("crops.corn = {{ yields = 'corn.csv', item = '{item}', months = [3, 8] }}");
@@ -89,7 +92,8 @@ fn the_bulk_file_outlives_a_typo_and_a_ragged_row() {
 
 #[test]
 fn a_month_that_is_only_preliminary_is_called_that() {
-    let (server, scratch) = (Server::start(), Scratch::new());
+    let server = Server::start();
+    let scratch = Scratch::new();
     for (name, text) in World(2001..=2001).nclimgrid_files() {
         server.serve(&name.replace("07-cty-scaled", "07-cty-prelim"), text);
     }

@@ -22,7 +22,8 @@ fn french(row: &Row) -> String {
 
 #[test]
 fn any_codes_and_names_give_the_same_estimates_and_every_written_panel_reads_back() {
-    let (scratch, known) = (Scratch::new(), Known::usual());
+    let scratch = Scratch::new();
+    let known = Known::usual();
     scratch.write("data/panel.csv", known.csv());
     let expected = curves(&scratch, &format!("{YEARS}{PANEL}"));
     scratch.write("data/panel.csv", known.with_columns("fips,state", french));
@@ -57,7 +58,8 @@ fn any_codes_and_names_give_the_same_estimates_and_every_written_panel_reads_bac
 
 #[test]
 fn groups_may_come_from_the_list_of_places_and_narrow_the_study() {
-    let (scratch, known) = (Scratch::new(), Known::usual());
+    let scratch = Scratch::new();
+    let known = Known::usual();
     scratch.write("data/panel.csv", known.with_columns("departement", |row| format!("{}.0", row.unit)));
     let list: String = (1..32).map(|unit| format!("{unit:02};zone {}\n", unit / 4)).collect();
     scratch.write("data/list.csv", format!("departement;region\n{list}O0;zone 0\n"));
@@ -72,7 +74,8 @@ fn groups_may_come_from_the_list_of_places_and_narrow_the_study() {
 
 #[test]
 fn daily_tables_and_both_kinds_of_stations_work_with_own_codes_and_without_precipitation() {
-    let (scratch, world) = (Scratch::new(), World(2001..=2003));
+    let scratch = Scratch::new();
+    let world = World(2001..=2003);
     let own = |text: String| {
         COUNTIES.iter().fold(text.replace("fips", "departement"), |text, county| {
             text.replace(&format!("{},", county.0), &format!("D{},", county.0))
@@ -125,7 +128,8 @@ fn daily_tables_and_both_kinds_of_stations_work_with_own_codes_and_without_preci
 
 #[test]
 fn stata_excel_and_zipped_tables_give_the_results_of_the_text() {
-    let (scratch, text) = (Scratch::new(), Known::usual().csv().replace("bin-", "binMinus"));
+    let scratch = Scratch::new();
+    let text = Known::usual().csv().replace("bin-", "binMinus");
     scratch.write("data/panel.csv", &text);
     let expected = curves(&scratch, &format!("{YEARS}{PANEL}"));
     let names: Vec<String> = text.lines().next().unwrap().split(',').map(String::from).collect();
@@ -164,7 +168,8 @@ fn stata_excel_and_zipped_tables_give_the_results_of_the_text() {
 
 #[test]
 fn a_damaged_workbook_or_parquet_file_is_refused_by_name_and_never_panics() {
-    let (scratch, mut known) = (Scratch::new(), Known::usual());
+    let scratch = Scratch::new();
+    let mut known = Known::usual();
     known.0.truncate(3);
     scratch.write("data/panel.csv", known.csv());
     scratch.write("study.toml", format!("{YEARS}{PANEL}"));

@@ -10,7 +10,8 @@ use crate::support::{Scratch, assert_close, assert_has, numbers};
 const DAILY: &str = "years = [2001, 2020]\nweather = { source = 'daily', daily = 'daily.csv' }\n";
 
 fn with_world() -> Scratch {
-    let (scratch, world) = (Scratch::new(), World(2001..=2020));
+    let scratch = Scratch::new();
+    let world = World(2001..=2020);
     let price = |(index, line): (usize, &str)| {
         format!(
             "{line},{}\n",
@@ -132,7 +133,8 @@ fn a_bad_variant_is_named_with_its_line_and_a_thin_one_does_not_stop_the_others(
 
 #[test]
 fn thirds_rank_places_by_their_days_from_29_degrees() {
-    let (scratch, known) = (Scratch::new(), Known::usual());
+    let scratch = Scratch::new();
+    let known = Known::usual();
     let heat = |unit: usize| {
         known.0.iter().filter(|row| row.unit == unit).map(|row| row.effect(&|bin| f64::from(bin >= 29), 0)).sum::<f64>()
     };
@@ -176,7 +178,8 @@ fn timing_finds_the_months_whose_heat_hurts_and_a_ready_panel_says_that_it_has_n
 
 #[test]
 fn long_differences_recover_the_slopes_whatever_each_state_s_own_change() {
-    let (scratch, mut known) = (Scratch::new(), Known::new(-5, 0.0, |_, bin| piecewise(29.0, -0.005)(bin)));
+    let scratch = Scratch::new();
+    let mut known = Known::new(-5, 0.0, |_, bin| piecewise(29.0, -0.005)(bin));
     known.0.retain(|row| (row.unit, row.year) != (5, 2002));
     known.0.iter_mut().for_each(|row| {
         row.crop_yield *= (0.001 * f64::from(row.year - 2000) * (row.unit / 4) as f64 + 1e-7 * row.rain.powi(2)).exp()
@@ -202,7 +205,8 @@ fn long_differences_recover_the_slopes_whatever_each_state_s_own_change() {
 
 #[test]
 fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
-    let (scratch, mut known) = (Scratch::new(), Known::usual());
+    let scratch = Scratch::new();
+    let mut known = Known::usual();
     known.0.retain(|row| !(row.unit * 7 + row.year as usize).is_multiple_of(9));
     // One degree of latitude apart, which is 111 km.
     scratch.write(
@@ -211,11 +215,10 @@ fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
     );
     let config = format!("{YEARS}{PANEL}inference.conley_km = 350");
     scratch.study("study", &config).ok();
-    let (found, estimates) = (
-        &scratch.table("study", "piecewise")[0],
-        Study::from_toml(&config).unwrap().estimate(scratch.path("data")).unwrap(),
-    );
-    let (rows, break_at) = (estimates.residuals("corn").unwrap(), found.number("break"));
+    let found = &scratch.table("study", "piecewise")[0];
+    let estimates = Study::from_toml(&config).unwrap().estimate(scratch.path("data")).unwrap();
+    let rows = estimates.residuals("corn").unwrap();
+    let break_at = found.number("break");
     let basis = Array2::from_shape_fn((41, 2), |(bin, side)| {
         [(bin as f64 - 9.5).clamp(0.0, break_at - 10.0), (bin as f64 + 0.5 - break_at).max(0.0)][side]
     });
@@ -223,7 +226,8 @@ fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
     let scores =
         &x * &(&rows.log_yield - x.dot(&solve(&x.t().dot(&x), &x.t().dot(&rows.log_yield)))).insert_axis(Axis(1));
     let related = Array2::from_shape_fn((x.nrows(), x.nrows()), |(i, j)| {
-        let (a, b) = (&known.0[i], &known.0[j]);
+        let a = &known.0[i];
+        let b = &known.0[j];
         f64::from(a.unit == b.unit || (a.year == b.year && a.unit.abs_diff(b.unit) <= 3))
     });
     let error = |combination: Array1<f64>| {

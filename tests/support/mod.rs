@@ -72,7 +72,8 @@ pub fn correlation(a: &[f64], b: &[f64]) -> f64 {
         values.iter().map(|value| value - values.iter().sum::<f64>() / values.len() as f64).collect::<Vec<_>>()
     };
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let (a, b) = (centred(a), centred(b));
+    let a = centred(a);
+    let b = centred(b);
     dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
 }
 

@@ -29,7 +29,8 @@ fn the_flexible_curve_and_the_tests_of_no_effect_give_the_references_and_the_hea
     let said = run(&scratch, "run", &stations(&[]), "DATA").stdout;
     assert_has(&said, &["hurt between 29 and 32 °C", "cuts production by 12.8% (95% interval: 9.1% to 16.3%)"]);
     assert_eq!(said.matches("The data cannot tell whether there has been adaptation").count(), 2);
-    let (table, flexible) = (|name| scratch.table("study", name), "estimator=flexible");
+    let table = |name| scratch.table("study", name);
+    let flexible = "estimator=flexible";
     let expected = |name: &str| reference(&format!("stations_flexible{name}"), "");
     assert_matches(
         &table("curves"),
@@ -122,7 +123,8 @@ fn three_states_give_the_reference_interval_and_both_verdicts() {
 #[test]
 #[ignore = "needs the real data"]
 fn irrigated_and_non_irrigated_corn_give_the_reference_losses() {
-    let (scratch, yields) = (Scratch::new(), folder("WORLD").join("nass/corn_by_irrigation.csv.gz"));
+    let scratch = Scratch::new();
+    let yields = folder("WORLD").join("nass/corn_by_irrigation.csv.gz");
     let names = ["irrigated", "non-irrigated"];
     let variant = |name| {
         format!("[variants.{name}]\ncrops.corn = {{ yields = '{}', item = 'corn, grain, {name}' }}\n", yields.display())

@@ -168,7 +168,8 @@ fn each_publisher_s_file_is_named_and_then_read() {
     let files =
         [("daymet.csv", "Daymet"), ("power.csv", "POWER"), ("prism.csv", "PRISM"), ("cdo.csv.gz", "Climate Data")];
     for (file, publisher) in files {
-        let (case, config) = (Case::new("publisher-weather"), format!("{}.toml", file.split('.').next().unwrap()));
+        let case = Case::new("publisher-weather");
+        let config = format!("{}.toml", file.split('.').next().unwrap());
         let advice = format!("places = {{ 19153 = {file:?} }}");
         case.call(&format!("panel {config}")).refused(&[publisher, &advice]);
         case.with_weather(&config, &advice).ok();

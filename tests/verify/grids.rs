@@ -47,7 +47,8 @@ fn new_jersey_by_area_and_by_cropland() {
         let expected = reference("NJ_county_reference_june", &format!("weights={weights}"));
         assert_matches(&exposure(&format!("{NEW_JERSEY} {COUNTIES} {more}")), "", &expected, "unit", &columns);
     }
-    let (found, by_day) = (exposure(&format!("{NEW_JERSEY} {COUNTIES}")), reference("NJ_county_reference", ""));
+    let found = exposure(&format!("{NEW_JERSEY} {COUNTIES}"));
+    let by_day = reference("NJ_county_reference", "");
     for row in reference("NJ_county_reference_june", "weights=area") {
         let county = format!("unit={}", row.text("unit"));
         assert_close(

@@ -96,7 +96,8 @@ fn each_clustering_gives_the_reference_errors_and_tests() {
 fn the_written_panel_has_the_reference_rows_and_reads_back_to_the_same_estimates() {
     let scratch = Scratch::new();
     run(&scratch, "panel", &stations(&[]), "DATA");
-    let (text, expected) = (scratch.read("output/study/panel/corn.csv"), reference("stations_panel_rows", ""));
+    let text = scratch.read("output/study/panel/corn.csv");
+    let expected = reference("stations_panel_rows", "");
     let starts: Vec<_> = expected
         .iter()
         .map(|row| format!("{},{},", row.text("fips"), row.text("year")))

@@ -73,7 +73,8 @@ const Q: [f64; 16] = [
 fn acos_over_pi(depth: f64, fused: bool) -> f64 {
     let step = |low: f64, high: f64, power: f64| if fused { high.mul_add(power, low) } else { high * power + low };
     let a = 1.0 - depth;
-    let (a2, a4) = (a * a, a * a * (a * a));
+    let a2 = a * a;
+    let a4 = a * a * (a * a);
     let cubic = |i: usize| step(step(Q[i], Q[i + 1], a), step(Q[i + 2], Q[i + 3], a), a2);
     let q = step(step(cubic(0), cubic(4), a4), step(cubic(8), cubic(12), a4), a4 * a4);
     depth.sqrt() * step(0.5, q, a)
@@ -96,7 +97,8 @@ impl TimeAbove {
     }
 
     pub fn total(&self) -> ByThreshold {
-        let (mut times, mut whole) = ([0.0; THRESHOLDS], 0.0);
+        let mut times = [0.0; THRESHOLDS];
+        let mut whole = 0.0;
         for index in (0..THRESHOLDS).rev() {
             whole += self.whole_days[index + 1];
             let [a, b, c, d]: [f64; 4] =
@@ -118,7 +120,9 @@ fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weights: &[f64]) {
     let fused = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
     for ((lows, highs), weights) in tmin.chunks(LANES).zip(tmax.chunks(LANES)).zip(weights.chunks(LANES)) {
         // Unused lanes repeat a day, with no weight.
-        let (low, high, weight) = (padded(lows, lows[0]), padded(highs, highs[0]), padded(weights, 0.0));
+        let low = padded(lows, lows[0]);
+        let high = padded(highs, highs[0]);
+        let weight = padded(weights, 0.0);
         // A flat day gets any finite number, since no threshold lies inside it.
         let per_degree: [f64; LANES] = std::array::from_fn(|lane| 2.0 / (high[lane] - low[lane] + 1e-300));
         let thresholds_up_to = |t: f64| ((t.floor() - f64::from(COLDEST) + 1.0) as usize).min(THRESHOLDS);
@@ -128,7 +132,8 @@ fn add_days(sums: &mut TimeAbove, tmin: &[f64], tmax: &[f64], weights: &[f64]) {
         let mut t = first as f64 + f64::from(COLDEST);
         for sums in &mut sums.shares[first..end.max(first)] {
             for lane in 0..LANES {
-                let (from_low, to_high) = (t - low[lane], high[lane] - t);
+                let from_low = t - low[lane];
+                let to_high = high[lane] - t;
                 let nearer = if from_low < to_high { from_low } else { to_high };
                 let beyond = acos_over_pi(if nearer > 0.0 { nearer } else { 0.0 } * per_degree[lane], fused);
                 sums[lane] += weight[lane] * if from_low <= to_high { 1.0 - beyond } else { beyond };

@@ -198,7 +198,9 @@ impl Schedule {
                 .iter()
                 .any(|(years, season)| season.harvest_year(month).is_some_and(|year| years.contains(year)));
             schedule.slots.push(needed.then_some(schedule.months.len()));
-            schedule.months.extend(needed.then_some(month));
+            if needed {
+                schedule.months.push(month);
+            }
         }
         schedule
     }

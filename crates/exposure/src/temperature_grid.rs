@@ -130,7 +130,8 @@ mod tests {
 
     #[test]
     fn hotter_time_joins_the_last_bin_only_if_the_top_is_open() {
-        let (grid, days) = (TemperatureGrid::new([1.0; 41], 9.0), Array1::ones(41));
+        let grid = TemperatureGrid::new([1.0; 41], 9.0);
+        let days = Array1::ones(41);
         assert_eq!(days.dot(&grid.covering(34..37, true).pooling()).to_vec(), [1.0, 1.0, 5.0]);
         assert_eq!(days.dot(&grid.covering(34..37, false).pooling()).to_vec(), [1.0; 3]);
         assert_eq!(grid.covering(34..37, false).days_above(), 4.0);
@@ -138,7 +139,8 @@ mod tests {
 
     #[test]
     fn only_a_season_without_frost_is_shown_against_its_average_day() {
-        let (days, line) = (std::array::from_fn(|bin| f64::from(bin >= 20)), Array1::linspace(0.0, 40.0, 41));
+        let days = std::array::from_fn(|bin| f64::from(bin >= 20));
+        let line = Array1::linspace(0.0, 40.0, 41);
         assert_close(&[TemperatureGrid::new(days, 0.49).reference_weights().dot(&line)], &[30.0], 1e-12);
         assert_eq!(TemperatureGrid::new(days, 0.5).reference_weights().sum(), 0.0);
     }

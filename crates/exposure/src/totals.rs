@@ -44,7 +44,8 @@ impl Totals {
     /// thresholds, and as constant beyond the two ends.
     #[inline]
     pub fn warmed_times(&self, degrees: f64) -> ByThreshold {
-        let (whole, share) = (degrees.floor(), degrees - degrees.floor());
+        let whole = degrees.floor();
+        let share = degrees - degrees.floor();
         let at = |index: isize| self.times[index.clamp(0, TemperatureGrid::THRESHOLDS as isize - 1) as usize];
         std::array::from_fn(|index| {
             let source = index as isize - whole as isize;

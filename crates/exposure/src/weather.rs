@@ -63,7 +63,8 @@ impl PlaceWeather {
         for (index, season) in schedule.seasons.iter().enumerate() {
             let Some(year) = season.harvest_year(month).filter(|&year| schedule.years.contains(year)) else { continue };
             let entry = index * schedule.years.count() + (year - schedule.years.first) as usize;
-            let (weather, whole_months) = (&mut self.seasons[entry], self.whole_months[entry].get_or_insert(0));
+            let weather = &mut self.seasons[entry];
+            let whole_months = self.whole_months[entry].get_or_insert(0);
             let Some(totals) = totals else { continue };
             weather.totals.add(totals);
             *whole_months += 1;
@@ -121,14 +122,16 @@ impl Weather {
     /// A season is whole if every day has its temperatures and its precipitation. The last may be absent from the
     /// whole source, unless it is `needed`.
     pub fn into_seasons(self, needed: bool) -> Seasons {
-        let (years, seasons) = (self.schedule.years, &self.schedule.seasons);
+        let years = self.schedule.years;
+        let seasons = &self.schedule.seasons;
         let has_precipitation = self.places.values().any(|place| place.has_precipitation);
-        let (stride, mut index) = (seasons.len() * years.count(), Vec::new());
+        let stride = seasons.len() * years.count();
+        let mut index = Vec::new();
         for (number, place) in self.places.values().enumerate() {
-            for (entry, whole_months) in place.whole_months.iter().enumerate().filter(|entry| entry.1.is_some()) {
+            for (entry, whole_months) in place.whole_months.iter().enumerate().filter(|(_, months)| months.is_some()) {
                 let season = seasons[entry / years.count()];
-                let whole = *whole_months == Some(season.month_count())
-                    && !((has_precipitation || needed) && place.seasons[entry].totals.precipitation.is_nan());
+                let lacks_rain = (has_precipitation || needed) && place.seasons[entry].totals.precipitation.is_nan();
+                let whole = *whole_months == Some(season.month_count()) && !lacks_rain;
                 index.push(SeasonKey {
                     place: number as u32,
                     season: Some(season),
@@ -224,7 +227,8 @@ mod tests {
 
     #[test]
     fn bins_and_the_time_below_them_sum_to_the_days_of_common_and_leap_seasons_and_months() {
-        let (seasons, days_below) = (winters(|_| Some(2.0)), 3.0);
+        let seasons = winters(|_| Some(2.0));
+        let days_below = 3.0;
         let days = [0, 1].map(|row| seasons.store.get(row).totals.by_degree().iter().sum::<f64>() + days_below);
         assert_close(&days, &[90.0, 91.0], 1e-12);
         let leap = seasons.store.get(1);

@@ -26,7 +26,9 @@ pub struct Axis {
 }
 
 fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
-    values.filter(|value| value.is_finite()).map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    let mut finite = values.filter(|value| value.is_finite());
+    let first = finite.next()?;
+    Some(finite.fold((first, first), |(low, high), value| (low.min(value), high.max(value))))
 }
 
 impl Axis {
@@ -86,7 +88,8 @@ impl Axis {
     pub fn logarithmic(label: &str, values: impl Iterator<Item = f64>) -> Self {
         let (low, high) = extent(values.filter(|&value| value > 0.0).map(f64::log10)).unwrap_or((0.0, 0.0));
         let margin = (MARGIN * (high - low)).max(0.03);
-        let (low, high) = (low - margin, high + margin);
+        let low = low - margin;
+        let high = high + margin;
         let (multiples, stride): (&[f64], _) = match high - low {
             ..0.7 => return Self { logarithmic: true, ..Self::between(label, 10f64.powf(low), 10f64.powf(high)) },
             ..2.5 => (&[1.0, 2.0, 5.0], 1),

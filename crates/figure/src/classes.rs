@@ -25,6 +25,13 @@ pub struct Classes {
     colours: Vec<Colour>,
 }
 
+/// One class, and the items that fall in it.
+pub(crate) struct Class<T> {
+    pub colour: Colour,
+    pub label: String,
+    pub items: Vec<T>,
+}
+
 impl Classes {
     /// Red below zero, blue above, and darker further out. The outermost begin at about three quarters of `reach`.
     pub fn diverging(reach: f64) -> Self {
@@ -39,7 +46,9 @@ impl Classes {
         let at = |share: f64| {
             sorted.get((share * (sorted.len() as f64 - 1.0)).round() as usize).copied().unwrap_or_default()
         };
-        let (low, high, count) = (at(0.03), at(0.97), ORANGES.len() as i32);
+        let low = at(0.03);
+        let high = at(0.97);
+        let count = ORANGES.len() as i32;
         let width = round_up((high - low) / f64::from(count));
         if at(0.0) >= 0.0 {
             Self { width, first: (low / width).floor() as i32, colours: ORANGES.to_vec() }
@@ -54,12 +63,8 @@ impl Classes {
         }
     }
 
-    /// Each class that has some of the `items`, from the lowest: its colour, its label and those items.
-    pub(crate) fn sort<T>(
-        &self,
-        items: impl IntoIterator<Item = (T, f64)>,
-        unit: &str,
-    ) -> Vec<(Colour, String, Vec<T>)> {
+    /// Each class that has some of the `items`, from the lowest.
+    pub(crate) fn sort<T>(&self, items: impl IntoIterator<Item = (T, f64)>, unit: &str) -> Vec<Class<T>> {
         let last = self.first + self.colours.len() as i32 - 1;
         let decimals =
             (0..12).find(|&decimals| (self.width * 10f64.powi(decimals) + 1e-9).fract() < 1e-6).unwrap_or(12);
@@ -69,12 +74,15 @@ impl Classes {
             _ if class == last => format!("from {}", limit(class)),
             _ => format!("{} to {}", limit(class), limit(class + 1)),
         };
-        let mut classes: Vec<_> =
-            (self.first..).zip(&self.colours).map(|(class, colour)| (*colour, label(class), Vec::new())).collect();
+        let mut classes: Vec<_> = (self.first..)
+            .zip(&self.colours)
+            .map(|(class, colour)| Class { colour: *colour, label: label(class), items: Vec::new() })
+            .collect();
         for (item, value) in items {
-            classes[(((value / self.width).floor() as i32).clamp(self.first, last) - self.first) as usize].2.push(item);
+            let class = ((value / self.width).floor() as i32).clamp(self.first, last);
+            classes[(class - self.first) as usize].items.push(item);
         }
-        classes.retain(|class| !class.2.is_empty());
+        classes.retain(|class| !class.items.is_empty());
         classes
     }
 
@@ -82,7 +90,7 @@ impl Classes {
     pub fn marks(&self, areas: Vec<(Vec<Point>, f64)>, unit: &str) -> Vec<Mark> {
         self.sort(areas, unit)
             .into_iter()
-            .map(|(colour, label, outlines)| Shape::Areas(colour, outlines).labelled(label))
+            .map(|class| Shape::Areas(class.colour, class.items).labelled(class.label))
             .collect()
     }
 }

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::labels::printable;
-use crate::marks::{Canvas, Outcome, UNITS};
+use crate::marks::{Canvas, Outcome, Point, UNITS};
 use crate::readings::{Frame, Reading};
 use crate::text::Face;
 use crate::{Axis, Figure, Mark, Plot, WIDTH};
@@ -45,53 +45,82 @@ fn write(canvas: &Canvas, text: &str, style: TextStyle, anchor: HPos, (x, y): (f
     canvas.draw(&Text::new(text.to_owned(), (units(x), units(y)), style.pos(Pos::new(anchor, VPos::Center))))
 }
 
+/// Where a figure's parts lie, in points from its top.
+struct Layout {
+    /// The top of the map or of the first row of plots, under any banner.
+    top: f64,
+    /// With its title; zero if there is no map.
+    map_height: f64,
+    row_height: f64,
+    legend_top: f64,
+    height: f64,
+}
+
+impl Layout {
+    fn of(figure: &Figure, legend_lines: usize, synthetic: bool) -> Self {
+        let strip = if figure.plots.iter().any(|plot| plot.strip.is_some()) { STRIP_HEIGHT } else { 0.0 };
+        let row_height = TITLE_HEIGHT + figure.height + strip + X_AXIS_HEIGHT;
+        let top = if synthetic { BANNER_HEIGHT } else { 0.0 };
+        let map_height = figure.map.as_ref().map_or(0.0, |map| TITLE_HEIGHT + map.height + 6.0);
+        let legend_top = top + map_height + row_height * figure.plots.len().div_ceil(figure.columns) as f64;
+        let height = legend_top + LEGEND_LINE * legend_lines as f64 + 6.0;
+        Self { top, map_height, row_height, legend_top, height }
+    }
+
+    fn map_frame(&self) -> Frame {
+        let bottom = self.top + self.map_height;
+        Frame {
+            left: 0.0,
+            right: WIDTH,
+            top: self.top + TITLE_HEIGHT,
+            bottom,
+            floor: bottom,
+            figure_height: self.height,
+        }
+    }
+
+    /// The frame of a `plot` in a cell that has this top left corner and this `width`.
+    fn plot_frame(&self, plot: &Plot, (left, top): Point, width: f64) -> Frame {
+        let floor = top + self.row_height - X_AXIS_HEIGHT;
+        Frame {
+            left: left + gutter(plot),
+            right: left + width - RIGHT_MARGIN,
+            top: top + TITLE_HEIGHT,
+            bottom: if plot.strip.is_some() { floor - STRIP_HEIGHT } else { floor },
+            floor,
+            figure_height: self.height,
+        }
+    }
+}
+
 pub fn svg(figure: &Figure, synthetic: bool) -> Result<(String, Vec<Reading>)> {
     let legend = legend_lines(figure);
-    let strip = if figure.plots.iter().any(|plot| plot.strip.is_some()) { STRIP_HEIGHT } else { 0.0 };
-    let row_height = TITLE_HEIGHT + figure.height + strip + X_AXIS_HEIGHT;
-    let top = if synthetic { BANNER_HEIGHT } else { 0.0 };
-    let map_height = figure.map.as_ref().map_or(0.0, |map| TITLE_HEIGHT + map.height + 6.0);
-    let bottom = top + map_height + row_height * figure.plots.len().div_ceil(figure.columns) as f64;
-    let height = bottom + LEGEND_LINE * legend.len() as f64 + 6.0;
+    let layout = Layout::of(figure, legend.len(), synthetic);
+    let [view_width, view_height] = [WIDTH, layout.height].map(|points| units(points).cast_unsigned());
 
-    let (mut drawing, mut readings) = (String::new(), Vec::new());
-    let size = (units(WIDTH), units(height));
+    let mut drawing = String::new();
+    let mut readings = Vec::new();
     let mut draw = || -> Outcome {
-        let canvas =
-            SVGBackend::with_string(&mut drawing, (size.0.cast_unsigned(), size.1.cast_unsigned())).into_drawing_area();
+        let canvas = SVGBackend::with_string(&mut drawing, (view_width, view_height)).into_drawing_area();
         canvas.fill(&WHITE)?;
         if synthetic {
-            write(
-                &canvas,
-                "Made from synthetic data",
-                font(TEXT),
-                HPos::Right,
-                (WIDTH - RIGHT_MARGIN, BANNER_HEIGHT / 2.0 + 2.0),
-            )?;
+            let at = (WIDTH - RIGHT_MARGIN, BANNER_HEIGHT / 2.0 + 2.0);
+            write(&canvas, "Made from synthetic data", font(TEXT), HPos::Right, at)?;
         }
         if let Some(map) = &figure.map {
-            write(
-                &canvas,
-                &Face::Bold.shortened(&map.title, TITLE, WIDTH),
-                bold(),
-                HPos::Center,
-                (WIDTH / 2.0, top + TITLE_HEIGHT / 2.0),
-            )?;
-            let levels = [top + TITLE_HEIGHT, top + map_height, top + map_height];
-            readings.extend(Frame { sides: [0.0, WIDTH], levels, figure: [WIDTH, height] }.map_readings(map));
+            let title = Face::Bold.shortened(&map.title, TITLE, WIDTH);
+            write(&canvas, &title, bold(), HPos::Center, (WIDTH / 2.0, layout.top + TITLE_HEIGHT / 2.0))?;
+            readings.extend(layout.map_frame().map_readings(map));
         }
         let width = WIDTH / figure.columns as f64;
         for (index, plot) in figure.plots.iter().enumerate() {
-            let corner = (width * (index % figure.columns) as f64, top + row_height * (index / figure.columns) as f64);
-            draw_plot(&canvas, plot, corner, (width, row_height))?;
-            let (sides, floor) =
-                ([corner.0 + gutter(plot), corner.0 + width - RIGHT_MARGIN], corner.1 + row_height - X_AXIS_HEIGHT);
-            let levels =
-                [corner.1 + TITLE_HEIGHT, if plot.strip.is_some() { floor - STRIP_HEIGHT } else { floor }, floor];
-            readings.extend(Frame { sides, levels, figure: [WIDTH, height] }.readings(plot));
+            let left = width * (index % figure.columns) as f64;
+            let top = layout.top + layout.row_height * (index / figure.columns) as f64;
+            draw_plot(&canvas, plot, (left, top), (width, layout.row_height))?;
+            readings.extend(layout.plot_frame(plot, (left, top), width).readings(plot));
         }
         for (index, line) in legend.iter().enumerate() {
-            draw_legend_line(&canvas, line, bottom + LEGEND_LINE * (index as f64 + 0.7))?;
+            draw_legend_line(&canvas, line, layout.legend_top + LEGEND_LINE * (index as f64 + 0.7))?;
         }
         canvas.present()
     };
@@ -99,12 +128,17 @@ pub fn svg(figure: &Figure, synthetic: bool) -> Result<(String, Vec<Reading>)> {
 
     // plotters gives the size in its own units; the opening tag is rewritten with the printed size.
     let caption = printable(&figure.caption);
-    let values = context!(width => WIDTH, height, view => format!("0 0 {} {}", size.0, size.1), caption);
+    let view = format!("0 0 {view_width} {view_height}");
+    let values = context!(width => WIDTH, height => layout.height, view, caption);
     let opening = Environment::new().render_named_str("opening.xml", OPENING, values).map_err(Error::new)?;
-    let body = drawing.split_once('>').map_or("", |(_, body)| body.trim_end().trim_end_matches("</svg>"));
+    let (_, body) = drawing.split_once('>').ok_or_else(|| Error::new("the drawing has no opening tag"))?;
+    let body = body.trim_end().trim_end_matches("</svg>");
     // The opacity of a whole shape would have it drawn on a layer of its own, many times slower.
     let body = body.replace(r#" opacity="0."#, r#" fill-opacity="0."#);
-    let map = figure.map.as_ref().map(|map| map.svg(&figure.name, units(top + TITLE_HEIGHT))).unwrap_or_default();
+    let map = match &figure.map {
+        Some(map) => map.svg(&figure.name, units(layout.top + TITLE_HEIGHT)),
+        None => String::new(),
+    };
     Ok((format!("{opening}{body}{map}</svg>\n"), readings))
 }
 

@@ -1,4 +1,23 @@
 //! Figures: described once as plots of marks, drawn as SVG, and converted to PNG and PDF.
+//!
+//! A [`Shape`], such as a line or a band, becomes a [`Mark`] once it has its entry in the legend. A [`Plot`] is some
+//! marks between two [`Axis`]es, and a [`Figure`] is some plots, or one [`Map`], over one legend. Rendering it gives a
+//! [`Drawn`], which has the three files and the figure's values in words.
+//!
+//! ```
+//! use cropcurve_figure::{Axis, Figure, Ink, Plot, Shape};
+//!
+//! let curve = Shape::Line(Ink::BLUE, vec![(0.0, 0.0), (29.0, 0.01), (40.0, -0.06)]).labelled("Piecewise");
+//! let plot = Plot::fitted("Corn", Axis::between("°C", 0.0, 40.0), "Log yield", vec![curve]);
+//! let is_synthetic = true;
+//! let drawn = Figure::new("curve", "A made-up curve.", 1, vec![plot]).render(is_synthetic)?;
+//!
+//! assert!(drawn.svg.contains("Piecewise") && drawn.svg.contains("Made from synthetic data"));
+//! assert!(drawn.pdf.starts_with(b"%PDF"));
+//! # Ok::<(), cropcurve_figure::Error>(())
+//! ```
+//!
+//! This is a part of the `cropcurve` program, and its names may change in any release.
 
 mod axis;
 mod classes;

@@ -41,13 +41,14 @@ pub struct ColouredMap {
 /// The projection whose centre is the mean direction of `vertices`.
 fn projection<'a>(vertices: impl Iterator<Item = &'a [f64; 2]>) -> impl Fn(&[f64; 2]) -> [f64; 2] {
     let [x, y, z] = vertices.fold([0.0; 3], |[x, y, z], vertex| {
-        let [east, north] = vertex.map(|degrees| degrees.to_radians().sin_cos());
-        [x + north.1 * east.1, y + north.1 * east.0, z + north.0]
+        let [(sin_east, cos_east), (sin_north, cos_north)] = vertex.map(|degrees| degrees.to_radians().sin_cos());
+        [x + cos_north * cos_east, y + cos_north * sin_east, z + sin_north]
     });
-    let (longitude, (sin_centre, cos_centre)) = (y.atan2(x), z.atan2(x.hypot(y)).sin_cos());
+    let longitude = y.atan2(x);
+    let (sin_centre, cos_centre) = z.atan2(x.hypot(y)).sin_cos();
     move |vertex| {
-        let ((sin_east, cos_east), (sin, cos)) =
-            ((vertex[0].to_radians() - longitude).sin_cos(), vertex[1].to_radians().sin_cos());
+        let (sin_east, cos_east) = (vertex[0].to_radians() - longitude).sin_cos();
+        let (sin, cos) = vertex[1].to_radians().sin_cos();
         let scale = (2.0 / (1.0 + sin_centre * sin + cos_centre * cos * cos_east).max(1e-9)).sqrt();
         [scale * cos * sin_east, scale * (cos_centre * sin - sin_centre * cos * cos_east)]
     }
@@ -56,7 +57,8 @@ fn projection<'a>(vertices: impl Iterator<Item = &'a [f64; 2]>) -> impl Fn(&[f64
 /// The `rings` as SVG's path data, with vertices moved to a lattice of this `step`; and the vertices that are left.
 /// Neighbours' common borders move alike, so no gap opens between them.
 fn path(rings: &[Vec<[i32; 2]>], step: i32) -> (String, usize) {
-    let (mut text, mut count) = (String::new(), 0);
+    let mut text = String::new();
+    let mut count = 0;
     for ring in rings {
         let mut ring: Vec<[i32; 2]> =
             ring.iter().map(|vertex| vertex.map(|at| (at + step / 2).div_euclid(step) * step)).collect();
@@ -103,8 +105,8 @@ impl Map {
         let others: Vec<_> = others.into_iter().flat_map(placed).filter(|ring| ring.iter().any(is_in_view)).collect();
         let places: Vec<_> = places.iter().copied().map(placed).collect();
         (0..16).map(|doublings| FINEST << doublings).find_map(|step| {
-            let ((others, count), (paths, counts)): (_, (Vec<_>, Vec<_>)) =
-                (path(&others, step), places.iter().map(|rings| path(rings, step)).unzip());
+            let (others, count) = path(&others, step);
+            let (paths, counts): (Vec<_>, Vec<_>) = places.iter().map(|rings| path(rings, step)).unzip();
             (count + counts.iter().sum::<usize>() <= vertices).then(|| Self {
                 places: paths,
                 middles: places.iter().map(|rings| middle(rings)).collect(),
@@ -125,13 +127,13 @@ impl Map {
         let classes = Classes::fitted(values).sort(drawn.map(shape), unit);
         let mut ranked: Vec<_> = self.middles.iter().copied().zip(texts).zip(values).collect();
         ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-        let samples = classes.iter().map(|(colour, label, _)| Shape::Areas(*colour, Vec::new()).labelled(label));
+        let samples = classes.iter().map(|class| Shape::Areas(class.colour, Vec::new()).labelled(&class.label));
         ColouredMap {
             title,
             legend: samples.chain((!self.others.is_empty()).then(|| Shape::Hatching.labelled("no data"))).collect(),
             height: self.height,
             ranked: ranked.into_iter().map(|(place, _)| place).collect(),
-            classes: classes.into_iter().map(|(colour, _, paths)| (colour, paths.concat())).collect(),
+            classes: classes.into_iter().map(|class| (class.colour, class.items.concat())).collect(),
             others: self.others.clone(),
         }
     }
@@ -140,7 +142,8 @@ impl Map {
 impl ColouredMap {
     /// The map so many units from the `top`. Its identifiers start with `name`, since a page holds several.
     pub(crate) fn svg(&self, name: &str, top: i32) -> String {
-        let (width, height) = (WIDTH * UNITS, (self.height * UNITS).round());
+        let width = WIDTH * UNITS;
+        let height = (self.height * UNITS).round();
         let mut svg = format!(
             r##"<defs><clipPath id="{name}-view"><rect width="{width}" height="{height}"/></clipPath><pattern id="{name}-hatch" width="28" height="28" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="5" height="28" fill="#aaa"/></pattern></defs><g transform="translate(0 {top})" clip-path="url(#{name}-view)" stroke="#777" stroke-width="1.2">"##
         );
@@ -160,7 +163,8 @@ mod tests {
 
     #[test]
     fn a_small_square_far_from_the_centre_keeps_its_area_on_the_globe() {
-        let (project, side) = (projection([[-95.0, 38.0]].iter()), 1e-4);
+        let project = projection([[-95.0, 38.0]].iter());
+        let side = 1e-4;
         for [x, y] in [[-95.0, 38.0], [-150.0, 65.0], [-60.0, -10.0]] {
             let [origin, east, north] = [[x, y], [x + side, y], [x, y + side]].map(|vertex| project(&vertex));
             let area = (east[0] - origin[0]) * (north[1] - origin[1]) - (east[1] - origin[1]) * (north[0] - origin[0]);

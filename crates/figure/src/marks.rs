@@ -9,6 +9,7 @@ pub const UNITS: f64 = 10.0;
 
 pub type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub type Outcome = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+/// An x and a y.
 pub type Point = (f64, f64);
 /// Red, green and blue.
 pub type Colour = [u8; 3];
@@ -165,11 +166,11 @@ impl Shape {
                             9,
                         )?;
                     }
-                    let centre = place((x, y));
+                    let (centre_x, centre_y) = place((x, y));
                     canvas.draw(&Polygon::new(
                         ink.marker()
                             .iter()
-                            .map(|corner| (centre.0 + corner.0, centre.1 + corner.1))
+                            .map(|(right, down)| (centre_x + right, centre_y + down))
                             .collect::<Vec<_>>(),
                         ink.colour(),
                     ))
@@ -177,10 +178,8 @@ impl Shape {
             }
             Self::Bars { bars, hollow } => bars.iter().try_for_each(|&[left, right, height]| {
                 let gap = 0.08 * (right - left);
-                let (style, corners) = (
-                    RGBColor(135, 135, 135),
-                    [(left + gap, 0.0), (left + gap, height), (right - gap, height), (right - gap, 0.0)],
-                );
+                let style = RGBColor(135, 135, 135);
+                let corners = [(left + gap, 0.0), (left + gap, height), (right - gap, height), (right - gap, 0.0)];
                 if *hollow { stroke(&corners, BLACK, 4) } else { block(corners[0], corners[2], style.filled()) }
             }),
             Self::Boxes(ink, boxes) => boxes.iter().try_for_each(|&(y, [lowest, low, median, high, highest])| {
@@ -219,15 +218,15 @@ impl Mark {
     /// The values of y that the mark reaches.
     pub fn heights(&self) -> Vec<f64> {
         match &self.shape {
-            Shape::Line(_, points) | Shape::Solid(_, points) => points.iter().map(|point| point.1).collect(),
-            Shape::Band { edges, .. } => edges.iter().flat_map(|edge| edge.1).collect(),
+            Shape::Line(_, points) | Shape::Solid(_, points) => points.iter().map(|&(_, y)| y).collect(),
+            Shape::Band { edges, .. } => edges.iter().flat_map(|&(_, ends)| ends).collect(),
             Shape::Points(_, points) => {
                 points.iter().flat_map(|&((_, y), interval)| interval.unwrap_or([y, y])).collect()
             }
-            Shape::Bars { bars, .. } => bars.iter().flat_map(|bar| [0.0, bar[2]]).collect(),
-            Shape::Boxes(_, boxes) => boxes.iter().map(|entry| entry.0).collect(),
+            Shape::Bars { bars, .. } => bars.iter().flat_map(|&[_, _, height]| [0.0, height]).collect(),
+            Shape::Boxes(_, boxes) => boxes.iter().map(|&(y, _)| y).collect(),
             Shape::Spans(_, points) => points.iter().map(|((_, y), _)| *y).collect(),
-            Shape::Areas(_, outlines) => outlines.iter().flatten().map(|point| point.1).collect(),
+            Shape::Areas(_, outlines) => outlines.iter().flatten().map(|&(_, y)| y).collect(),
             Shape::Shade(_) | Shape::Upright(_) | Shape::Hatching => Vec::new(),
             Shape::Rule(y) => vec![*y],
         }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::labels::{printable, significant};
 use crate::map::ColouredMap;
-use crate::{Axis, Mark, Plot, Point, Shape};
+use crate::{Axis, Mark, Plot, Point, Shape, WIDTH};
 
 /// A line or a map is read at no more places than this.
 const MOST_SLICES: usize = 50;
@@ -25,10 +25,14 @@ pub struct Reading {
 
 /// Where a plot lies in its figure, in points.
 pub struct Frame {
-    pub sides: [f64; 2],
-    /// The top, the bottom of the main chart, and that of any strip.
-    pub levels: [f64; 3],
-    pub figure: [f64; 2],
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    /// The bottom of the main chart.
+    pub bottom: f64,
+    /// The bottom of any strip under that.
+    pub floor: f64,
+    pub figure_height: f64,
 }
 
 fn number(value: f64) -> String {
@@ -44,23 +48,27 @@ fn range([low, high]: [f64; 2]) -> String {
 }
 
 fn with_interval(value: f64, interval: Option<[f64; 2]>) -> String {
-    number(value) + &interval.map(|ends| format!(" ({})", range(ends))).unwrap_or_default()
+    match interval {
+        Some(ends) => format!("{} ({})", number(value), range(ends)),
+        None => number(value),
+    }
 }
 
 /// A place on an axis, by its name if it has one.
 fn place(axis: &Axis, value: f64) -> String {
-    let at = axis.name_near(value).map_or_else(|| significant(value, 4), str::to_owned);
-    let at = if at.contains('.') && axis.name_near(value).is_none() && !at.contains('e') {
-        at.trim_end_matches('0').trim_end_matches('.')
-    } else {
-        &at
+    let digits = significant(value, 4);
+    let at = match axis.name_near(value) {
+        Some(name) => name,
+        None if digits.contains('.') && !digits.contains('e') => digits.trim_end_matches('0').trim_end_matches('.'),
+        None => &digits,
     };
     format!("{} {at}", axis.label).trim().to_owned()
 }
 
 fn interpolate(points: impl Iterator<Item = Point> + Clone, x: f64) -> Option<f64> {
-    let between = |(from, to): (Point, Point)| {
-        (from.0 <= x && x <= to.0 && from.0 < to.0).then(|| from.1 + (to.1 - from.1) * (x - from.0) / (to.0 - from.0))
+    let between = |((x0, y0), (x1, y1)): (Point, Point)| {
+        let holds_x = x0 <= x && x <= x1 && x0 < x1;
+        holds_x.then(|| y0 + (y1 - y0) * (x - x0) / (x1 - x0))
     };
     points.clone().zip(points.skip(1)).find_map(between)
 }
@@ -89,12 +97,13 @@ fn value_at(plot: &Plot, mark: &Mark, y: &Axis, x: f64) -> Option<String> {
 
 /// The middles of the bars, if there are any, or else the corners of the lines.
 fn slices<'a>(marks: impl Iterator<Item = &'a Mark>, axis: &Axis) -> Vec<f64> {
-    let (mut middles, mut corners) = (Vec::new(), Vec::new());
+    let mut middles = Vec::new();
+    let mut corners = Vec::new();
     for mark in marks {
         match &mark.shape {
             Shape::Bars { bars, .. } => middles.extend(bars.iter().map(|bar| bar[0].midpoint(bar[1]))),
             Shape::Line(_, points) | Shape::Solid(_, points) if points.len() > corners.len() => {
-                corners = points.iter().map(|point| point.0).collect();
+                corners = points.iter().map(|&(x, _)| x).collect();
             }
             _ => {}
         }
@@ -134,9 +143,11 @@ fn items(plot: &Plot, mark: &Mark) -> Vec<([Point; 2], String)> {
         }
         Shape::Areas(_, outlines) => {
             let of = |outline: &Vec<Point>| {
-                let (from, to) = (*outline.first()?, *outline.get(2)?);
-                let [x, y] = [place(&plot.x, from.0.midpoint(to.0)), place(&plot.y, from.1.midpoint(to.1))];
-                Some(([from, to], format!("{y}, {x}: {}", mark.label)))
+                // The areas of a plot are rectangles, so the first corner and the third are opposite.
+                let [(x0, y0), _, (x1, y1), ..] = outline[..] else { return None };
+                let x = place(&plot.x, x0.midpoint(x1));
+                let y = place(&plot.y, y0.midpoint(y1));
+                Some(([(x0, y0), (x1, y1)], format!("{y}, {x}: {}", mark.label)))
             };
             outlines.iter().filter_map(of).collect()
         }
@@ -146,22 +157,25 @@ fn items(plot: &Plot, mark: &Mark) -> Vec<([Point; 2], String)> {
 
 impl Frame {
     fn reading(&self, [left, right]: [f64; 2], [top, bottom]: [f64; 2], text: &str) -> Reading {
-        let percent = |length: f64, axis: usize| (1e4 * length / self.figure[axis]).round() as f32 / 100.0;
+        let percent = |length: f64, whole: f64| (1e4 * length / whole).round() as f32 / 100.0;
+        let across = |length| percent(length, WIDTH);
+        let down = |length| percent(length, self.figure_height);
         Reading {
-            patch: [percent(left, 0), percent(top, 1), percent(right - left, 0), percent(bottom - top, 1)],
-            floor: percent(self.levels[2], 1),
+            patch: [across(left), down(top), across(right - left), down(bottom - top)],
+            floor: down(self.floor),
             text: printable(text),
         }
     }
 
     /// In the order in which the arrow keys go through them.
     pub fn readings(&self, plot: &Plot) -> Vec<Reading> {
-        let ([left, right], [top, bottom, floor]) = (self.sides, self.levels);
+        let Self { left, right, top, bottom, floor, .. } = *self;
         let across = |x: f64| left + plot.x.share(x) * (right - left);
         let down = |y: f64| bottom - plot.y.share(y) * (bottom - top);
         let strip = plot.strip.iter().flat_map(|(axis, marks)| marks.iter().map(move |mark| (mark, axis)));
         let marks: Vec<_> = plot.marks.iter().map(|mark| (mark, &plot.y)).chain(strip).collect();
-        let (xs, mut readings) = (slices(marks.iter().map(|(mark, _)| *mark), &plot.x), Vec::new());
+        let xs = slices(marks.iter().map(|(mark, _)| *mark), &plot.x);
+        let mut readings = Vec::new();
         for (index, &x) in xs.iter().enumerate() {
             let edge = |other: Option<&f64>, end| other.map_or(end, |&other| across(x).midpoint(across(other)));
             let values = marks.iter().filter_map(|(mark, axis)| value_at(plot, mark, axis, x));
@@ -179,20 +193,21 @@ impl Frame {
                 _ => (REACH, all.len().div_ceil(2 * MOST_SLICES).max(1)),
             };
             let around = |a: f64, b: f64| [a.min(b) - reach, a.max(b) + reach];
-            readings.extend(all.iter().step_by(stride).map(|([from, to], text)| {
-                self.reading(around(across(from.0), across(to.0)), around(down(from.1), down(to.1)), text)
-            }));
+            for &([(x0, y0), (x1, y1)], ref text) in all.iter().step_by(stride) {
+                readings.push(self.reading(around(across(x0), across(x1)), around(down(y0), down(y1)), text));
+            }
         }
         readings
     }
 
     /// Places at even steps of rank, from the highest value to the lowest.
     pub fn map_readings(&self, map: &ColouredMap) -> Vec<Reading> {
-        let (all, read) = (map.ranked.len(), map.ranked.len().min(MOST_SLICES));
+        let all = map.ranked.len();
+        let read = map.ranked.len().min(MOST_SLICES);
         let of = |step: usize| {
             let rank = step * (all - 1) / (read - 1).max(1);
             let ([x, y], text) = &map.ranked[rank];
-            let [across, down] = [self.sides[0] + x, self.levels[0] + y].map(|at| [at - MAP_REACH, at + MAP_REACH]);
+            let [across, down] = [self.left + x, self.top + y].map(|at| [at - MAP_REACH, at + MAP_REACH]);
             self.reading(across, down, &format!("{text} · rank {} of {all}", rank + 1))
         };
         (0..read).map(of).collect()
@@ -206,7 +221,8 @@ mod tests {
 
     #[test]
     fn lines_are_read_at_the_bars_and_markers_by_their_names() {
-        let frame = Frame { sides: [20.0, 100.0], levels: [0.0, 50.0, 50.0], figure: [100.0, 100.0] };
+        let frame =
+            Frame { left: 0.2 * WIDTH, right: WIDTH, top: 0.0, bottom: 50.0, floor: 50.0, figure_height: 100.0 };
         let texts = |x, marks| {
             frame.readings(&Plot::fitted("", x, "Days", marks)).into_iter().map(|reading| (reading.patch, reading.text))
         };
@@ -227,7 +243,7 @@ mod tests {
         let squares: Vec<_> = values.iter().map(|value| square(value / 10.0)).collect();
         let names: Vec<_> = values.iter().map(|value| format!("P{value}")).collect();
         let map = Map::new(squares.iter().map(|rings| &rings[..]).collect(), Vec::new(), 10_000).unwrap();
-        let frame = Frame { sides: [0.0, WIDTH], levels: [0.0, 50.0, 50.0], figure: [WIDTH, 100.0] };
+        let frame = Frame { left: 0.0, right: WIDTH, top: 0.0, bottom: 50.0, floor: 50.0, figure_height: 100.0 };
         let all = frame.map_readings(&map.coloured(String::new(), &names, &values, "%"));
         let [east, .., west] = &all[..] else { panic!("too few readings") };
         assert_eq!([&east.text, &west.text], ["P119: 119.0% · rank 1 of 120", "P0: 0.0% · rank 120 of 120"]);

@@ -60,7 +60,10 @@ pub fn of_files(files: &[PathBuf], data: &Path) -> Result<Vec<Fingerprint>> {
 }
 
 fn digest(path: &Path) -> io::Result<(u64, String)> {
-    let (mut file, mut hasher, mut buffer, mut bytes) = (File::open(path)?, Sha256::new(), vec![0; BUFFER_BYTES], 0);
+    let mut file = File::open(path)?;
+    let mut hasher = Sha256::new();
+    let mut buffer = vec![0; BUFFER_BYTES];
+    let mut bytes = 0;
     loop {
         match file.read(&mut buffer)? {
             0 => return Ok((bytes, hex(&hasher.finalize()))),

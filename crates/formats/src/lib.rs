@@ -28,7 +28,6 @@ pub mod netcdf;
 pub mod patterns;
 pub mod raster;
 pub mod shapes;
-pub mod stata;
 pub mod table;
 pub mod text;
 pub mod unpack;

@@ -147,7 +147,8 @@ impl<R> Text<R> {
         for piece in bytes.chunks(limits::LINE_BYTES) {
             self.line_bytes += memchr::memchr(b'\n', piece).unwrap_or(piece.len());
             if self.line_bytes > limits::LINE_BYTES {
-                let (line, limit) = (self.lines + 1, limits::LINE_BYTES >> 20);
+                let line = self.lines + 1;
+                let limit = limits::LINE_BYTES >> 20;
                 return Err(refusal(format!(
                     "line {line} is longer than the limit of {limit} MiB; check that the file is text with line ends"
                 )));

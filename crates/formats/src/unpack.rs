@@ -56,7 +56,9 @@ pub fn open(path: &Path) -> Result<Stream> {
 
 /// The same for a file that is already in memory.
 pub fn from_bytes(bytes: Vec<u8>) -> Stream {
-    let (size, packed, reader) = (bytes.len() as u64, bytes.starts_with(&GZIP_MAGIC), io::Cursor::new(bytes));
+    let size = bytes.len() as u64;
+    let packed = bytes.starts_with(&GZIP_MAGIC);
+    let reader = io::Cursor::new(bytes);
     if packed { Box::new(Capped::unpacking(MultiGzDecoder::new(reader), size)) } else { Box::new(reader) }
 }
 

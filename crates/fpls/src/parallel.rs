@@ -23,7 +23,8 @@ pub fn map<T: Send, U: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T
         let (item, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
         *result = item.take().map(&work);
     });
-    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
+    let slots = slots.into_iter().map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner));
+    slots.filter_map(|(_, result)| result).collect()
 }
 
 /// The same for work that can fail. Where several items do, the first one's error is returned.
@@ -36,7 +37,10 @@ pub fn each<T: Send, U: Send, E: Send>(
 
 /// Runs two tasks side by side.
 pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
-    let (mut first, mut second, mut a, mut b) = (Some(first), Some(second), None, None);
+    let mut first = Some(first);
+    let mut second = Some(second);
+    let mut a = None;
+    let mut b = None;
     run_both(&mut || a = first.take().map(|task| task()), &mut || b = second.take().map(|task| task()));
     a.zip(b).expect("both tasks have run")
 }

@@ -62,7 +62,8 @@ impl Solution {
     pub fn new(sample: &dyn Observations, rule: Components) -> Result<Self> {
         let moments = sample.moments();
         let pilot = pilot(&moments, sample.grid_points())?;
-        let (null, pilot_variance) = (sample.score_variance(&pilot)?.null_distribution()?, pilot.mean_squared_error);
+        let null = sample.score_variance(&pilot)?.null_distribution()?;
+        let pilot_variance = pilot.mean_squared_error;
         let mut path = KrylovPath::new(&moments);
         let stop = stop(&mut path, rule, sample, pilot_variance, &null).ok_or_else(|| {
             Error::Degenerate(

@@ -23,7 +23,8 @@ pub fn assert_close<'a>(
     expected: impl IntoIterator<Item = &'a f64>,
     tolerance: f64,
 ) {
-    let (found, expected): (Vec<_>, Vec<_>) = (found.into_iter().collect(), expected.into_iter().collect());
+    let found: Vec<_> = found.into_iter().collect();
+    let expected: Vec<_> = expected.into_iter().collect();
     assert_eq!(found.len(), expected.len());
     for (index, (a, b)) in found.into_iter().zip(expected).enumerate() {
         assert!((a - b).abs() <= tolerance, "element {index}: found {a}, expected {b} within {tolerance}");
@@ -33,7 +34,8 @@ pub fn assert_close<'a>(
 /// Least squares by the back end's Householder QR, a route that no estimator takes.
 pub fn least_squares(a: ArrayView2<f64>, b: ArrayView1<f64>) -> Array1<f64> {
     let q = crate::linalg::orthonormal(a).unwrap();
-    let (r, mut solution) = (q.t().dot(&a), q.t().dot(&b));
+    let r = q.t().dot(&a);
+    let mut solution = q.t().dot(&b);
     for i in (0..solution.len()).rev() {
         let known: f64 = (i + 1..solution.len()).map(|j| r[[i, j]] * solution[j]).sum();
         solution[i] = (solution[i] - known) / r[[i, i]];

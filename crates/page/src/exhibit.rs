@@ -89,7 +89,8 @@ impl Exhibit {
                 body += &line(row.iter().map(|entry| entry.below.as_str()).collect());
             }
         }
-        let (caption, name) = (latex_text(&self.full_caption(synthetic)), self.name);
+        let caption = latex_text(&self.full_caption(synthetic));
+        let name = self.name;
         let columns = "l".repeat(self.labels) + &"r".repeat(self.header.len() - self.labels);
         let header = line(self.header.iter().map(String::as_str).collect());
         format!(

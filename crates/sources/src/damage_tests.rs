@@ -68,7 +68,8 @@ fn log_yields(harvests: &harvests::Harvests) -> Vec<f64> {
 
 /// The numbers of any table.
 fn every_number(path: &Path, read_options: &ReadOptions) -> Result<Vec<f64>> {
-    let (mut table, mut numbers) = (table::Table::open(path, read_options, table::Header::FirstWideRow)?, Vec::new());
+    let mut table = table::Table::open(path, read_options, table::Header::FirstWideRow)?;
+    let mut numbers = Vec::new();
     while table.advance()? {
         numbers.extend((0..table.names().len()).filter_map(|column| table.number(column).ok()?));
     }
@@ -107,7 +108,7 @@ proptest! {
             Ok(times([ready_panel::tests::totals(std::fs::read(path).unwrap())?]))
         });
         damage.check("counties.txt", "GEOID\tINTPTLAT\tINTPTLONG\r\n01001\t32.5\t-86.6\r\n", |path, read_options| {
-            Ok(gazetteer::Gazetteer::read(path, true, read_options)?.0.values().map(|place| place.location.unwrap().latitude).collect())
+            Ok(gazetteer::Gazetteer::read(path, true, read_options)?.listings.values().map(|place| place.location.unwrap().latitude).collect())
         });
     }
 

@@ -1,7 +1,7 @@
 //! The columns that the readers look for.
 
 use cropcurve_exposure::variable::Variable;
-use cropcurve_formats::table::Field;
+use cropcurve_formats::table::{Field, Table};
 
 /// The column in which the program itself writes codes that are not FIPS codes.
 pub const OWN_UNIT: &str = "unit";
@@ -28,4 +28,10 @@ const fn of_variable(variable: Variable) -> Field {
 pub fn all() -> impl Iterator<Item = Field> {
     let weather = Variable::DAILY.map(of_variable);
     [UNIT, GROUP, YEAR, YIELD, AREA, DATE].into_iter().chain(weather).chain([LAT, LON, STATION])
+}
+
+/// The column `state`, for a study that names no column of groups. Nobody asked for it, so a table that has two such
+/// columns is taken to have none, and is not refused.
+pub fn usual_group(table: &Table) -> Option<usize> {
+    table.optional_field(GROUP).ok().flatten()
 }

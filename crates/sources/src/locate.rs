@@ -39,7 +39,9 @@ impl Input {
 
 /// Every file behind the `inputs`, sorted, and a problem for each input that cannot be found.
 pub fn find(inputs: Vec<Input>) -> (Vec<PathBuf>, Vec<String>) {
-    let (mut files, mut problems, mut absent_months) = (Vec::new(), Vec::new(), Vec::new());
+    let mut files = Vec::new();
+    let mut problems = Vec::new();
+    let mut absent_months = Vec::new();
     for input in distinct(inputs) {
         match input.files() {
             Ok(found) => files.extend(found),

@@ -27,7 +27,7 @@ pub fn harvest(crop_yield: Option<f64>, area: Option<f64>) -> Objection {
 
 /// Checks the totals of a stretch of at most `days` days.
 pub fn totals(totals: &Totals, days: f64) -> Objection {
-    let time_column = |index| TemperatureGrid::time_columns().nth(index).unwrap_or_default();
+    let time_column = |index| TemperatureGrid::time_columns().nth(index).expect("each time has a column");
     if !totals.precipitation.is_nan() && !SEASON_PRECIPITATION.contains(&totals.precipitation) {
         return Err(format!(
             "precipitation of {} mm cannot be true; correct it, or leave it empty",
@@ -35,7 +35,8 @@ pub fn totals(totals: &Totals, days: f64) -> Objection {
         ));
     }
     if let Some(index) = totals.times.iter().rposition(|time| !(-DAYS_SLACK..=days + DAYS_SLACK).contains(time)) {
-        let (column, time) = (time_column(index), totals.times[index]);
+        let column = time_column(index);
+        let time = totals.times[index];
         return Err(format!(
             "{column} comes to {time}, outside 0 to {days} days; exposure must be in days, not hours or degree days"
         ));

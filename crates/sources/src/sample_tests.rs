@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use cropcurve_exposure::TemperatureGrid;
-use cropcurve_exposure::interpolate::Tenths;
 use cropcurve_exposure::season::{Month, Monthly, Schedule, Season, Years};
+use cropcurve_exposure::space::interpolate::Tenths;
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_testing::file;
 
@@ -62,12 +62,13 @@ fn quick_stats_exports_as_downloaded_and_as_resaved() {
 #[ignore = "needs the sample files"]
 fn the_authors_panel() {
     let needs = ready_panel::WeatherNeeds { precipitation: true, monthly: Monthly::Nothing };
-    let (path, expected) = (sample("schlenker_corn_rows.csv"), rows("schlenker_corn_rows.csv"));
+    let path = sample("schlenker_corn_rows.csv");
+    let expected = rows("schlenker_corn_rows.csv");
     let panel = ready_panel::read(&path, &Default::default(), needs, &ReadOptions::default()).unwrap();
     assert_eq!(panel.entries.rows.len(), expected.len());
     for (index, (row, entry)) in (0..).zip(expected.iter().zip(&panel.entries.rows)) {
-        let (totals, fips) =
-            (panel.seasons.store.get(index).totals, entry.code.as_ref().and_then(fips::number).unwrap());
+        let totals = panel.seasons.store.get(index).totals;
+        let fips = entry.code.as_ref().and_then(fips::number).unwrap();
         assert_eq!(
             [f64::from(fips), f64::from(entry.year), entry.value.unwrap(), totals.precipitation],
             ["fips", "year", "yield", "prec"].map(|name| number(&row[name]))
@@ -105,8 +106,8 @@ fn nclimgrid_files_and_noaa_s_state_codes() {
 #[test]
 #[ignore = "needs the sample files"]
 fn a_whole_station_file() {
-    let (path, schedule) =
-        (sample("USC00130112.dly"), Schedule::new(Years::new(1800, 2100), [Season::of_months(1, 12)]));
+    let path = sample("USC00130112.dly");
+    let schedule = Schedule::new(Years::new(1800, 2100), [Season::of_months(1, 12)]);
     let (_folder, list) = file("stations.txt", "USC00130112  41.0656  -92.7867\n");
     let (stations, counts) = ghcn::read(&list, &path, &schedule, |_| true).unwrap();
     let text = std::fs::read_to_string(&path).unwrap();

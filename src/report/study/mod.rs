@@ -1,23 +1,10 @@
-//! The report of a crop study. Each section has one file, with its words, figures and exhibits.
+//! The report of a crop study.
 
-mod adaptation;
-mod components;
 mod context;
 mod crop;
 mod curve;
 mod curve_marks;
-mod curves;
-mod headline;
-mod long_differences;
-mod no_effect;
-mod periods;
-mod places;
-mod sample;
-mod scenarios;
-mod timing;
-mod validation;
-mod variants;
-mod warming;
+mod sections;
 
 use cropcurve_base::Result;
 use cropcurve_formats::fingerprint::Fingerprint;
@@ -30,6 +17,10 @@ use super::provenance::provenance;
 use crate::config::StudyConfig;
 use crate::results::Results;
 use context::Context;
+use sections::{
+    adaptation, components, curves, headline, long_differences, no_effect, periods, places, sample, scenarios, timing,
+    validation, variants, warming,
+};
 
 /// Where each crop's weather comes from.
 fn sources(context: &Context) -> Vec<String> {

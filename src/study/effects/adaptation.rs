@@ -31,26 +31,32 @@ pub struct Compared<'a> {
 }
 
 /// How far the difference moves without each group, year or cell.
-struct Moves<K>(BTreeMap<K, f64>);
+struct Moves<K> {
+    by_key: BTreeMap<K, f64>,
+}
 
 impl<K: Ord + Copy> Moves<K> {
+    fn new() -> Self {
+        Self { by_key: BTreeMap::new() }
+    }
+
     /// What both periods have leaves both at once, so its two moves add up.
     fn add(&mut self, keys: &[K], moves: Vec<f64>) {
         for (&key, moved) in keys.iter().zip(moves) {
-            *self.0.entry(key).or_default() += moved;
+            *self.by_key.entry(key).or_default() += moved;
         }
     }
 
     fn variance(&self) -> Array2<f64> {
-        array![[self.0.values().map(|moved| moved * moved).sum::<f64>() * jackknife_factor(self.0.len())]]
+        array![[self.by_key.values().map(|moved| moved * moved).sum::<f64>() * jackknife_factor(self.by_key.len())]]
     }
 }
 
 /// The jackknife of the linearised difference, over the groups, years and cells of the two periods together.
 fn jackknife(first: &Compared, last: &Compared) -> Result<Spread> {
-    let mut by_group = Moves(BTreeMap::new());
-    let mut by_year = Moves(BTreeMap::new());
-    let mut by_cell = Moves(BTreeMap::new());
+    let mut by_group = Moves::new();
+    let mut by_year = Moves::new();
+    let mut by_cell = Moves::new();
     for (compared, sign) in [(first, -1.0), (last, 1.0)] {
         let Method::Penalised(penalty) = &compared.fit.tuned.method else { return Ok(Spread::Unknown) };
         let cells = &compared.period.cells;
@@ -65,8 +71,8 @@ fn jackknife(first: &Compared, last: &Compared) -> Result<Spread> {
         by_group: by_group.variance(),
         by_year: by_year.variance(),
         by_cell: by_cell.variance(),
-        groups: by_group.0.len(),
-        years: by_year.0.len(),
+        groups: by_group.by_key.len(),
+        years: by_year.by_key.len(),
         trends: first.period.sample.trends(),
     }))
 }

@@ -1,7 +1,7 @@
 //! Conley errors: rows may be correlated within a year up to a distance, and within a place over all years.
 
 use cropcurve_base::{Error, Result, parallel};
-use cropcurve_exposure::location::Neighbours;
+use cropcurve_exposure::space::location::Neighbours;
 use cropcurve_fpls::estimate::least_squares::BasisFit;
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
 use ndarray::{Array2, Axis, s};
@@ -12,15 +12,16 @@ use crate::controls::cells;
 
 const LANES: usize = 4;
 
-/// By unit.
-pub struct Conley(Neighbours);
+pub struct Conley {
+    /// The places within reach of each unit.
+    neighbours: Neighbours,
+}
 
 impl Conley {
     /// `None` unless the study asks for them.
     pub fn new(sample: &Sample) -> Result<Option<Self>> {
-        let (Some(reach_km), metadata) = (sample.config.inference.conley_km, &sample.panel.metadata) else {
-            return Ok(None);
-        };
+        let Some(reach_km) = sample.config.inference.conley_km else { return Ok(None) };
+        let metadata = &sample.panel.metadata;
         if let Some(&unit) = sample.residuals.units.iter().find(|&&unit| metadata.centroids[unit as usize].is_none()) {
             return Err(Error::Degenerate(format!(
                 "Conley errors need centroids, and {} {} has none; name a `file` with them under [places], or remove \
@@ -32,12 +33,13 @@ impl Conley {
         // A place without a centroid has no rows, so it can stand anywhere.
         let anywhere = metadata.centroids.iter().flatten().next();
         let points: Vec<_> = metadata.centroids.iter().filter_map(|centroid| centroid.or(anywhere.copied())).collect();
-        Ok(Some(Self(Neighbours::new(&points, reach_km))))
+        Ok(Some(Self { neighbours: Neighbours::new(&points, reach_km) }))
     }
 
     /// `Σ s_i s_j'` over the pairs of one year's rows that are within reach but not the same. `units` are the rows'.
     fn across_places(&self, scores: ndarray::ArrayView2<f64>, units: &[u32]) -> Array2<f64> {
-        let Neighbours { positions, runs } = &self.0;
+        let Neighbours { positions, runs } = &self.neighbours;
+        // A place's neighbours are a few runs of positions, so their scores add up from running sums.
         let mut around = -&scores;
         for first in (0..scores.ncols()).step_by(LANES) {
             let mut running = vec![[0.0; LANES]; positions.len() + 1];
@@ -50,7 +52,8 @@ impl Conley {
             }
             for (mut sums, &unit) in around.rows_mut().into_iter().zip(units) {
                 let total = runs[unit as usize].iter().fold([0.0; LANES], |sum, run| {
-                    let (end, start) = (running[run.end as usize], running[run.start as usize]);
+                    let end = running[run.end as usize];
+                    let start = running[run.start as usize];
                     std::array::from_fn(|lane| sum[lane] + (end[lane] - start[lane]))
                 });
                 sums.iter_mut().skip(first).zip(total).for_each(|(sum, total)| *sum += total);
@@ -68,12 +71,14 @@ impl Conley {
         fit: &BasisFit,
         combinations: &Array2<f64>,
     ) -> Vec<Option<f64>> {
-        let (rows, residuals) = (period.rows(), &period.sample.residuals);
+        let rows = period.rows();
+        let residuals = &period.sample.residuals;
         let mut scores = matmul(rows.x, basis.view());
         scores *= &(&rows.y - scores.dot(&fit.coefficients)).insert_axis(Axis(1));
-        let (units, years) = (&residuals.units[period.span.clone()], &residuals.years[period.span.clone()]);
+        let units = &residuals.units[period.span.clone()];
+        let years = &residuals.years[period.span.clone()];
 
-        let mut by_unit = Array2::zeros((self.0.positions.len(), basis.ncols()));
+        let mut by_unit = Array2::zeros((self.neighbours.positions.len(), basis.ncols()));
         scores
             .rows()
             .into_iter()

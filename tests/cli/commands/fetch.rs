@@ -11,7 +11,8 @@ pub fn archive_setup(settings: &str) -> (Server, Scratch, Vec<u8>) {
 }
 
 pub fn archive_on(server: Server, settings: &str) -> (Server, Scratch, Vec<u8>) {
-    let (scratch, archive) = (Scratch::new(), world::zip(&World(2001..=2002).archive_members()));
+    let scratch = Scratch::new();
+    let archive = world::zip(&World(2001..=2002).archive_members());
     server.serve(ZIP, archive.clone());
     scratch.write(
         "paper.toml",
@@ -96,7 +97,8 @@ fn what_is_not_the_file_is_never_moved_into_place() {
 
 #[test]
 fn the_proxy_settings_are_honoured() {
-    let ((server, scratch, archive), proxy) = (archive_setup("retries = 0"), Server::start());
+    let (server, scratch, archive) = archive_setup("retries = 0");
+    let proxy = Server::start();
     Outcome::of(scratch.command("fetch paper.toml").env("HTTP_PROXY", &proxy.address)).refused(&["by hand"]);
     assert_has(&proxy.requests()[0], &[server.address.trim_start_matches("http://")]);
     assert!(server.requests().is_empty());
@@ -108,7 +110,8 @@ fn the_proxy_settings_are_honoured() {
 
 #[test]
 fn the_bulk_file_is_found_by_its_date_and_read_once_for_all_crops() {
-    let (server, scratch) = (Server::of_stations(&World(2001..=2002)), Scratch::new());
+    let server = Server::of_stations(&World(2001..=2002));
+    let scratch = Scratch::new();
     scratch.write("stations.toml", shipped("stations"));
     scratch.run(&format!("fetch stations.toml --mirror {}", server.address)).ok();
     let files = [
@@ -132,7 +135,9 @@ fn the_bulk_file_is_found_by_its_date_and_read_once_for_all_crops() {
 
 #[test]
 fn nclimgrid_is_fetched_by_month_and_a_bulk_file_put_there_by_hand_is_used() {
-    let (server, scratch, world) = (Server::start(), Scratch::new(), World(2001..=2001));
+    let server = Server::start();
+    let scratch = Scratch::new();
+    let world = World(2001..=2001);
     world.nclimgrid_files().into_iter().for_each(|(name, text)| server.serve(&name, text));
     scratch.write(
         "grid.toml",
@@ -151,14 +156,16 @@ fn nclimgrid_is_fetched_by_month_and_a_bulk_file_put_there_by_hand_is_used() {
 
 #[test]
 fn irrigated_series_are_kept_from_the_bulk_file_with_their_counterparts() {
-    let (scratch, world) = (Scratch::new(), World(2001..=2020));
-    let (bulk, series) = (world.bulk_file(), |name: &str, unit: &str| {
+    let scratch = Scratch::new();
+    let world = World(2001..=2020);
+    let bulk = world.bulk_file();
+    let series = |name: &str, unit: &str| {
         let rows = world.bulk_file().replace("CORN, GRAIN", &format!("CORN, GRAIN, {name}")).replace("BU / ACRE", unit);
         rows.lines()
             .filter(|line| line.contains("CORN") && line.contains("YIELD"))
             .map(|line| format!("{line}\n"))
             .collect::<String>()
-    });
+    };
     let more = [
         series("IRRIGATED", "BU / ACRE"),
         series("IRRIGATED", "BU / NET PLANTED ACRE"),

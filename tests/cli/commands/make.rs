@@ -15,7 +15,8 @@ fn make(scratch: &Scratch, target: &str, mirror: &Server) -> Outcome {
 
 #[test]
 fn stations_and_paper_go_from_an_empty_folder_to_a_report() {
-    let (scratch, world) = (Scratch::new(), World(1950..=2020));
+    let scratch = Scratch::new();
+    let world = World(1950..=2020);
     let server = Server::of_stations(&world);
     server.serve("SchlenkerRoberts2009.zip", world::zip(&world.archive_members()));
     for (target, years) in [("stations", 69.0), ("paper", 71.0)] {
@@ -27,7 +28,8 @@ fn stations_and_paper_go_from_an_empty_folder_to_a_report() {
 
 #[test]
 fn without_data_it_runs_the_demo_names_the_rest_and_fetches_nothing() {
-    let (scratch, server) = (Scratch::new(), Server::start());
+    let scratch = Scratch::new();
+    let server = Server::start();
     assert_has(&make(&scratch, "all", &server).ok().stdout, &["make paper", "make stations", "make wheat"]);
     assert!(scratch.path("output/demo/report.html").exists() && server.requests().is_empty());
 }

@@ -111,7 +111,8 @@ fn a_written_panel_reads_back_to_the_same_estimates_under_any_numbering_of_years
     let scratch = Scratch::new();
     scratch.study("first", SMALL).ok();
     scratch.run("panel first.toml").ok();
-    let (written, expected) = (scratch.read("output/first/panel/corn.csv"), scratch.table("first", "curves"));
+    let written = scratch.read("output/first/panel/corn.csv");
+    let expected = scratch.table("first", "curves");
     for shift in [0, -1990, 18_000] {
         let renumber = |line: &str| match line.splitn(3, ',').collect::<Vec<_>>()[..] {
             [fips, year, rest] if year != "year" => format!("{fips},{},{rest}\n", year.parse::<i32>().unwrap() + shift),

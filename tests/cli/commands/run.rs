@@ -66,7 +66,8 @@ fn bins_steps_rules_and_controls_come_from_the_config() {
     let settings = "fpls = { bins = [5, 33], components = 3 }\nsteps = { range = [2, 36], width = 5 }\ncontrols = { \
                     trend = 0, precipitation = 0, weights = 'area' }";
     scratch.study("study", &format!("{SMALL}{settings}")).ok();
-    let (curves, fits) = (scratch.table("study", "curves"), scratch.table("study", "fits"));
+    let curves = scratch.table("study", "curves");
+    let fits = scratch.table("study", "fits");
     let bins = |estimator: &str| numbers(&curves, &format!("period=1991-2010 estimator={estimator}"), "temperature");
     assert_eq!([bins("fpls"), bins("steps")], [5..34, 2..36].map(|bins| bins.map(f64::from).collect::<Vec<_>>()));
     assert_eq!(

@@ -40,7 +40,8 @@ const CURES: &str = "name it with --response, or give its file with --responses"
 
 /// The column that `wanted` stands for: a name, a position from 1, or `first` or `last`.
 pub fn find(table: &Table, wanted: &str, named: bool) -> Result<usize> {
-    let (width, wanted) = (table.names().len(), wanted.trim());
+    let width = table.names().len();
+    let wanted = wanted.trim();
     let by_name = if named { table.named(wanted)? } else { None };
     let by_position = match wanted {
         "first" => Some(0),
@@ -58,7 +59,8 @@ pub fn listed(table: &Table, list: &str, named: bool) -> Result<Vec<usize>> {
     for item in list.split(',') {
         match (find(table, item, named), item.split_once(':')) {
             (Err(_), Some((from, to))) => {
-                let (from, to) = (find(table, from, named)?, find(table, to, named)?);
+                let from = find(table, from, named)?;
+                let to = find(table, to, named)?;
                 columns.extend(from.min(to)..=from.max(to));
             }
             (column, _) => columns.push(column?),
@@ -86,7 +88,8 @@ impl Kinds {
     pub fn of(table: &Table, named: bool) -> Self {
         let names = table.names();
         let is_row_label = |&column: &usize| {
-            let (name, counts) = (names[column].to_lowercase(), ["0", "1"].contains(&&*table.glance(column)));
+            let name = names[column].to_lowercase();
+            let counts = ["0", "1"].contains(&&*table.glance(column));
             let is_listed = |name: &str| ROW_NUMBERS.contains(&name);
             named
                 && (name.is_empty()
@@ -114,7 +117,8 @@ impl Kinds {
 fn run_among(table: &Table, columns: &[usize]) -> Result<Option<Vec<usize>>> {
     let names = table.names();
     let mut families: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-    let (mut all, mut values) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut values = Vec::new();
     for (column, (value, words)) in columns.iter().filter_map(|&column| Some((column, numbered(&names[column])?))) {
         families.entry(words).or_default().push(column);
         all.push(column);
@@ -134,7 +138,8 @@ fn run_among(table: &Table, columns: &[usize]) -> Result<Option<Vec<usize>>> {
         }
         if largest.len() == second.len() && largest.len() >= 3 {
             let span = |run: &[usize]| format!("{}:{}", names[run[0]], names[run[run.len() - 1]]);
-            let (first, second) = (excerpt(&span(largest)), excerpt(&span(second)));
+            let first = excerpt(&span(largest));
+            let second = excerpt(&span(second));
             return Err(
                 table.header_error(format!("has two runs of columns, {first} and {second}; choose with --columns"))
             );

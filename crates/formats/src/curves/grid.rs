@@ -72,9 +72,12 @@ impl Grid {
         if let Some(&point) = chosen.iter().find(|&&point| !seen.insert(&names[point])) {
             return Err(twice(&names[point]));
         }
-        let numbers: Option<Vec<_>> = chosen.iter().map(|&point| numbered(&names[point]).filter(|_| named)).collect();
+        // Without a header the names are only the columns' numbers, which say nothing of the grid.
+        let numbers: Option<Vec<_>> =
+            if named { chosen.iter().map(|&point| numbered(&names[point])).collect() } else { None };
         let (mut values, words): (Vec<f64>, Vec<String>) = numbers.unwrap_or_default().into_iter().unzip();
-        let (alike, plain) = (words.iter().all(|own| *own == words[0]), words.iter().all(String::is_empty));
+        let alike = words.iter().all(|own| *own == words[0]);
+        let plain = words.iter().all(String::is_empty);
         // In `x-1`, `x-2`, … the hyphen joins, and is no minus sign.
         if !plain && values.iter().all(|value| value.is_sign_negative()) {
             values.iter_mut().for_each(|value| *value = -*value);
@@ -82,9 +85,9 @@ impl Grid {
         let mut positions = None;
         if !values.is_empty() && (alike || is_monotone(&values)) {
             let mut order: Vec<_> = values.into_iter().zip(chosen.iter().copied()).collect();
-            order.sort_by(|a, b| a.0.total_cmp(&b.0));
-            if let Some(pair) = order.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                return Err(twice(&names[pair[1].1]));
+            order.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+            if let Some([_, (_, point)]) = order.array_windows().find(|[(a, _), (b, _)]| a == b) {
+                return Err(twice(&names[*point]));
             }
             let (sorted, points): (Vec<f64>, Vec<usize>) = order.into_iter().unzip();
             chosen.copy_from_slice(&points);
@@ -92,6 +95,10 @@ impl Grid {
         }
         let is_even = positions.as_deref().is_none_or(is_even);
         let names = chosen.iter().map(|&point| names[point].clone()).collect();
-        Ok(Self { names, positions: positions.filter(|_| plain || !is_even), is_even })
+        // Evenly numbered names, such as `x1` and `x2`, only count the points.
+        if is_even && !plain {
+            positions = None;
+        }
+        Ok(Self { names, positions, is_even })
     }
 }

@@ -30,7 +30,8 @@ pub fn is_header(first: &[String], second: &[String]) -> bool {
         return true;
     }
     let is_title = |(above, below): (&String, &String)| !is_value(above) && is_number(below);
-    let (titles, mut points) = (first.iter().zip(second).map(is_title).collect::<Vec<_>>(), numbers(first));
+    let titles = first.iter().zip(second).map(is_title).collect::<Vec<_>>();
+    let mut points = numbers(first);
     let in_order = is_monotone(&points);
     if !is_value(&first[0]) {
         // Unless it names a column of numbers, this may be a row that begins with its sample's name.

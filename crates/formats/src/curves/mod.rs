@@ -64,8 +64,8 @@ fn open<'a>(path: &'a Path, choices: &Choices, read_options: &'a ReadOptions) ->
     let second: Vec<_> =
         if table.peek()? { (0..first.len()).map(|at| table.glance(at).into_owned()).collect() } else { Vec::new() };
     let is_position = |wanted: &String| wanted.parse::<usize>().is_ok_and(|position| position <= first.len());
-    let names_response = choices.response.as_ref().filter(|_| choices.responses.is_none());
-    let names_response = names_response.is_some_and(|wanted| first.contains(wanted) && !is_position(wanted));
+    let is_in_first_row = |wanted: &String| first.contains(wanted) && !is_position(wanted);
+    let names_response = choices.responses.is_none() && choices.response.as_ref().is_some_and(is_in_first_row);
     let named =
         table.has_stored_names() || choices.header.unwrap_or(names_response || header::is_header(&first, &second));
     if !named {
@@ -97,7 +97,7 @@ fn read_turned(table: &mut Table, named: bool, chosen: Option<&str>) -> Result<(
     })?;
     let mut order: Vec<usize> = (0..points.len()).collect();
     let grid = Grid::arrange(&points, &mut order, true).map_err(|objection| table.header_error(objection))?;
-    let names = samples.iter().filter(|_| named).map(|&column| table.names()[column].clone()).collect();
+    let names = if named { samples.iter().map(|&column| table.names()[column].clone()).collect() } else { Vec::new() };
     Ok((grid, values.select(Axis(0), &order).t().as_standard_layout().into_owned(), names))
 }
 
@@ -150,15 +150,17 @@ pub fn read(path: &Path, choices: &Choices, read_options: &ReadOptions) -> Resul
     };
     let others =
         |columns: &[usize]| columns.iter().copied().filter(|&column| Some(column) != response).collect::<Vec<_>>();
-    let mut columns = chosen
-        .as_deref()
-        .map_or_else(|| choose::curve(&table, &others(&kinds.numeric), named), |chosen| Ok(others(chosen)))?;
+    let mut columns = match &chosen {
+        Some(chosen) => others(chosen),
+        None => choose::curve(&table, &others(&kinds.numeric), named)?,
+    };
     if columns.is_empty() {
         return Err(table.header_error("has a response but no curve; give each grid point a column"));
     }
     let grid = Grid::arrange(table.names(), &mut columns, named).map_err(|objection| table.header_error(objection))?;
     let taken: Vec<usize> = columns.iter().copied().chain(response).collect();
-    let (mut first, mut names) = (Vec::new(), Vec::new());
+    let mut first = Vec::new();
+    let mut names = Vec::new();
     let all = values::read(&mut table, &taken, |table| {
         first.extend(label(&table.glance(0)));
         names.extend(kinds.key.map(|key| table.glance(key).into_owned()));
@@ -174,7 +176,10 @@ pub fn read(path: &Path, choices: &Choices, read_options: &ReadOptions) -> Resul
             "has columns that are not of the curve, and are left out: {left}; --columns chooses others"
         ));
     }
-    let own_name = response.filter(|_| named).map_or("response", |column| &table.names()[column]).to_owned();
+    let own_name = match response {
+        Some(column) if named => table.names()[column].clone(),
+        _ => "response".to_owned(),
+    };
     let (response_name, observed) =
         apart(all.nrows(), &names)?.unwrap_or_else(|| (own_name, all.slice(s![.., -1]).to_owned()));
     let values = all.slice_move(s![.., ..columns.len()]);

@@ -18,7 +18,8 @@ pub struct NewCurves {
 }
 
 pub fn read_new(path: &Path, fitted: &Curves, choices: &Choices, read_options: &ReadOptions) -> Result<NewCurves> {
-    let (source, points) = (&fitted.source, &fitted.grid.names);
+    let source = &fitted.source;
+    let points = &fitted.grid.names;
     let (mut table, named) = open(
         path,
         &Choices { header: source.named.then_some(true).or(choices.header), ..Choices::default() },
@@ -40,7 +41,8 @@ pub fn read_new(path: &Path, fitted: &Curves, choices: &Choices, read_options: &
         };
     }
 
-    let (names, kinds) = (table.names(), Kinds::of(&table, named));
+    let names = table.names();
+    let kinds = Kinds::of(&table, named);
     let (columns, response) = if source.named {
         let response = (0..names.len()).find(|&column| same_name(&names[column], &fitted.response_name));
         let others: Vec<_> = kinds.numeric.iter().copied().filter(|&column| Some(column) != response).collect();

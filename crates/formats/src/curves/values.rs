@@ -9,13 +9,15 @@ use crate::table::number::{is_nines, stray_nines};
 
 /// Reads `columns` of every row, none of which may have a gap, and shows each row to `visit`.
 pub fn read(table: &mut Table, columns: &[usize], mut visit: impl FnMut(&Table) -> Result<()>) -> Result<Array2<f64>> {
-    let (mut values, mut nines) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    // For each column, the numbers that are all nines and where they stand.
+    let mut nines = vec![Vec::new(); columns.len()];
     while table.advance()? {
         visit(table)?;
         for (index, &column) in columns.iter().enumerate() {
             let value = table.required(column, table.number(column)?)?;
             if is_nines(value) {
-                nines.push((index, value, table.position()));
+                nines[index].push((value, table.position()));
             }
             values.push(value);
         }
@@ -29,10 +31,10 @@ pub fn read(table: &mut Table, columns: &[usize], mut visit: impl FnMut(&Table) 
     }
     let values =
         Array2::from_shape_vec((values.len() / columns.len(), columns.len()), values).map_err(Error::internal)?;
-    nines.sort_by_key(|&(index, ..)| index);
-    for nines in nines.chunk_by(|a, b| a.0 == b.0) {
-        let (column, is_code) = (columns[nines[0].0], stray_nines(values.column(nines[0].0).into_iter().copied()));
-        if let Some((_, value, position)) = nines.iter().find(|(_, value, _)| is_code(*value)) {
+    for (index, nines) in nines.iter().enumerate().filter(|(_, nines)| !nines.is_empty()) {
+        let column = columns[index];
+        let is_code = stray_nines(values.column(index).into_iter().copied());
+        if let Some((value, position)) = nines.iter().find(|(value, _)| is_code(*value)) {
             return Err(Error::at(
                 table.path(),
                 format!("{position}, column {}", excerpt(&table.names()[column])),

@@ -1,83 +1,17 @@
-//! What a NetCDF variable's numbers and axes mean, by the CF conventions.
+//! What a NetCDF variable's axes mean, by the CF conventions.
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::cells::{CellAxis, CellGrid};
+use cropcurve_exposure::space::cells::{CellAxis, CellGrid};
 use cropcurve_exposure::time_axis::{Calendar, TimeFault, TimeUnits};
 
 use super::dataset::{Dataset, NetcdfVariable, Stored};
+use super::packing::Packing;
 use super::plane::Layout;
 use crate::bundle::projected;
 
 const REGRID: &str = "cdo remapbil";
 pub const COARSE: &str = "has steps longer than a day, which do not show a day's heat; use daily or hourly data";
-
-/// From stored numbers to values.
-#[derive(Clone, Debug)]
-pub struct Packing {
-    /// What is added to a negative number that is meant to be unsigned.
-    wrap: f64,
-    /// NaN where there are fewer.
-    fills: [f64; 3],
-    valid: [f64; 2],
-    pub scale: f64,
-    pub offset: f64,
-}
-
-impl Packing {
-    /// Numbers that are their values, but for one.
-    pub fn plain(fill: f64) -> Self {
-        Self { wrap: 0.0, fills: [fill; 3], valid: [f64::MIN, f64::MAX], scale: 1.0, offset: 0.0 }
-    }
-
-    pub fn of(variable: &NetcdfVariable) -> Self {
-        let first = |attribute| variable.numbers(attribute).first().copied();
-        let (wrap, default_fill) = match variable.stored {
-            Stored::Signed { bits } if variable.text("_Unsigned").eq_ignore_ascii_case("true") => {
-                (2f64.powi(bits), None)
-            }
-            Stored::Signed { bits: 8 } | Stored::Unsigned { bits: 8 } | Stored::Text => (0.0, None),
-            Stored::Signed { bits } => (0.0, Some(1.0 - 2f64.powi(bits - 1))),
-            Stored::Unsigned { bits } => (0.0, Some(2f64.powi(bits) - 1.0)),
-            Stored::Single | Stored::Double => (0.0, Some(9.969_209_968_386_869e36)),
-        };
-        // An attribute may be of a wider type than the numbers that it is compared with.
-        let as_stored = |number: f64| match variable.stored {
-            Stored::Single => f64::from(number as f32),
-            _ if number < 0.0 => number + wrap,
-            _ => number,
-        };
-        let fills: Vec<f64> =
-            first("_FillValue").or(default_fill).into_iter().chain(variable.numbers("missing_value")).collect();
-        let range = variable.numbers("valid_range");
-        let valid = [first("valid_min").or(range.first().copied()), first("valid_max").or(range.get(1).copied())];
-        let is_packed = first("scale_factor").or(first("add_offset")).is_some();
-        // Publishers differ on whether a packed variable's range is of its numbers or of its values, so it is not used.
-        let valid = valid.map(|end| end.filter(|_| !is_packed).map(as_stored));
-        Self {
-            wrap,
-            fills: std::array::from_fn(|index| fills.get(index).copied().map_or(f64::NAN, as_stored)),
-            valid: [valid[0].unwrap_or(f64::MIN), valid[1].unwrap_or(f64::MAX)],
-            scale: first("scale_factor").unwrap_or(1.0),
-            offset: first("add_offset").unwrap_or(0.0),
-        }
-    }
-
-    /// The same, with each value then multiplied by `scale` and moved by `offset`.
-    pub fn then(self, scale: f64, offset: f64) -> Self {
-        Self { scale: self.scale * scale, offset: self.offset * scale + offset, ..self }
-    }
-
-    /// NaN if the number marks a missing value.
-    #[inline(always)]
-    pub fn value(&self, stored: f64) -> f64 {
-        let number = if stored < 0.0 { stored + self.wrap } else { stored };
-        let [a, b, c] = self.fills;
-        let is_value =
-            (number != a) & (number != b) & (number != c) & (number >= self.valid[0]) & (number <= self.valid[1]);
-        if is_value { number * self.scale + self.offset } else { f64::NAN }
-    }
-}
 
 /// All the values of a variable that has no gaps, such as an axis.
 pub fn coordinates(dataset: &Dataset, variable: &NetcdfVariable) -> Result<Vec<f64>> {
@@ -98,7 +32,8 @@ pub enum Axis {
 }
 
 fn axis_of(variable: &NetcdfVariable) -> Option<Axis> {
-    let (units, name) = (variable.text("units").to_lowercase().replace([' ', '_'], ""), variable.name.to_lowercase());
+    let units = variable.text("units").to_lowercase().replace([' ', '_'], "");
+    let name = variable.name.to_lowercase();
     let is = |direction: &str, names: [&str; 2], letter: &str| {
         let in_degrees = units.is_empty() || units.contains("deg");
         units
@@ -122,12 +57,12 @@ pub fn find_axis<'a>(
     variable: &NetcdfVariable,
     axis: Axis,
 ) -> Option<(usize, &'a NetcdfVariable)> {
-    variable.dimensions.iter().enumerate().find_map(|(position, dimension)| {
+    variable.dimensions.iter().enumerate().find_map(|(position, dimension @ (name, _))| {
         let along = |other: &&NetcdfVariable| {
             other.dimensions == std::slice::from_ref(dimension) && axis_of(other) == Some(axis)
         };
         dataset
-            .variable(&dimension.0)
+            .variable(name)
             .filter(along)
             .or_else(|| dataset.variables.iter().find(along))
             .map(|found| (position, found))
@@ -155,11 +90,13 @@ pub struct Cells {
 
 pub fn cells(dataset: &Dataset, variable: &NetcdfVariable) -> Result<Cells> {
     let found = [Axis::Latitude, Axis::Longitude].map(|axis| find_axis(dataset, variable, axis));
-    let [Some(rows), Some(columns)] = found else { return Err(projected(&dataset.path, REGRID)) };
-    if rows.0 == columns.0 {
+    let [Some((row_position, latitude)), Some((column_position, longitude))] = found else {
+        return Err(projected(&dataset.path, REGRID));
+    };
+    if row_position == column_position {
         return Err(dataset.error(variable, "is at scattered points, not on a grid; save it as a table of stations"));
     }
-    let centres = [coordinates(dataset, rows.1)?, coordinates(dataset, columns.1)?];
+    let centres = [coordinates(dataset, latitude)?, coordinates(dataset, longitude)?];
     if centres[0].len() * centres[1].len() > limits::GRID_CELLS {
         return Err(dataset.error(
             variable,
@@ -174,14 +111,15 @@ pub fn cells(dataset: &Dataset, variable: &NetcdfVariable) -> Result<Cells> {
         let bounded = bounds(dataset, of)?.and_then(|bounds| bounds.last().map(|[a, b]| (b - a).abs()));
         let across = centres[1 - index].first_chunk().map(|[a, b]| (b - a).abs());
         let problem = "must have two or more coordinates that rise or fall throughout; sort it, or cut a wider region";
-        let axis = CellAxis::around(&centres[index], bounded.or(across).unwrap_or(0.0))
+        let (axis, descends) = CellAxis::around(&centres[index], bounded.or(across).unwrap_or(0.0))
             .ok_or_else(|| dataset.error(of, problem))?;
-        are_sparse |= bounded.is_some_and(|width| 3.0 * width < axis.0.width(axis.0.count() - 1));
-        Ok::<_, Error>(axis)
+        are_sparse |= bounded.is_some_and(|width| 3.0 * width < axis.width(axis.count() - 1));
+        Ok::<_, Error>((axis, descends))
     };
-    let ((latitudes, rows_descend), (longitudes, columns_descend)) = (axis(0, rows.1)?, axis(1, columns.1)?);
+    let (latitudes, rows_descend) = axis(0, latitude)?;
+    let (longitudes, columns_descend) = axis(1, longitude)?;
     let layout = Layout {
-        positions: [rows.0, columns.0],
+        positions: [row_position, column_position],
         descends: [rows_descend, columns_descend],
         lengths: centres.each_ref().map(Vec::len),
     };

@@ -180,7 +180,8 @@ impl Dataset {
         };
         let slice =
             |range: &Range<usize>| NcSliceInfoElem::Slice { start: range.start as u64, end: range.end as u64, step: 1 };
-        let (name, selection) = (&variable.name, NcSliceInfo { selections: ranges.iter().map(slice).collect() });
+        let name = &variable.name;
+        let selection = NcSliceInfo { selections: ranges.iter().map(slice).collect() };
         let read = || -> netcdf_reader::Result<(usize, Values)> {
             macro_rules! typed {
                 ($kind:path, $array:expr) => {{

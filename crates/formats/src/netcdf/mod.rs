@@ -2,4 +2,5 @@
 
 pub mod cf;
 pub mod dataset;
+pub mod packing;
 pub mod plane;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use cropcurve_exposure::cells::Cell;
+use cropcurve_exposure::space::cells::Cell;
 
-use super::cf::Packing;
 use super::dataset::Values;
+use super::packing::Packing;
 
 /// How a file holds a grid's rows and its columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::cells::{CellAxis, CellGrid};
 use cropcurve_exposure::season::Month;
+use cropcurve_exposure::space::cells::{CellAxis, CellGrid};
 use cropcurve_exposure::time_axis::Calendar;
 use cropcurve_exposure::variable::Variable;
 
@@ -77,8 +77,8 @@ impl Raster {
                 "is not one band of 32-bit floats; convert it, as with `gdal_translate -of EHdr -ot Float32`",
             ));
         }
-        let ([rows, columns], [width, height]) =
-            ([number("NROWS")?, number("NCOLS")?], [number("XDIM")?, number("YDIM")?]);
+        let [rows, columns] = [number("NROWS")?, number("NCOLS")?];
+        let [width, height] = [number("XDIM")?, number("YDIM")?];
         if rows.min(columns) < 1.0
             || rows.max(columns) > limits::AXIS_LENGTH as f64
             || rows * columns > limits::GRID_CELLS as f64
@@ -92,7 +92,8 @@ impl Raster {
             ));
         }
         // The header gives the centre of the north-western cell.
-        let (west, north) = (number("ULXMAP")? - width / 2.0, number("ULYMAP")? + height / 2.0);
+        let west = number("ULXMAP")? - width / 2.0;
+        let north = number("ULYMAP")? + height / 2.0;
         if west.abs() > 361.0 || north.abs() > 91.0 || !(1e-7..90.0).contains(&width) || !(1e-7..90.0).contains(&height)
         {
             return Err(projected(path, REPROJECT));
@@ -108,7 +109,8 @@ impl Raster {
 
     /// The numbers within a range of rows and one of columns.
     pub fn read(&self, path: &Path, ranges: &[Range<usize>]) -> Result<Values> {
-        let (bytes, width) = (Bundle::open(path, "bil", None)?.member("bil")?, self.grid.longitudes.count());
+        let bytes = Bundle::open(path, "bil", None)?.member("bil")?;
+        let width = self.grid.longitudes.count();
         if bytes.len() != 4 * width * self.grid.latitudes.count() {
             return Err(damaged(path, "its size is not what its header says"));
         }

@@ -5,7 +5,7 @@ use std::io::BufReader;
 use std::path::Path;
 
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::cells::{Cell, CellAxis, CellGrid, TURNS};
+use cropcurve_exposure::space::cells::{Cell, CellAxis, CellGrid, TURNS};
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
@@ -45,8 +45,9 @@ fn placement(path: &Path, tiff: &mut Tiff) -> Result<[[f64; 2]; 2]> {
     let value_of =
         |key: u16| keys.as_chunks::<4>().0.iter().skip(1).find(|entry| entry[0] == key).map(|entry| entry[3]);
     let mut numbers = |tag| tiff.get_tag_f64_vec(tag).unwrap_or_default();
-    let (scale, tie, matrix) =
-        (numbers(Tag::ModelPixelScaleTag), numbers(Tag::ModelTiepointTag), numbers(Tag::ModelTransformationTag));
+    let scale = numbers(Tag::ModelPixelScaleTag);
+    let tie = numbers(Tag::ModelTiepointTag);
+    let matrix = numbers(Tag::ModelTransformationTag);
     let axes = match (&scale[..], &tie[..], &matrix[..]) {
         (&[across, down, ..], &[column, row, _, x, y, _], _) => {
             [[x - column * across, across], [y + row * down, -down]]
@@ -85,7 +86,8 @@ fn overlaps(
         // Edges that are meant to meet miss each other by a rounding.
         parts.filter(|&(cell, length)| wanted[cell] && length > 1e-4 * step.abs().min(axis.width(cell))).collect()
     };
-    let (mut all, mut totals): (Vec<_>, _) = ((0..pixels).map(of_pixel).collect(), vec![0.0; axis.count()]);
+    let mut all: Vec<_> = (0..pixels).map(of_pixel).collect();
+    let mut totals = vec![0.0; axis.count()];
     all.iter().flatten().for_each(|&(cell, length)| totals[cell] += length);
     all.iter_mut().flatten().for_each(|(cell, length)| *length /= totals[*cell]);
     all
@@ -105,7 +107,8 @@ fn widened(pixels: DecodingResult) -> Vec<f64> {
 }
 
 fn read_unguarded(path: &Path, grid: &CellGrid, cells: &[Cell]) -> Result<Vec<f64>> {
-    let (file, mut bounds) = (File::open(path).map_err(|error| unreadable(path, &error))?, Limits::default());
+    let file = File::open(path).map_err(|error| unreadable(path, &error))?;
+    let mut bounds = Limits::default();
     (bounds.decoding_buffer_size, bounds.intermediate_buffer_size) = (limits::CHUNK_BYTES, limits::CHUNK_BYTES);
     let mut tiff = Decoder::new(BufReader::new(file)).map_err(|error| failure(path, error))?.with_limits(bounds);
     let (width, height) = tiff.dimensions().map_err(|error| failure(path, error))?;
@@ -131,7 +134,8 @@ fn read_unguarded(path: &Path, grid: &CellGrid, cells: &[Cell]) -> Result<Vec<f6
     let columns = overlaps(across, width, &grid.longitudes, &TURNS, &wanted[1]);
 
     let (chunk_width, chunk_height) = tiff.chunk_dimensions();
-    let (mut sums, mut is_met) = (vec![0.0; grid.latitudes.count() * grid.longitudes.count()], false);
+    let mut sums = vec![0.0; grid.latitudes.count() * grid.longitudes.count()];
+    let mut is_met = false;
     let chunks = rows
         .chunks(chunk_height.max(1) as usize)
         .flat_map(|rows| columns.chunks(chunk_width.max(1) as usize).map(move |columns| [rows, columns]));

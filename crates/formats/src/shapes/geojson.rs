@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::outline::Outline;
+use cropcurve_exposure::space::outline::Outline;
 use geojson::{GeoJson, Geometry, GeometryValue, Position};
 use serde_json::Value;
 

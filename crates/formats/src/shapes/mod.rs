@@ -9,8 +9,8 @@ use std::path::Path;
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::outline::Outline;
 use serde_json::Value;
 
 use crate::bundle::{ZIP_MAGIC, projected};
@@ -86,7 +86,8 @@ pub fn outlines(
         let cure = "name the one that holds the places' codes, as `id` under [places] or with --id";
         return Err(Error::in_file(path, format!("has no field {} (it has {known}); {cure}", excerpt(names[0]))));
     };
-    let (mut outlines, mut without_code) = (BTreeMap::<Code, Outline>::new(), 0);
+    let mut outlines = BTreeMap::<Code, Outline>::new();
+    let mut without_code = 0;
     for Feature { fields, outline } in features {
         let is_degrees = |&[x, y]: &[f64; 2]| x.abs() <= 540.0 && y.abs() <= 90.001;
         if !outline.rings().iter().flatten().all(is_degrees) {

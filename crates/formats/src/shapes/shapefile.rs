@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use cropcurve_base::Result;
-use cropcurve_exposure::outline::Outline;
+use cropcurve_exposure::space::outline::Outline;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use shapefile::dbase::encoding::EncodingRs;
 use shapefile::dbase::{self, FieldValue};
@@ -30,7 +30,8 @@ fn is_whole(shp: &[u8]) -> Option<()> {
             0 | 1 | 11 | 21 => 0,
             8 | 18 | 28 => 16 * count(36)?,
             _ => {
-                let (parts, points) = (count(36)?, count(40)?);
+                let parts = count(36)?;
+                let points = count(40)?;
                 let starts: Vec<usize> = (0..parts).map(|part| count(44 + 4 * part)).collect::<Option<_>>()?;
                 (starts.is_sorted() && starts.last().is_none_or(|&last| last <= points))
                     .then_some(4 * parts + 16 * points)?
@@ -80,7 +81,8 @@ fn outline(shape: Shape) -> Outline {
 pub fn read(path: &Path, layer: Option<&str>) -> Result<Vec<Feature>> {
     let mut bundle = Bundle::open(path, "shp", layer)?;
     bundle.check_degrees(REPROJECT)?;
-    let (shp, dbf) = (bundle.member("shp")?, bundle.member("dbf")?);
+    let shp = bundle.member("shp")?;
+    let dbf = bundle.member("dbf")?;
     is_whole(&shp).ok_or_else(|| damaged(path, "its shapes do not fill it as its header says"))?;
     let shapes =
         ShapeReader::new(Cursor::new(shp)).and_then(ShapeReader::read).map_err(|error| damaged(path, error))?;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::outline::{Outline, Ring, Vertex};
+use cropcurve_exposure::space::outline::{Outline, Ring, Vertex};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 

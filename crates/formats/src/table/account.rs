@@ -22,7 +22,8 @@ pub struct Accounts(Arc<Mutex<BTreeMap<PathBuf, Vec<String>>>>);
 impl Accounts {
     pub fn add(&self, path: &Path, line: impl Display) {
         let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (lines, line) = (files.entry(path.to_owned()).or_default(), line.to_string());
+        let lines = files.entry(path.to_owned()).or_default();
+        let line = line.to_string();
         if !lines.contains(&line) {
             lines.push(line);
         }
@@ -102,7 +103,9 @@ impl Table<'_> {
         }
         if let [first, .., last] = rest {
             let missing: u64 = rest.iter().map(|&column| self.uses[column].missing.get()).sum();
-            let (count, first, last) = (rest.len(), name(first), name(last));
+            let count = rest.len();
+            let first = name(first);
+            let last = name(last);
             self.explain(format_args!("{count} more columns, from {first} to {last}: {missing} missing"));
         }
         if !others.is_empty() {

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::location::Location;
 
 use super::names::tidy;
 use super::number::{self, Decimal, Fault};
@@ -43,7 +43,8 @@ impl Table<'_> {
     /// Counts a cell as missing that [`Self::number`] gave as a number, which is a code for that here.
     fn missing_by_code(&self, column: usize) {
         self.uses[column].add(None);
-        let (name, code) = (excerpt(&self.names[column]), self.text(column));
+        let name = excerpt(&self.names[column]);
+        let code = self.text(column);
         self.warn(format_args!("has {code} in column {name}, which is read as a code for a missing value"));
     }
 

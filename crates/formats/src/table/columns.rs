@@ -49,18 +49,22 @@ impl Table<'_> {
     pub fn optional(&self, aliases: &[&str]) -> Result<Option<usize>> {
         let whole: Vec<_> = self.names.iter().map(|name| Some(key(name))).collect();
         let bare: Vec<_> = self.names.iter().map(|name| split_unit(name).map(|(name, _)| key(name))).collect();
-        for (keys, alias) in [&whole, &bare].into_iter().flat_map(|keys| aliases.iter().map(move |alias| (keys, alias)))
-        {
-            let wanted = Some(key(alias));
-            let mut found = (0..keys.len()).filter(|&column| keys[column] == wanted);
-            match (found.next(), found.next()) {
-                (Some(first), Some(second)) => {
-                    let problem =
-                        format!("columns {} and {} are both `{alias}`; remove or rename one", first + 1, second + 1);
-                    return Err(self.header_error(problem));
+        for keys in [whole, bare] {
+            for alias in aliases {
+                let wanted = Some(key(alias));
+                let found: Vec<usize> = (0..keys.len()).filter(|&column| keys[column] == wanted).collect();
+                match found[..] {
+                    [] => {}
+                    [column] => return Ok(Some(column)),
+                    [first, second, ..] => {
+                        let problem = format!(
+                            "columns {} and {} are both `{alias}`; remove or rename one",
+                            first + 1,
+                            second + 1
+                        );
+                        return Err(self.header_error(problem));
+                    }
                 }
-                (Some(column), None) => return Ok(Some(column)),
-                _ => {}
             }
         }
         Ok(None)
@@ -93,10 +97,12 @@ impl Table<'_> {
     /// The column of `field`. One config serves several files, so a file without the user's own name for
     /// it may use the usual one.
     pub fn optional_field(&self, field: Field) -> Result<Option<usize>> {
-        match self.read_options.columns.own(field).map(|name| self.named(name)).transpose()?.flatten() {
-            None => self.optional(field.usual_names),
-            own => Ok(own),
+        if let Some(name) = self.read_options.columns.own(field)
+            && let Some(column) = self.named(name)?
+        {
+            return Ok(Some(column));
         }
+        self.optional(field.usual_names)
     }
 
     pub fn field(&self, field: Field) -> Result<usize> {

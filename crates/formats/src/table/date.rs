@@ -42,7 +42,10 @@ impl Date {
 /// The count of days in a cell that is one, less any time of day.
 pub fn serial(cell: &str) -> Option<u32> {
     let (days, time) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
-    days.parse().ok().filter(|_| days.len() <= 5 && time.bytes().all(|byte| byte.is_ascii_digit()))
+    if days.len() > 5 || !time.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    days.parse().ok()
 }
 
 fn of_serial(days: u32, order: DateOrder) -> Option<Date> {

@@ -8,6 +8,7 @@ pub mod date;
 pub mod names;
 pub mod number;
 mod rows;
+pub mod stata;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -55,7 +56,9 @@ impl ReadOptions {
     }
 
     pub fn explain(&self, path: &Path, line: impl Display) {
-        self.accounts.iter().for_each(|accounts| accounts.add(path, &line));
+        if let Some(accounts) = &self.accounts {
+            accounts.add(path, line);
+        }
     }
 
     pub fn into_warnings(self) -> Vec<String> {
@@ -186,12 +189,12 @@ impl<'a> Table<'a> {
         }
         for column in 0..table.names.len() {
             table.labelled_values.push(table.records.labelled_values(column));
-            table
-                .marks
-                .push(table.layout.spelled_with.or_else(|| table.layout.evidence.mark(column, read_options.decimal)));
+            let mark = table.layout.spelled_with.or_else(|| table.layout.evidence.mark(column, read_options.decimal));
+            table.marks.push(mark);
             table.uses.push(Use::default());
         }
-        (table.header, table.header_position) = (table.row.clone(), table.position);
+        table.header = table.row.clone();
+        table.header_position = table.position;
         table.explain_layout();
         if table.layout.units_row && table.read_record()? {
             table.units = table.row.clone();
@@ -202,7 +205,9 @@ impl<'a> Table<'a> {
 
     /// Gives a file whose numbers prove no decimal mark the one that its format prescribes.
     pub fn presume(&mut self, decimal: Decimal) {
-        self.marks.iter_mut().for_each(|mark| _ = mark.get_or_insert(decimal));
+        for mark in &mut self.marks {
+            mark.get_or_insert(decimal);
+        }
     }
 
     pub fn path(&self) -> &'a Path {

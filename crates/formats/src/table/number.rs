@@ -82,7 +82,8 @@ pub fn plain(cell: &[u8]) -> Option<f64> {
     if !(1..POWERS.len()).contains(&digits.len()) || digits == b"." {
         return None;
     }
-    let (mut whole, mut places) = (0u64, None);
+    let mut whole = 0u64;
+    let mut places = None;
     for (index, &byte) in digits.iter().enumerate() {
         match byte {
             b'0'..=b'9' => whole = whole * 10 + u64::from(byte - b'0'),

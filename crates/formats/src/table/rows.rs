@@ -76,17 +76,21 @@ impl Table<'_> {
         // Rows that are a cell longer than this one are then ragged, and not named.
         self.names =
             (1..=self.names.len() - usize::from(self.layout.row_names)).map(|number| number.to_string()).collect();
-        (self.row, self.position, self.pending) = (std::mem::take(&mut self.header), self.header_position, true);
+        self.row = std::mem::take(&mut self.header);
+        self.position = self.header_position;
+        self.pending = true;
     }
 
     pub(super) fn read_record(&mut self) -> Result<bool> {
-        let position = self.records.next(self.path, &mut self.row, self.names.len())?;
-        Ok(position.map(|position| self.position = position).is_some())
+        let Some(position) = self.records.next(self.path, &mut self.row, self.names.len())? else { return Ok(false) };
+        self.position = position;
+        Ok(true)
     }
 
     fn next_filled(&mut self) -> Result<bool> {
         if let Some((row, position)) = self.ahead.pop_front() {
-            (self.row, self.position) = (row, position);
+            self.row = row;
+            self.position = position;
             return Ok(true);
         }
         while self.read_record()? {
@@ -111,7 +115,8 @@ impl Table<'_> {
     }
 
     fn is_ragged(&self) -> bool {
-        let (found, expected) = (self.row.len(), self.names.len());
+        let found = self.row.len();
+        let expected = self.names.len();
         found < expected || (found > expected && !self.row.iter().skip(expected).all(blank))
     }
 
@@ -138,10 +143,12 @@ impl Table<'_> {
             held.push((self.row.clone(), self.position));
             if held.len() > MOST_NOTES || !self.may_be_note() {
                 self.ahead.extend(held);
-                return self.next_filled().map(|_| false);
+                self.next_filled()?;
+                return Ok(false);
             }
         }
-        let (text, position) = (excerpt(&tidy(&held[0].0[0])), held[0].1);
+        let (first_note, position) = &held[0];
+        let text = excerpt(&tidy(&first_note[0]));
         self.warn(format_args!("ends in a note from {position} on, {text}, which is left out"));
         Ok(true)
     }
@@ -151,8 +158,8 @@ impl Table<'_> {
             self.warn("has no line end after its last row; if it was cut short, that row's last value is incomplete");
         }
         let used = (0..self.names.len()).filter(|&column| self.uses[column].taken.get());
-        if let Some(column) =
-            self.layout.evidence.settled_by_others(used).filter(|_| self.read_options.decimal.is_none())
+        if self.read_options.decimal.is_none()
+            && let Some(column) = self.layout.evidence.settled_by_others(used)
         {
             self.warn(format_args!(
                 "has numbers in column {} that read two ways, and only unused columns show a decimal mark, which is \

@@ -11,7 +11,9 @@ const ROWS: [(u32, i32, f64); 2] = [(1001, 2001, 1234.5), (19153, 2002, 7.0)];
 fn read_with(content: impl AsRef<[u8]>, read_options: &ReadOptions) -> Result<Vec<(u32, i32, f64)>> {
     let (_folder, path) = file("table.csv", content);
     let mut table = Table::open(&path, read_options, Header::Naming(&["fips", "year", "yield"]))?;
-    let (fips, year, value) = (table.column(&["fips"])?, table.column(&["year"])?, table.column(&["yield"])?);
+    let fips = table.column(&["fips"])?;
+    let year = table.column(&["year"])?;
+    let value = table.column(&["yield"])?;
     let mut rows = Vec::new();
     while table.advance()? {
         rows.push((

@@ -28,9 +28,9 @@ fn array<'a>(first: &Cell, cells: impl Iterator<Item = &'a Cell>) -> Box<dyn Arr
 }
 
 /// Writes `rows`, of which there is at least one.
-pub fn write(file: &mut dyn Write, columns: &[String], rows: impl Iterator<Item = Vec<Cell>>) -> io::Result<()> {
+pub fn write(file: &mut dyn Write, columns: &[String], rows: &mut dyn Iterator<Item = Vec<Cell>>) -> io::Result<()> {
     let mut rows = rows.peekable();
-    let first = rows.peek().cloned().unwrap_or_default();
+    let first = rows.peek().cloned().ok_or_else(|| io::Error::other("a table has no rows"))?;
     let field = |(name, cell): (&String, &Cell)| Field::new(name.into(), array(cell, [].iter()).dtype().clone(), true);
     let schema = std::sync::Arc::new(ArrowSchema::from_iter(columns.iter().zip(&first).map(field)));
     let options = WriteOptions {
@@ -46,8 +46,8 @@ pub fn write(file: &mut dyn Write, columns: &[String], rows: impl Iterator<Item 
             let arrays =
                 first.iter().enumerate().map(|(column, first)| array(first, group.iter().map(|row| &row[column])));
             let batch = RecordBatch::try_new(group.len(), schema.clone(), arrays.collect())?;
-            let (encodings, types) =
-                (vec![vec![Encoding::Plain]; first.len()], writer.parquet_schema().fields().to_vec());
+            let encodings = vec![vec![Encoding::Plain]; first.len()];
+            let types = writer.parquet_schema().fields().to_vec();
             writer.write(group.len() as u64, row_group_iter(batch, encodings.into(), types, options))?;
         }
         writer.end(None)

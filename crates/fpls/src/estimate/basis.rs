@@ -43,8 +43,15 @@ pub fn cosine(frequency: usize, s: f64) -> f64 {
 }
 
 fn legendre(degree: usize, x: f64) -> f64 {
-    let next = |(lower, upper): (f64, f64), n: f64| (upper, ((2.0 * n + 1.0) * x * upper - n * lower) / (n + 1.0));
-    (0..degree).map(|n| n as f64).fold((0.0, 1.0), next).1
+    // Bonnet's recursion gives each polynomial from the two before it.
+    let mut before = 0.0;
+    let mut current = 1.0;
+    for n in (0..degree).map(|n| n as f64) {
+        let next = ((2.0 * n + 1.0) * x * current - n * before) / (n + 1.0);
+        before = current;
+        current = next;
+    }
+    current
 }
 
 /// One level for each `width` points of `range`; the last step may be narrower.

@@ -23,21 +23,23 @@ pub enum Objective {
 }
 
 /// A direction `d` followed by its image `Kd`, so that one pass updates both.
-struct Direction(Vec<f64>);
+struct Direction {
+    stacked: Vec<f64>,
+}
 
 impl Direction {
     fn d(&self) -> ArrayView1<'_, f64> {
-        self.0[..self.0.len() / 2].into()
+        self.stacked[..self.stacked.len() / 2].into()
     }
 
     fn kd(&self) -> ArrayView1<'_, f64> {
-        self.0[self.0.len() / 2..].into()
+        self.stacked[self.stacked.len() / 2..].into()
     }
 
     /// For a direction of unit length in the objective's inner product, the vector whose product
     /// with a residual `e` is the best step along it.
     fn dual(&self, objective: Objective) -> &[f64] {
-        let (d, kd) = self.0.split_at(self.0.len() / 2);
+        let (d, kd) = self.stacked.split_at(self.stacked.len() / 2);
         match objective {
             Objective::Moment => kd,
             Objective::Response => d,
@@ -111,16 +113,17 @@ impl Recursion {
     }
 
     fn next_direction(&mut self, k_residual: Array1<f64>) -> Option<Direction> {
-        let (points, per_length) = (self.residual.len(), length(&self.residual).recip());
-        let mut new = Direction([self.residual.to_vec(), k_residual.to_vec()].concat());
-        new.0.iter_mut().for_each(|value| *value *= per_length);
+        let points = self.residual.len();
+        let per_length = length(&self.residual).recip();
+        let mut new = Direction { stacked: [self.residual.to_vec(), k_residual.to_vec()].concat() };
+        new.stacked.iter_mut().for_each(|value| *value *= per_length);
         self.k_length = self.k_length.max(length(&new.kd()));
         // The last direction first, which is the paper's step; then all of them, for the rounding.
         for earlier in self.directions.last().into_iter().chain(&self.directions) {
-            eliminate(&mut new.0, points..2 * points, earlier.dual(self.objective), &earlier.0);
+            eliminate(&mut new.stacked, points..2 * points, earlier.dual(self.objective), &earlier.stacked);
         }
         let scale = new.kd().dot(&aview1(new.dual(self.objective))).sqrt();
         let informative = scale > 0.0 && length(&new.kd()) > NULL * self.k_length * length(&new.d()).max(1.0);
-        informative.then(|| Direction(new.0.into_iter().map(|value| value * scale.recip()).collect()))
+        informative.then(|| Direction { stacked: new.stacked.into_iter().map(|value| value * scale.recip()).collect() })
     }
 }

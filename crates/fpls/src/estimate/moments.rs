@@ -49,7 +49,8 @@ impl Moments {
 
     /// The same where the points after them, up to `end`, are added to the last of them.
     pub fn pooled(&self, points: Range<usize>, end: usize) -> Self {
-        let (mut pooled, last) = (self.restricted(points.clone()), points.len() - 1);
+        let mut pooled = self.restricted(points.clone());
+        let last = points.len() - 1;
         for point in points.end..end {
             let products = self.k.slice(s![point, points.clone()]);
             pooled.k.row_mut(last).scaled_add(1.0, &products);

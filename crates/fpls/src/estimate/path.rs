@@ -147,40 +147,41 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded!(64))]
+            #![proptest_config(crate::seeded!(64))]
 
-        #[test]
-        fn the_moment_norm_never_rises(seed: u64, rows in 3usize..40, points in 1usize..30) {
-            let (x, y) = regression(rows, points, seed);
-            let moments = Moments::from_rows(x.view(), y.view(), 1.0);
-            let mut path = KrylovPath::new(&moments);
-            for pair in path.through(99).windows(2) {
-                prop_assert!(pair[1].moment_norm <= pair[0].moment_norm * (1.0 + 1e-12));
+            #[test]
+            fn the_moment_norm_never_rises(seed: u64, rows in 3usize..40, points in 1usize..30) {
+                let (x, y) = regression(rows, points, seed);
+                let moments = Moments::from_rows(x.view(), y.view(), 1.0);
+                let mut path = KrylovPath::new(&moments);
+                for pair in path.through(99).windows(2) {
+                    prop_assert!(pair[1].moment_norm <= pair[0].moment_norm * (1.0 + 1e-12));
+                }
+            }
+
+            #[test]
+            fn at_full_rank_fpls_is_ols(seed: u64, points in 1usize..20) {
+                let (x, y) = regression(60, points, seed);
+                let moments = Moments::from_rows(x.view(), y.view(), 1.0);
+                assert_close(&KrylovPath::new(&moments).at(points).slope, &least_squares(x.view(), y.view()), 1e-9);
+            }
+
+            #[test]
+            fn units_only_rescale_the_estimate(seed: u64, m in 1usize..9, a in -20i32..20, b in -20i32..20) {
+                let (x, y) = regression(40, 8, seed);
+    let x_unit = 10f64.powi(a);
+    let y_unit = 10f64.powi(b);
+                let plain = Moments::from_rows(x.view(), y.view(), 1.0);
+                let scaled = Moments::from_rows((&x * x_unit).view(), (&y * y_unit).view(), 1.0);
+                assert_close(&(&KrylovPath::new(&scaled).at(m).slope * (x_unit / y_unit)), &KrylovPath::new(&plain).at(m).slope, 1e-9);
+            }
+
+            #[test]
+            fn the_path_ends_at_the_rank_in_any_units(seed: u64, rank in 1usize..6, unit in -9i32..9) {
+                let (scores, y) = regression(300, rank, seed);
+                let x = scores.dot(&gaussian(rank, 25, seed ^ 1)) * 10f64.powi(unit);
+                let moments = Moments::from_rows(x.view(), y.view(), 1.0);
+                prop_assert_eq!(KrylovPath::new(&moments).at(20).components, rank);
             }
         }
-
-        #[test]
-        fn at_full_rank_fpls_is_ols(seed: u64, points in 1usize..20) {
-            let (x, y) = regression(60, points, seed);
-            let moments = Moments::from_rows(x.view(), y.view(), 1.0);
-            assert_close(&KrylovPath::new(&moments).at(points).slope, &least_squares(x.view(), y.view()), 1e-9);
-        }
-
-        #[test]
-        fn units_only_rescale_the_estimate(seed: u64, m in 1usize..9, a in -20i32..20, b in -20i32..20) {
-            let (x, y) = regression(40, 8, seed);
-            let (x_unit, y_unit) = (10f64.powi(a), 10f64.powi(b));
-            let plain = Moments::from_rows(x.view(), y.view(), 1.0);
-            let scaled = Moments::from_rows((&x * x_unit).view(), (&y * y_unit).view(), 1.0);
-            assert_close(&(&KrylovPath::new(&scaled).at(m).slope * (x_unit / y_unit)), &KrylovPath::new(&plain).at(m).slope, 1e-9);
-        }
-
-        #[test]
-        fn the_path_ends_at_the_rank_in_any_units(seed: u64, rank in 1usize..6, unit in -9i32..9) {
-            let (scores, y) = regression(300, rank, seed);
-            let x = scores.dot(&gaussian(rank, 25, seed ^ 1)) * 10f64.powi(unit);
-            let moments = Moments::from_rows(x.view(), y.view(), 1.0);
-            prop_assert_eq!(KrylovPath::new(&moments).at(20).components, rank);
-        }
-    }
 }

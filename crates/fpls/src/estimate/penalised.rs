@@ -30,7 +30,8 @@ impl Penalty {
     /// The penalty that leaves the fit to `moments`, on three points or more, so many effective
     /// `degrees_of_freedom`, or as near as any does. It does not depend on the response.
     pub fn with_degrees_of_freedom(moments: &Moments, degrees_of_freedom: f64) -> Result<Self> {
-        let (products, roughness) = (&moments.k * moments.n, roughness(moments.r.len()));
+        let products = &moments.k * moments.n;
+        let roughness = roughness(moments.r.len());
         let scale = Some(products.diag().sum() / roughness.diag().sum()).filter(|&scale| scale > 0.0).unwrap_or(1.0);
         // One basis makes both matrices diagonal. `shares` is the data's part of each of its directions.
         let both = eigen((&products + &roughness * scale).view())?;
@@ -40,7 +41,8 @@ impl Penalty {
         let trace = |decades: f64| -> f64 {
             shares.iter().map(|share| share / (share + 10f64.powf(decades) * (1.0 - share))).sum()
         };
-        let (mut low, mut high) = (-DECADES, DECADES);
+        let mut low = -DECADES;
+        let mut high = DECADES;
         for _ in 0..60 {
             let middle = (low + high) / 2.0;
             *(if trace(middle) > degrees_of_freedom { &mut low } else { &mut high }) = middle;

@@ -48,13 +48,15 @@ impl Spectrum {
     /// Regresses on `all` the components, or on as many as GCV chooses.
     fn regress(&self, moments: &Moments, all: bool) -> PrincipalFit {
         let Eigen { values, vectors } = &self.0;
-        let most = if all { self.0.rank() } else { self.0.rank().min(MOST_COMPONENTS).min((moments.n / 2.0) as usize) };
+        let rank = self.0.rank();
+        let most = if all { rank } else { rank.min(MOST_COMPONENTS).min((moments.n / 2.0) as usize) };
         let loadings = vectors.slice(s![.., ..most]).t().dot(&moments.r);
         let scores = (1..=most).scan(moments.yy, |error, k| {
             *error -= moments.ds * loadings[k - 1].powi(2) / values[k - 1];
-            Some((error.max(0.0) / (1.0 - k as f64 / moments.n).powi(2), k))
+            let gcv = error.max(0.0) / (1.0 - k as f64 / moments.n).powi(2);
+            Some((gcv, k))
         });
-        let components = if all { most } else { scores.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, k)| k) };
+        let components = if all { most } else { scores.min_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(0, |(_, k)| k) };
         let slope = vectors
             .slice(s![.., ..components])
             .dot(&(&loadings.slice(s![..components]) / &values.slice(s![..components])));

@@ -84,7 +84,8 @@ mod tests {
         assert!((0..3).all(|_| refits.advance()));
 
         let repeats: Vec<_> = (0..30).flat_map(|row| vec![row; row % 3]).collect();
-        let (x, y) = (x.select(Axis(0), &repeats), y.select(Axis(0), &repeats));
+        let x = x.select(Axis(0), &repeats);
+        let y = y.select(Axis(0), &repeats);
         let moments =
             Moments::from_rows((&x - x.mean_axis(Axis(0)).unwrap()).view(), (&y - y.mean().unwrap()).view(), 0.5);
         assert_close(&refits.slopes(), &KrylovPath::new(&moments).at(3).slope, 1e-11);

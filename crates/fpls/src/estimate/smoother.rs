@@ -107,7 +107,7 @@ impl Smoother {
             let gcv = error / n / (1.0 - degrees_of_freedom / n).powi(2);
             (degrees_of_freedom <= n / 2.0).then_some((gcv, degrees_of_freedom, weights))
         });
-        let (gcv, degrees_of_freedom, weights) = scored.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(|| {
+        let (gcv, degrees_of_freedom, weights) = scored.min_by(|(a, ..), (b, ..)| a.total_cmp(b)).ok_or_else(|| {
             Error::Degenerate(format!("{n} rows are too few for a penalised fit; use a larger sample"))
         })?;
 

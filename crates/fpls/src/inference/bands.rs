@@ -116,7 +116,8 @@ impl Confidence {
 pub fn quantile(values: &mut [f64], probability: f64) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     let place = probability * (values.len() - 1) as f64;
-    let (below, above) = (values[place.floor() as usize], values[place.ceil() as usize]);
+    let below = values[place.floor() as usize];
+    let above = values[place.ceil() as usize];
     below + (above - below) * place.fract()
 }
 

@@ -103,7 +103,8 @@ pub mod tests {
 
     /// The envelope by testing every pair of coefficients on a grid over `[low, high]²`.
     pub fn brute_force(moments: &Moments, basis: &Array2<f64>, critical: f64, low: f64, high: f64) -> [Array1<f64>; 2] {
-        let (mut lower, mut upper) = (Array1::from_elem(5, f64::INFINITY), Array1::from_elem(5, f64::NEG_INFINITY));
+        let mut lower = Array1::from_elem(5, f64::INFINITY);
+        let mut upper = Array1::from_elem(5, f64::NEG_INFINITY);
         let grid = Array1::linspace(low, high, 601);
         for (&a, &b) in grid.iter().flat_map(|a| grid.iter().map(move |b| (a, b))) {
             let curve = basis.dot(&array![a, b]);
@@ -136,8 +137,8 @@ pub mod tests {
     fn a_direction_that_the_data_cannot_see_gives_an_unbounded_set() {
         let (mut x, y) = regression(200, 5, 1);
         x.column_mut(4).fill(0.0);
-        let (moments, basis) =
-            (Moments::from_rows(x.view(), y.view(), 1.0), crate::estimate::basis::on_grid(Basis::Legendre, 5, 5));
+        let moments = Moments::from_rows(x.view(), y.view(), 1.0);
+        let basis = crate::estimate::basis::on_grid(Basis::Legendre, 5, 5);
         let set = Quadratic::new(&moments, basis.view()).confidence_set(basis.view(), 5.0).unwrap();
         assert!(matches!(set, ConfidenceSet::Unbounded));
     }

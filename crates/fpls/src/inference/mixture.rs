@@ -42,7 +42,8 @@ impl Mixture {
         if self.weights.is_empty() {
             return 0.0;
         }
-        let (mut below, mut above) = (0.0, f64::INFINITY);
+        let mut below = 0.0;
+        let mut above = f64::INFINITY;
         let mut x = self.weights.iter().sum::<f64>() + 2.0;
         for _ in 0..200 {
             let (tail, density) = self.invert(x);
@@ -51,7 +52,8 @@ impl Mixture {
                 break;
             }
             *(if excess > 0.0 { &mut below } else { &mut above }) = x;
-            let (newton, ceiling) = (x + excess * tail / density, above.min(4.0 * x));
+            let newton = x + excess * tail / density;
+            let ceiling = above.min(4.0 * x);
             x = if newton > below && newton < ceiling { newton } else { (below + ceiling) / 2.0 };
         }
         x * self.scale
@@ -73,10 +75,12 @@ impl Mixture {
         let log_peak =
             -saddle * x - self.weights.iter().map(|weight| (-2.0 * weight * saddle).ln_1p()).sum::<f64>() / 2.0;
 
-        let (mut tail, mut density) = (0.5 / saddle, 0.5);
+        let mut tail = 0.5 / saddle;
+        let mut density = 0.5;
         for step in 1..MOST_STEPS {
             let u = step as f64 * STEP;
-            let (right, up) = (width * LEAN * (u.cosh() - 1.0), width * u.sinh());
+            let right = width * LEAN * (u.cosh() - 1.0);
+            let up = width * u.sinh();
             let (log_size, angle) = log_product(&tilted, right, up);
             // The integrand times ds/du, in polar form and relative to its value at the saddle.
             let size = (-right * x - log_size / 2.0).exp() * (LEAN * u.sinh()).hypot(u.cosh());
@@ -110,9 +114,13 @@ impl Mixture {
 /// Each factor turns the product clockwise by less than half a turn, so the angle follows from
 /// counting crossings of the negative axis, with one logarithm for the lot.
 fn log_product(tilted: &[f64], right: f64, up: f64) -> (f64, f64) {
-    let (mut real, mut imaginary, mut turns, mut log_size) = (1.0, 0.0, 0.0, 0.0);
+    let mut real = 1.0;
+    let mut imaginary = 0.0;
+    let mut turns = 0.0;
+    let mut log_size = 0.0;
     for t in tilted {
-        let (a, b) = (1.0 - t * right, -t * up);
+        let a = 1.0 - t * right;
+        let b = -t * up;
         let was_below = imaginary < 0.0;
         (real, imaginary) = (real * a - imaginary * b, real * b + imaginary * a);
         turns += f64::from(was_below && imaginary >= 0.0);
@@ -135,8 +143,8 @@ mod tests {
     #[test]
     fn equal_weights_give_the_chi_squared_tail_far_out() {
         for degrees_of_freedom in [1, 2, 5, 37, 1000] {
-            let (mixture, exact) =
-                (Mixture::new(&vec![3.0; degrees_of_freedom]), ChiSquared::new(degrees_of_freedom as f64).unwrap());
+            let mixture = Mixture::new(&vec![3.0; degrees_of_freedom]);
+            let exact = ChiSquared::new(degrees_of_freedom as f64).unwrap();
             for x in [1e-9, 0.01, 0.5, 1.0, 4.0, 36.0, 40.0, 300.0, 990.0, 1200.0] {
                 assert_close(&[mixture.survival(3.0 * x) / exact.sf(x)], &[1.0], 1e-8);
             }

@@ -33,7 +33,9 @@ impl Sandwich {
                 "{rows_count} rows are too few for {parameters} parameters; add rows, or use fewer controls"
             )));
         }
-        let (n, k, g) = (rows_count as f64, parameters as f64, clusters.count() as f64);
+        let n = rows_count as f64;
+        let k = parameters as f64;
+        let g = clusters.count() as f64;
         let bread = matmul(basis, fit.inverse.matrix.view()) / n;
         let mut covariance = congruence(meat.view(), bread.view()) * ((n - 1.0) / (n - k) * g / (g - 1.0));
         let repaired = clusters.repair(&mut covariance)?;
@@ -58,7 +60,8 @@ mod tests {
 
     #[test]
     fn the_error_of_a_mean_is_that_of_its_cluster_means() {
-        let (x, y) = (Array2::ones((40, 1)), gaussian(40, 1, 1).column(0).to_owned());
+        let x = Array2::ones((40, 1));
+        let y = gaussian(40, 1, 1).column(0).to_owned();
         let rows = Rows { x: x.view(), y: y.view(), ds: 1.0, centred: false };
         let basis = Array2::eye(1);
         let fit = BasisFit::new(&Moments::from_rows(x.view(), y.view(), 1.0), basis.view());

@@ -33,7 +33,8 @@ pub fn eigen_ascending(matrix: ArrayView2<f64>) -> Option<(Vec<f64>, Array2<f64>
     // Dividing and conquering pays from much smaller matrices than faer's default has it.
     let params = SelfAdjointEvdParams { recursion_threshold: 16, ..Auto::<f64>::auto() }.into();
     let order = matrix.nrows();
-    let (mut values, mut vectors) = (Diag::zeros(order), Mat::zeros(order, order));
+    let mut values = Diag::zeros(order);
+    let mut vectors = Mat::zeros(order, order);
     let mut scratch =
         MemBuffer::new(self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, Par::Seq, params));
     self_adjoint_evd(

@@ -78,7 +78,8 @@ fn own_products(x: ArrayView2<f64>) -> Array2<f64> {
     if order < 96 {
         return matmul(x.t(), x);
     }
-    let (mut products, height) = (Array2::zeros((order, order)), order.div_ceil(8).next_multiple_of(36));
+    let mut products = Array2::zeros((order, order));
+    let height = order.div_ceil(8).next_multiple_of(36);
     for (from, to) in (0..order).step_by(height).map(|from| (from, order.min(from + height))) {
         let strip = matmul(x.slice(s![.., from..to]).t(), x.slice(s![.., ..to]));
         products.slice_mut(s![..from, from..to]).assign(&strip.slice(s![.., ..from]).t());
@@ -113,8 +114,10 @@ mod tests {
 
     #[test]
     fn products_equal_the_triple_loop_for_any_strides() {
-        let (a, b) = (gaussian(9, 14, 1), gaussian(12, 7, 2));
-        let (a, b) = (a.slice(s![..;-1, ..;2]), b.t());
+        let a = gaussian(9, 14, 1);
+        let b = gaussian(12, 7, 2);
+        let a = a.slice(s![..;-1, ..;2]);
+        let b = b.t();
         let expected = Array2::from_shape_fn((9, 12), |(i, j)| (0..7).map(|k| a[[i, k]] * b[[k, j]]).sum::<f64>());
         assert_close(&matmul(a, b), &expected, 1e-13);
     }
@@ -139,7 +142,9 @@ mod tests {
     #[test]
     fn the_spectrum_rebuilds_matrices_that_are_graded_or_short_of_rank() {
         for seed in 0..400 {
-            let (order, rank, decay) = (2 + seed % 41, 1 + seed % 53, [1.0, 0.7, 0.1, 0.001f64][seed % 4]);
+            let order = 2 + seed % 41;
+            let rank = 1 + seed % 53;
+            let decay = [1.0, 0.7, 0.1, 0.001f64][seed % 4];
             let scales = Array1::from_shape_fn(order, |column| decay.powi((column * 7 % order % 12) as i32));
             let a = gram((gaussian(rank, order, seed as u64) * scales).view());
             let a = &a / a.diag().sum();

@@ -71,7 +71,8 @@ impl Tridiagonal {
 
     /// By bisection: a number is above every eigenvalue if T less it has only negative pivots.
     pub fn largest_eigenvalue(&self) -> f64 {
-        let (mut low, mut high) = (0.0, self.diagonal.iter().sum::<f64>() * 1.001);
+        let mut low = 0.0;
+        let mut high = self.diagonal.iter().sum::<f64>() * 1.001;
         for _ in 0..60 {
             let middle = f64::midpoint(low, high);
             let next = |pivot: f64, (own, beside): (&f64, &f64)| {
@@ -85,9 +86,13 @@ impl Tridiagonal {
 
     /// `(T + shift)⁻¹ right` and the trace of that inverse; `None` if rounding leaves the matrix indefinite.
     pub fn solve(&self, shift: f64, right: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let (mut solution, mut multipliers) = (Vec::with_capacity(right.len()), Vec::with_capacity(right.len()));
+        let mut solution = Vec::with_capacity(right.len());
+        let mut multipliers = Vec::with_capacity(right.len());
         // The trace is the derivative of the log determinant, so each pivot carries its own derivative.
-        let (mut inverse, mut derivative, mut carried, mut trace) = (0.0, 0.0, 0.0, 0.0);
+        let mut inverse = 0.0;
+        let mut derivative = 0.0;
+        let mut carried = 0.0;
+        let mut trace = 0.0;
         for ((own, beside), value) in self.diagonal.iter().zip(&self.beside).zip(right) {
             let multiplier = beside * inverse;
             inverse = Some(own + shift - multiplier * beside).filter(|pivot| *pivot > 0.0)?.recip();
@@ -112,8 +117,10 @@ mod tests {
     #[test]
     fn a_shifted_system_of_any_rank_is_solved_with_its_trace() {
         for (rank, order) in [(40, 25), (3, 20), (1, 1), (5, 2)] {
-            let (matrix, right) = (gram(gaussian(rank, order, 1).view()), gaussian(1, order, 2).row(0).to_owned());
-            let (reduced, values) = (Tridiagonal::of(matrix.clone()), eigenvalues(matrix.view()).unwrap());
+            let matrix = gram(gaussian(rank, order, 1).view());
+            let right = gaussian(1, order, 2).row(0).to_owned();
+            let reduced = Tridiagonal::of(matrix.clone());
+            let values = eigenvalues(matrix.view()).unwrap();
             let (solution, trace) = reduced.solve(0.3, &reduced.rotate(&right)).unwrap();
             let solution = reduced.rotate_back(solution);
             assert_close(&(matrix.dot(&solution) + solution * 0.3), &right, 1e-10);

@@ -6,7 +6,6 @@ use std::sync::OnceLock;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
 use super::dialect::Dialect;
-use super::params::Params;
 use super::quadrature::Quadrature;
 use crate::error::{Error, Result};
 use crate::estimate::basis::{self, Basis};
@@ -49,7 +48,7 @@ impl Sample {
     /// The coordinates of curves that are given on the grid, one per column.
     fn coordinates<'a>(&self, curves: ArrayView2<'a, f64>) -> CowArray<'a, f64, Ix2> {
         let curves = match &self.quadrature {
-            Some(Quadrature { roots, .. }) => (&curves * &roots.view().insert_axis(Axis(1))).into(),
+            Some(Quadrature { sqrt_weights, .. }) => (&curves * &sqrt_weights.view().insert_axis(Axis(1))).into(),
             None => CowArray::from(curves),
         };
         self.frame.as_ref().map(|frame| matmul(frame.t(), curves.view()).into()).unwrap_or(curves)
@@ -58,8 +57,8 @@ impl Sample {
     /// The curves on the grid that have these coordinates, one per row.
     pub fn on_grid(&self, coordinates: Array2<f64>) -> Array2<f64> {
         let mut curves = self.frame.as_ref().map(|frame| matmul(coordinates.view(), frame.t())).unwrap_or(coordinates);
-        if let Some(Quadrature { roots, .. }) = &self.quadrature {
-            curves /= roots;
+        if let Some(Quadrature { sqrt_weights, .. }) = &self.quadrature {
+            curves /= sqrt_weights;
         }
         curves
     }
@@ -67,7 +66,7 @@ impl Sample {
     /// A slope times each grid point's weight.
     pub fn weighted(&self, slope: ArrayView1<f64>) -> Array1<f64> {
         let even = &slope * self.ds;
-        self.quadrature.iter().fold(even, |slope, quadrature| slope * quadrature.roots.pow2())
+        self.quadrature.iter().fold(even, |slope, quadrature| slope * quadrature.sqrt_weights.pow2())
     }
 
     pub fn held_out(&self) -> &[f64] {
@@ -139,11 +138,6 @@ pub struct Model<D> {
 }
 
 impl<D: Dialect> Model<D> {
-    /// The default settings: the paper's stopping rule, unit spacing, centring, independent rows.
-    pub fn params() -> Params<D> {
-        Params::default()
-    }
-
     /// The estimate of β, one value per grid point.
     pub fn slope(&self) -> ArrayView1<'_, f64> {
         self.solution.slope().view()

@@ -47,6 +47,13 @@ impl<D> Default for Params<D> {
     }
 }
 
+impl<D: Dialect> Model<D> {
+    /// The default settings: the paper's stopping rule, unit spacing, centring, independent rows.
+    pub fn params() -> Params<D> {
+        Params::default()
+    }
+}
+
 impl<D: Dialect> Params<D> {
     /// How many components to fit. The default is the paper's rule.
     pub fn components(self, components: D::Components) -> Self {
@@ -161,11 +168,12 @@ impl<D: Dialect> Params<D> {
     fn prepare(&self, curves: ArrayView2<f64>, response: ArrayView1<f64>) -> Result<(Sample, Array1<f64>, f64)> {
         let (rows, points) = curves.dim();
         let per_row = if self.center { 1.0 / rows as f64 } else { 0.0 };
-        let (mean_curve, mean_response) = (curves.sum_axis(Axis(0)) * per_row, response.sum() * per_row);
+        let mean_curve = curves.sum_axis(Axis(0)) * per_row;
+        let mean_response = response.sum() * per_row;
         let mut x = curves.as_standard_layout().into_owned() - &mean_curve;
         let quadrature = self.positions.as_deref().map(|positions| Quadrature::new(positions, points)).transpose()?;
-        if let Some(Quadrature { roots, .. }) = &quadrature {
-            x *= roots;
+        if let Some(Quadrature { sqrt_weights, .. }) = &quadrature {
+            x *= sqrt_weights;
         }
         let frame = (points > rows).then(|| orthonormal(x.t())).transpose()?;
         if let Some(frame) = &frame {

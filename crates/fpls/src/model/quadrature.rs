@@ -12,7 +12,7 @@ pub struct Quadrature {
     /// Each point's place, from 0 to 1.
     pub places: Vec<f64>,
     /// The square root of each point's weight over the mean gap.
-    pub roots: Array1<f64>,
+    pub sqrt_weights: Array1<f64>,
 }
 
 /// The mean distance between neighbours.
@@ -36,12 +36,13 @@ impl Quadrature {
             return Err(Error::parameter("positions", "out of order", "two or more finite numbers that rise"));
         };
         let weight = |point: usize| {
-            let (before, after) = (point.saturating_sub(1), (point + 1).min(points - 1));
+            let before = point.saturating_sub(1);
+            let after = (point + 1).min(points - 1);
             (positions[after] - positions[before]) / (after - before) as f64
         };
         Ok(Self {
             places: positions.iter().map(|at| (at - positions[0]) / (gap * (points - 1) as f64)).collect(),
-            roots: Array1::from_shape_fn(points, |point| (weight(point) / gap).sqrt()),
+            sqrt_weights: Array1::from_shape_fn(points, |point| (weight(point) / gap).sqrt()),
         })
     }
 }

@@ -12,7 +12,8 @@ fn fixed(count: usize) -> super::FplsParams {
 #[test]
 fn predictions_at_full_rank_are_those_of_ols_with_an_intercept() {
     let (x, y) = regression(50, 6, 1);
-    let (x, y) = (x + 100.0, y + 7.0);
+    let x = x + 100.0;
+    let y = y + 7.0;
     let mut design = x.clone();
     design.push_column(Array1::ones(50).view()).unwrap();
     let model = fixed(6).spacing(0.2).fit(x.view(), y.view()).unwrap();
@@ -83,7 +84,8 @@ fn bad_arrays_and_settings_are_refused_by_name() {
 
 #[test]
 fn a_flat_slope_is_flat_on_an_uneven_grid() {
-    let (positions, weights) = ([0.0, 1.0, 4.0, 5.0, 11.0], ndarray::array![1.0, 2.0, 2.0, 3.5, 6.0]);
+    let positions = [0.0, 1.0, 4.0, 5.0, 11.0];
+    let weights = ndarray::array![1.0, 2.0, 2.0, 3.5, 6.0];
     for rows in [4, 30] {
         let x = crate::testing::gaussian(rows, 5, 3);
         let y = x.dot(&weights) * 0.5 + 2.0;

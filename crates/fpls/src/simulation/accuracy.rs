@@ -158,7 +158,7 @@ pub fn by_rule(model: &Model, analysis: &Analysis, path: &mut KrylovPath) -> Res
         along(model, Method::FplsCalibrated, path, stops[1].components),
         Estimate { method: Method::Pca, slope: model.on_grid(&pca.slope), size: pca.components as f64 },
     ];
-    Ok((estimates, stops.map(|stop| stop.threshold.unwrap_or_default())))
+    Ok((estimates, stops.map(|stop| stop.threshold.expect("both rules stop at a threshold"))))
 }
 
 impl Rivals {

@@ -52,12 +52,14 @@ impl Model {
                 if altered && index < ALTERED { first } else { first * (index as f64 + 1.0).powf(-decay) }
             })
         };
-        let (coefficients, eigenvalues) = (sequence(4.0, 2.7, number == 2), sequence(2.0, 1.1, number == 3));
+        let coefficients = sequence(4.0, 2.7, number == 2);
+        let eigenvalues = sequence(2.0, 1.1, number == 3);
         // As the paper has it: v_1 = 1, and v_j = √2 cos(jπs) from j = 2.
         let basis = Array2::from_shape_fn((POINTS, TERMS), |(point, index)| {
             cosine(if index == 0 { 0 } else { index + 1 }, position(point, POINTS))
         });
-        let (frame, slope) = (orthonormal(basis.view())?, basis.dot(&coefficients));
+        let frame = orthonormal(basis.view())?;
+        let slope = basis.dot(&coefficients);
         let loadings = matmul((&basis * &eigenvalues.sqrt()).t(), frame.view());
         Ok(Self {
             number,

@@ -100,8 +100,9 @@ impl Runner<'_> {
     }
 
     fn run(&self, progress: &dyn Progress, results: &mut Results) -> Result<()> {
-        let (model, n, count_draw) =
-            (self.model, self.n, progress.draws(self.model.number, self.n, self.experiment.draws));
+        let model = self.model;
+        let n = self.n;
+        let count_draw = progress.draws(self.model.number, self.n, self.experiment.draws);
         let mut draws = parallel::each(0..self.experiment.draws, |number| self.draw(number).inspect(|_| count_draw()))?;
         fn taken<T>(draws: &mut [Draw], part: fn(&mut Draw) -> &mut Option<T>) -> Option<Vec<T>> {
             draws.iter_mut().map(|draw| part(draw).take()).collect()

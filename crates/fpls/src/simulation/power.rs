@@ -81,12 +81,15 @@ fn verdicts(
     squared_products: Option<Array2<f64>>,
 ) -> Result<Vec<bool>> {
     let tilt = model.frame.t().dot(&grid());
-    let (shift, moment_shift) = (apply(&sample.x, &tilt) * DS, apply(&moments.k, &tilt));
-    let (mut tilted, mut own) = (Sample { x: sample.x.clone(), y: sample.y.clone() }, moments.clone());
+    let shift = apply(&sample.x, &tilt) * DS;
+    let moment_shift = apply(&moments.k, &tilt);
+    let mut tilted = Sample { x: sample.x.clone(), y: sample.y.clone() };
+    let mut own = moments.clone();
     let rejects = |&delta: &f64| {
         tilted.y = &sample.y + &shift * delta;
         (own.r, own.yy) = (&moments.r + &moment_shift * delta, tilted.y.dot(&tilted.y) / own.n);
-        let (pilot, mut path) = (spectrum.pilot(&own, POINTS), KrylovPath::new(&own));
+        let pilot = spectrum.pilot(&own, POINTS);
+        let mut path = KrylovPath::new(&own);
         let clear = |products| clear_verdict(model, &tilted, &pilot, &mut path, components, products);
         if let Some(verdict) = squared_products.as_ref().and_then(clear) {
             return Ok(verdict);

@@ -43,7 +43,10 @@ pub struct Draw {
     scores: [Score; 3],
     slopes: [Array1<f64>; 2],
     thresholds: [f64; 2],
-    path: Vec<(f64, f64)>,
+    /// The MSPE at m = 0, 1, ….
+    errors: Vec<f64>,
+    /// `‖r − Kb‖` at the same.
+    moment_norms: Vec<f64>,
 }
 
 pub fn draw(model: &Model, analysis: &Analysis, fresh: &Scores) -> Result<Draw> {
@@ -51,9 +54,9 @@ pub fn draw(model: &Model, analysis: &Analysis, fresh: &Scores) -> Result<Draw> 
     let (estimates, thresholds) = by_rule(model, analysis, &mut path)?;
     let scores = estimates.each_ref().map(|estimate| estimate.score(model, fresh));
     let [paper, calibrated, _] = estimates;
-    let path =
-        (0..=MOST_COMPONENTS).map(|m| (fresh.prediction_error(&path.at(m).slope), path.at(m).moment_norm)).collect();
-    Ok(Draw { scores, slopes: [paper.slope, calibrated.slope], thresholds, path })
+    let errors = (0..=MOST_COMPONENTS).map(|m| fresh.prediction_error(&path.at(m).slope)).collect();
+    let moment_norms = (0..=MOST_COMPONENTS).map(|m| path.at(m).moment_norm).collect();
+    Ok(Draw { scores, slopes: [paper.slope, calibrated.slope], thresholds, errors, moment_norms })
 }
 
 pub fn summarise(model: &Model, n: usize, draws: &[Draw]) -> Selection {
@@ -63,12 +66,12 @@ pub fn summarise(model: &Model, n: usize, draws: &[Draw]) -> Selection {
         Spread { mean: slopes.fold(Array1::zeros(POINTS), |sum, slope| sum + slope) / draws.len() as f64, lower, upper }
     };
     let at = |m: usize| {
-        let mut errors: Vec<f64> = draws.iter().map(|draw| draw.path[m].0).collect();
+        let mut errors: Vec<f64> = draws.iter().map(|draw| draw.errors[m]).collect();
         AtComponents {
             mean_mspe: errors.iter().sum::<f64>() / errors.len() as f64,
             mspe_band: [0.025, 0.975].map(|probability| quantile(&mut errors, probability)),
             median_mspe: quantile(&mut errors, 0.5),
-            median_moment_norm: median(draws.iter().map(|draw| draw.path[m].1)),
+            median_moment_norm: median(draws.iter().map(|draw| draw.moment_norms[m])),
         }
     };
     Selection {

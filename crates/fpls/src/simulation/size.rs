@@ -48,9 +48,11 @@ pub fn draw(model: &Model, analysis: &Analysis, components: usize) -> Draw {
 pub fn summarise(model: &Model, n: usize, draws: Vec<Draw>) -> Size {
     let (mut statistics, rejections): (Vec<f64>, Vec<bool>) = draws.into_iter().unzip();
     let limit = Mixture::new(&model.eigenvalues);
-    let (critical_value, width) = (limit.quantile(LEVEL), limit.quantile(SHOWN) / BARS as f64);
+    let critical_value = limit.quantile(LEVEL);
+    let width = limit.quantile(SHOWN) / BARS as f64;
     let bar = |index: usize| {
-        let (from, to) = (index as f64 * width, (index + 1) as f64 * width);
+        let from = index as f64 * width;
+        let to = (index + 1) as f64 * width;
         let simulated = share(statistics.iter().map(|statistic| (from..to).contains(statistic))) / width;
         Bar { from, to, simulated, limit: (limit.survival(from) - limit.survival(to)) / width }
     };

@@ -63,7 +63,7 @@ fn plan<'a>(inputs: &[&'a Input]) -> Result<Vec<Extract<'a>>> {
                 &input.path,
                 format!(
                     "not found; to fetch it, set the crop's `item` to NASS's series, such as {:?}",
-                    nass::USUAL_SERIES[0].1
+                    nass::CORN_YIELD
                 ),
             ));
         };
@@ -99,7 +99,8 @@ pub fn fetch(client: &Client, address: &str, inputs: &[&Input]) -> Result<()> {
 
 /// Saves the latest bulk file as `kept`. `then` says what to do with one that is downloaded by hand.
 fn download(client: &Client, folder: &str, kept: &Path, then: &str) -> Result<()> {
-    let (today, mut failure) = (TimeZone::UTC.to_datetime(Timestamp::now()).date(), None);
+    let today = TimeZone::UTC.to_datetime(Timestamp::now()).date();
+    let mut failure = None;
     let dated =
         |days: i64| format!("{folder}/qs.crops_{}.txt.gz", today.saturating_sub(days.days()).strftime("%Y%m%d"));
     let keep = |download: &Path| {
@@ -139,7 +140,8 @@ fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
         .flat_map(|extract| &extract.items)
         .map(|(item, ..)| item.split([',', ' ']).next().unwrap_or_default().to_owned())
         .collect();
-    let (mut rows, mut ragged) = (0, 0);
+    let mut rows = 0;
+    let mut ragged = 0;
     // A ragged row about some other crop costs this study nothing.
     let mut is_harmless = |row: &[u8]| {
         ragged += 1;

@@ -111,7 +111,8 @@ impl Client {
         let partial = Partial { file: part, note: &part.with_added_extension("source"), address: shown(address) };
         let host = partial.address.split('/').nth(2).unwrap_or_default();
         let retries = if self.silent_hosts.borrow().contains(host) { 0 } else { self.retries };
-        let (mut tries, mut most_bytes) = (0, partial.bytes());
+        let mut tries = 0;
+        let mut most_bytes = partial.bytes();
         while let Err(failure) = self.attempt(address, &partial) {
             let Failure::Passing(cause, asked) = &failure else { return Err(failure) };
             // A try that got further than any before it starts the count again.

@@ -55,7 +55,8 @@ pub fn fetch(inputs: Vec<Input>, downloads: Vec<Input>, addresses: &Addresses) -
     let mut seen = BTreeSet::new();
     files.retain(|input| seen.insert(&input.path));
     let client = Client::new(addresses);
-    let (mut failures, mut months_failed) = (Vec::new(), false);
+    let mut failures = Vec::new();
+    let mut months_failed = false;
     for input in files {
         // After one of nClimGrid's many files fails, the rest would only repeat the wait.
         let is_month = matches!(input.role, Role::Nclimgrid { .. } | Role::NclimgridGrid { .. });

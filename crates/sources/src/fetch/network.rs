@@ -13,8 +13,12 @@ pub const TRUSTING: &str = "if your network has its own certificate authority, a
 /// Trusts Mozilla's authorities, and those of the system or of `SSL_CERT_FILE` and `SSL_CERT_DIR`.
 pub fn tls() -> TlsConfig {
     let own = rustls_native_certs::load_native_certs();
-    for error in own.errors.iter().filter(|_| own.certs.is_empty()) {
-        progress::say(format_args!("warning: no certificate of SSL_CERT_FILE or of the system could be read: {error}"));
+    if own.certs.is_empty() {
+        for error in &own.errors {
+            progress::say(format_args!(
+                "warning: no certificate of SSL_CERT_FILE or of the system could be read: {error}"
+            ));
+        }
     }
     let roots = own.certs.iter().chain(webpki_root_certs::TLS_SERVER_ROOT_CERTS);
     let roots: RootCerts = roots.map(|root| Certificate::from_der(root).to_owned()).into();
@@ -48,7 +52,7 @@ pub fn proxy(address: &str) -> Result<Option<Proxy>, String> {
         names.reverse();
     }
     // Only a proxy carries the rules of NO_PROXY, so one is made to ask.
-    let exceptions = variable("NO_PROXY").unwrap_or_default().1;
+    let exceptions = variable("NO_PROXY").map_or(String::new(), |(_, hosts)| hosts);
     let exceptions =
         exceptions.split(',').map(str::trim).fold(Proxy::builder(ProxyProtocol::Http), |all, host| all.no_proxy(host));
     if exceptions
@@ -63,7 +67,9 @@ pub fn proxy(address: &str) -> Result<Option<Proxy>, String> {
     for (name, value) in names.into_iter().filter_map(variable) {
         match Proxy::new(&value) {
             Ok(proxy) if matches!(proxy.protocol(), ProxyProtocol::Http | ProxyProtocol::Https) => {
-                unusable.inspect(|problem| progress::say(format_args!("  {problem}, so {name} is used")));
+                if let Some(problem) = unusable {
+                    progress::say(format_args!("  {problem}, so {name} is used"));
+                }
                 return Ok(Some(proxy));
             }
             Ok(_) => unusable.get_or_insert(format!("{name} names a SOCKS proxy, which `fetch` cannot use")),

@@ -1,5 +1,6 @@
 //! The rules of US county codes. No other file knows them.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use cropcurve_exposure::place::{Code, Nouns};
@@ -24,8 +25,9 @@ const OTHERS: [(&str, u32); 4] = [("AK", 2), ("DC", 11), ("HI", 15), ("PR", 72)]
 /// Renamed counties, and their codes in the 2010 gazetteer.
 const RENAMED: [(u32, u32); 3] = [(29193, 29186), (46102, 46113), (12025, 12086)];
 
-/// NOAA files the District of Columbia as a county of Maryland.
-const NOAA_DISTRICT: (u32, u32) = (18511, 11001);
+const DISTRICT_OF_COLUMBIA: u32 = 11001;
+/// NOAA files the District as a county of Maryland.
+const NOAA_DISTRICT: u32 = 18511;
 
 pub fn nouns() -> Nouns {
     Nouns { unit: "county".to_owned(), group: "state".to_owned() }
@@ -65,7 +67,16 @@ pub fn canonical(county: &Code) -> Code {
 /// The other code of a county that has had two.
 pub fn alias(county: &Code) -> Option<Code> {
     let fips = number(county)?;
-    RENAMED.iter().find(|(a, b)| *a == fips || *b == fips).map(|(a, b)| code(a + b - fips))
+    let &(other, usual) = RENAMED.iter().find(|(other, usual)| [*other, *usual].contains(&fips))?;
+    Some(code(if fips == usual { other } else { usual }))
+}
+
+/// What `by_code` has for a place. If it `is_fips`, a renamed county is found under either of its codes.
+pub fn look_up<'a, T>(by_code: &'a BTreeMap<Code, T>, place: &Code, is_fips: bool) -> Option<&'a T> {
+    match by_code.get(place) {
+        None if is_fips => by_code.get(&alias(place)?),
+        found => found,
+    }
 }
 
 /// Whether the code stands for several counties or states together.
@@ -75,8 +86,8 @@ pub fn is_total(county: &Code) -> bool {
 
 /// The county that has the code `noaa` in NOAA's numbering.
 pub fn from_noaa(noaa: u32) -> Option<Code> {
-    if noaa == NOAA_DISTRICT.0 {
-        return Some(code(NOAA_DISTRICT.1));
+    if noaa == NOAA_DISTRICT {
+        return Some(code(DISTRICT_OF_COLUMBIA));
     }
     let (_, state) = CONTIGUOUS.get((noaa as usize / 1000).checked_sub(1)?)?;
     Some(county(*state, noaa % 1000))

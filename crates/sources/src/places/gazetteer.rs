@@ -5,8 +5,8 @@ use std::path::Path;
 
 use cropcurve_base::Result;
 use cropcurve_base::message::excerpt;
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::table::{Field, Header, Position, ReadOptions, Table, repeated};
 
 use super::fips;
@@ -22,7 +22,9 @@ pub struct Listing {
 }
 
 #[derive(Debug)]
-pub struct Gazetteer(pub BTreeMap<Code, Listing>);
+pub struct Gazetteer {
+    pub listings: BTreeMap<Code, Listing>,
+}
 
 impl Gazetteer {
     /// With `located`, every row must have a latitude and a longitude.
@@ -38,7 +40,7 @@ impl Gazetteer {
         let point = if located { Some([table.field(fields::LAT)?, table.field(fields::LON)?]) } else { None };
         let group = match read_options.columns.own(fields::GROUP) {
             Some(name) => table.named(name)?,
-            None => table.optional_field(fields::GROUP).unwrap_or_default(),
+            None => fields::usual_group(&table),
         };
         let mut listings = BTreeMap::new();
         while table.advance()? {
@@ -60,23 +62,19 @@ impl Gazetteer {
         if listings.is_empty() {
             return Err(table.empty());
         }
-        Ok(Self(listings))
+        Ok(Self { listings })
     }
 
     /// The places that have an outline, each at its centroid.
     pub fn of_shapes(shapes: &Shapes) -> Self {
         let listing = |location| Listing { group: None, location: Some(location), position: Position::Names };
-        Self(
-            shapes
-                .outlines
-                .iter()
-                .filter_map(|(code, outline)| Some((code.clone(), listing(outline.centroid()?))))
-                .collect(),
-        )
+        let listings =
+            shapes.outlines.iter().filter_map(|(code, outline)| Some((code.clone(), listing(outline.centroid()?))));
+        Self { listings: listings.collect() }
     }
 
     /// A US county is found under either of its codes.
     pub fn find(&self, code: &Code, is_fips: bool) -> Option<&Listing> {
-        self.0.get(code).or_else(|| self.0.get(&fips::alias(code).filter(|_| is_fips)?))
+        fips::look_up(&self.listings, code, is_fips)
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::Result;
-use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::outline::Outline;
 use cropcurve_formats::shapes;
 use cropcurve_formats::table::ReadOptions;
 use serde::Serialize;

@@ -5,14 +5,15 @@ use std::path::Path;
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, limits, parallel};
-use cropcurve_exposure::coverage;
-use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::MONTH_NAMES;
+use cropcurve_exposure::space::coverage;
+use cropcurve_exposure::space::outline::Outline;
+use cropcurve_exposure::space::weights::Weights;
 use cropcurve_exposure::time_axis::DAY_SECONDS;
-use cropcurve_exposure::weights::Weights;
-use cropcurve_formats::netcdf::cf::{self, Axis, Packing};
+use cropcurve_formats::netcdf::cf::{self, Axis};
 use cropcurve_formats::netcdf::dataset::{Dataset, NetcdfVariable, Stored};
+use cropcurve_formats::netcdf::packing::Packing;
 use cropcurve_formats::netcdf::plane::Window;
 
 use super::{MOST_WARMING, Model, Scenario, TOO_MUCH, unnamed};
@@ -60,70 +61,81 @@ fn labels(dataset: &Dataset, (name, length): &(String, usize)) -> Result<Vec<Str
 /// The months, from 0, that a label such as `7`, `Jul` or `JJA` stands for.
 fn months_of(label: &str) -> Option<Vec<usize>> {
     let label = label.to_uppercase();
-    let named = || MONTH_NAMES.iter().position(|name| label.len() >= 3 && name.to_uppercase().starts_with(&label));
-    let single =
-        label.parse::<usize>().ok().filter(|month| (1..=12).contains(month)).map(|month| month - 1).or_else(named);
-    let season = || {
-        INITIALS
-            .find(&label)
-            .filter(|_| label.len() >= 2)
-            .map(|first| (first..first + label.len()).map(|month| month % 12).collect())
-    };
-    single.map(|month| vec![month]).or_else(season)
+    if let Ok(number @ 1..=12) = label.parse::<usize>() {
+        return Some(vec![number - 1]);
+    }
+    if label.len() >= 3
+        && let Some(month) = MONTH_NAMES.iter().position(|name| name.to_uppercase().starts_with(&label))
+    {
+        return Some(vec![month]);
+    }
+    // One initial could be any of several months.
+    if label.len() < 2 {
+        return None;
+    }
+    let first = INITIALS.find(&label)?;
+    Some((first..first + label.len()).map(|month| month % 12).collect())
 }
 
-/// The position of a dimension, if there is one, and what each of its indices stands for.
-type Along<T> = (Option<usize>, Vec<T>);
+/// A dimension that a variable may have.
+struct Along<T> {
+    position: Option<usize>,
+    /// What each of its indices stands for. Without the dimension, there is one.
+    meanings: Vec<T>,
+}
 
+/// The months that each index of a dimension of time, months or seasons stands for, if that is clear.
+fn months_along(
+    dataset: &Dataset,
+    variable: &NetcdfVariable,
+    dimension: &(String, usize),
+    is_time: bool,
+) -> Result<Option<Vec<Vec<usize>>>> {
+    let found: Option<Vec<Vec<usize>>> = if is_time {
+        let steps = cf::steps(dataset, variable)?;
+        let month_of = |instant: &i64| usize::from(steps.calendar.month_of(instant / DAY_SECONDS).month) - 1;
+        Some(steps.instants.iter().map(|instant| vec![month_of(instant)]).collect())
+    } else {
+        labels(dataset, dimension)?.iter().map(|label| months_of(label)).collect()
+    };
+    // Seasons that are only numbered could start in any month.
+    let (name, _) = dimension;
+    let are_numbered_seasons = |found: &Vec<Vec<usize>>| {
+        name.to_lowercase().contains("season") && found.iter().all(|months| months.len() == 1)
+    };
+    Ok(found.filter(|found| !are_numbered_seasons(found) && !cropcurve_formats::table::has_repeats(&found.concat())))
+}
+
+/// The dimensions of models and of months, among those of `variable` that are not `spatial`.
 fn other_axes(
     dataset: &Dataset,
     variable: &NetcdfVariable,
-    placed: [usize; 2],
+    spatial: [usize; 2],
 ) -> Result<(Along<String>, Along<Vec<usize>>)> {
-    let (mut models, mut months) = ((None, vec![unnamed(&dataset.path)]), (None, vec![(0..12).collect()]));
+    let mut models = Along { position: None, meanings: vec![unnamed(&dataset.path)] };
+    let mut months = Along { position: None, meanings: vec![(0..12).collect()] };
     let time = cf::find_axis(dataset, variable, Axis::Time).map(|(position, _)| position);
-    for (position, dimension @ (name, length)) in
-        variable.dimensions.iter().enumerate().filter(|(position, _)| !placed.contains(position))
-    {
-        let is_calendar =
-            time == Some(position) || ["season", "month"].iter().any(|word| name.to_lowercase().contains(word));
+    for (position, dimension @ (name, length)) in variable.dimensions.iter().enumerate() {
+        let is_time = time == Some(position);
+        let is_calendar = is_time || ["season", "month"].iter().any(|word| name.to_lowercase().contains(word));
+        let names_models = !is_calendar && models.position.is_none() && name.to_lowercase().contains("model");
+        if spatial.contains(&position) || (*length == 1 && !names_models) {
+            continue;
+        }
         let unclear = || {
             let cure = "keep one axis of models, and one of months (1 to 12) or seasons (such as JJA) that has each month once";
             dataset.error(variable, format!("has {length} values along {}; {cure}", excerpt(name)))
         };
-        if *length == 1 && (is_calendar || models.0.is_some() || !name.to_lowercase().contains("model")) {
-            continue;
-        } else if *length == 0
-            || *length > limits::MODELS
-            || if is_calendar { months.0.is_some() } else { models.0.is_some() }
-        {
+        let is_second = if is_calendar { months.position.is_some() } else { models.position.is_some() };
+        if is_second || !(1..=limits::MODELS).contains(length) {
             return Err(unclear());
-        } else if !is_calendar {
-            models = (Some(position), labels(dataset, dimension)?);
-            continue;
         }
-        let found: Option<Vec<Vec<usize>>> = if time == Some(position) {
-            let steps = cf::steps(dataset, variable)?;
-            Some(
-                steps
-                    .instants
-                    .iter()
-                    .map(|instant| vec![usize::from(steps.calendar.month_of(instant / DAY_SECONDS).month) - 1])
-                    .collect(),
-            )
+        if is_calendar {
+            let meanings = months_along(dataset, variable, dimension, is_time)?.ok_or_else(unclear)?;
+            months = Along { position: Some(position), meanings };
         } else {
-            labels(dataset, dimension)?.iter().map(|label| months_of(label)).collect()
-        };
-        // Seasons that are only numbered could start in any month.
-        let is_numbered = |found: &Vec<Vec<usize>>| {
-            name.to_lowercase().contains("season") && found.iter().all(|months| months.len() == 1)
-        };
-        months = (
-            Some(position),
-            found
-                .filter(|found| !is_numbered(found) && !cropcurve_formats::table::has_repeats(&found.concat()))
-                .ok_or_else(unclear)?,
-        );
+            models = Along { position: Some(position), meanings: labels(dataset, dimension)? };
+        }
     }
     Ok((models, months))
 }
@@ -132,7 +144,7 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
     let dataset = Dataset::open(path, 0)?;
     let variable = choose(&dataset, config.variable.as_deref())?;
     let cf::Cells { grid, layout, .. } = cf::cells(&dataset, variable)?;
-    let ((model_axis, names), (month_axis, months)) = other_axes(&dataset, variable, layout.positions)?;
+    let (models, months) = other_axes(&dataset, variable, layout.positions)?;
     if places.is_empty() {
         return Err(Error::in_file(
             path,
@@ -144,15 +156,21 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
     if weights.cells.is_empty() {
         return Err(Error::in_file(path, format!("misses all the places: it has {grid}; use a grid of their region")));
     }
-    let (window, packing) = (Window::new(layout, &weights.cells), Packing::of(variable).then(config.scale, 0.0));
-    parallel::each(names.into_iter().enumerate(), |(model, name)| {
+    let window = Window::new(layout, &weights.cells);
+    let packing = Packing::of(variable).then(config.scale, 0.0);
+    parallel::each(models.meanings.into_iter().enumerate(), |(model, name)| {
         let mut ranges = window.ranges(variable.dimensions.len());
-        model_axis.into_iter().for_each(|position| ranges[position] = model..model + 1);
-        month_axis.into_iter().for_each(|position| ranges[position] = 0..months.len());
-        let (block, mut warming) = (dataset.read(variable, &ranges)?, vec![[f64::NAN; 12]; weights.places.len()]);
-        for (index, months) in months.iter().enumerate() {
+        if let Some(position) = models.position {
+            ranges[position] = model..model + 1;
+        }
+        if let Some(position) = months.position {
+            ranges[position] = 0..months.meanings.len();
+        }
+        let block = dataset.read(variable, &ranges)?;
+        let mut warming = vec![[f64::NAN; 12]; weights.places.len()];
+        for (index, covered) in months.meanings.iter().enumerate() {
             let cells =
-                window.gather(&block, &ranges, month_axis.map(|position| (position, index)).as_slice(), &packing);
+                window.gather(&block, &ranges, months.position.map(|position| (position, index)).as_slice(), &packing);
             if let Some(value) = cells.iter().find(|value| value.abs() > MOST_WARMING) {
                 return Err(dataset.error(variable, format!("comes to {value:.1} among the places, which {TOO_MUCH}")));
             }
@@ -160,7 +178,9 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
                 let parts = weights.parts_of(place).iter().filter(|part| !cells[part.cell as usize].is_nan());
                 let area: f64 = parts.clone().map(|part| part.area).sum();
                 let mean = parts.map(|part| part.area * cells[part.cell as usize]).sum::<f64>() / area;
-                months.iter().for_each(|&month| warming[month] = mean);
+                for &month in covered {
+                    warming[month] = mean;
+                }
             }
         }
         Ok(Model { name, warming: weights.places.iter().map(|place| place.code.clone()).zip(warming).collect() })

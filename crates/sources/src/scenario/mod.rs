@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::Result;
-use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::outline::Outline;
 use cropcurve_formats::netcdf::dataset::is_netcdf;
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::unpack;
@@ -48,7 +48,7 @@ pub struct Model {
 impl Model {
     /// A US county is found under either of its codes.
     pub fn find(&self, code: &Code, is_fips: bool) -> Option<&MonthlyWarming> {
-        self.warming.get(code).or_else(|| self.warming.get(&fips::alias(code).filter(|_| is_fips)?))
+        fips::look_up(&self.warming, code, is_fips)
     }
 }
 

@@ -14,14 +14,15 @@ use crate::places::unit_code;
 pub fn read(path: &Path, scale: f64, read_options: &ReadOptions) -> Result<Vec<Model>> {
     let names = [read_options.columns.of(&[fields::UNIT]), vec!["model", "degrees", "month"]].concat();
     let mut table = Table::open(path, read_options, Header::Naming(&names))?;
-    let (unit, degrees) = (table.field(fields::UNIT)?, table.column(&["degrees"])?);
-    let (model, month) = (table.optional(&["model"])?, table.optional(&["month"])?);
-    let (mut models, mut positions) = (Vec::<Model>::new(), BTreeMap::<_, [Option<Position>; 12]>::new());
+    let unit = table.field(fields::UNIT)?;
+    let degrees = table.column(&["degrees"])?;
+    let model = table.optional(&["model"])?;
+    let month = table.optional(&["month"])?;
+    let mut models = Vec::<Model>::new();
+    let mut positions = BTreeMap::<_, [Option<Position>; 12]>::new();
     while table.advance()? {
-        let (code, name) = (
-            table.required(unit, unit_code(&table, unit))?,
-            model.map_or_else(|| unnamed(path), |column| table.text(column).into()),
-        );
+        let code = table.required(unit, unit_code(&table, unit))?;
+        let name = model.map_or_else(|| unnamed(path), |column| table.text(column).into());
         let month = month.map(|column| table.whole(column, 1..=12, "a month")).transpose()?.flatten();
         let warming = table.number(degrees)?.map_or(f64::NAN, |degrees| degrees * scale);
         if warming.abs() > MOST_WARMING {

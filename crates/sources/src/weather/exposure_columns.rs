@@ -32,26 +32,36 @@ pub fn summed_precipitation(table: &Table, column: usize) -> Result<Option<f64>>
     table.number_unless(column, |value| !(0.0..1000.0).contains(&value))
 }
 
-/// A name such as `bin.5` or `time12C`, as its word, what stands before its number, and the number.
-fn parts(name: &str) -> Option<(&str, &str, i32)> {
+/// The parts of a name such as `bin.5` or `time12C`.
+struct Parts<'a> {
+    word: &'static str,
+    /// What stands between the word and the number.
+    between: &'a str,
+    degrees: i32,
+}
+
+fn parts(name: &str) -> Option<Parts<'_>> {
     let word = ["bin", "time"].into_iter().find(|word| key(name).starts_with(word))?;
     let rest = name.get(word.len()..)?;
     let (between, rest) = rest.split_at(rest.find(|c: char| c.is_ascii_digit())?);
     let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
-    ["", "c", "plus", "cplus"].contains(&key(after).as_str()).then_some((word, between, digits.parse().ok()?))
+    let degrees = digits.parse().ok()?;
+    ["", "c", "plus", "cplus"].contains(&key(after).as_str()).then_some(Parts { word, between, degrees })
 }
 
 /// R and Stata allow no minus sign in a name, and write `time.1C`, `time_1C` or `timeM1C` beside `time0C`.
 fn restore_minus_signs(table: &mut Table) {
     let names = table.names().to_vec();
-    let of_zero = |word| names.iter().filter_map(|name| parts(name)).find(|found| found.0 == word && found.2 == 0);
-    for (column, (word, between, degrees)) in names.iter().enumerate().filter_map(|(at, name)| Some((at, parts(name)?)))
-    {
-        let sign = of_zero(word).and_then(|(_, usual, _)| between.strip_prefix(usual)).unwrap_or_default();
-        let has_twin =
-            names.iter().filter_map(|name| parts(name)).filter(|found| (found.0, found.2) == (word, degrees));
-        if [".", "_", "m", "n", "neg"].contains(&sign.to_lowercase().as_str()) && has_twin.count() > 1 {
-            table.rename(column, format!("{word}-{degrees}{}", if word == "time" { "C" } else { "" }));
+    let all: Vec<Parts> = names.iter().filter_map(|name| parts(name)).collect();
+    for (column, name) in names.iter().enumerate() {
+        let Some(Parts { word, between, degrees }) = parts(name) else { continue };
+        let with_degrees = |degrees| all.iter().filter(move |other| other.word == word && other.degrees == degrees);
+        // Zero has no sign, so its name shows what stands before every number.
+        let Some(sign) = with_degrees(0).next().and_then(|zero| between.strip_prefix(zero.between)) else { continue };
+        let may_be_minus = [".", "_", "m", "n", "neg"].contains(&sign.to_lowercase().as_str());
+        if may_be_minus && with_degrees(degrees).count() > 1 {
+            let unit = if word == "time" { "C" } else { "" };
+            table.rename(column, format!("{word}-{degrees}{unit}"));
         }
     }
 }
@@ -68,8 +78,7 @@ impl ExposureColumns {
         let thresholds = TemperatureGrid::time_columns().enumerate().map(column).collect::<Result<_>>()?;
         let last = TemperatureGrid::threshold(TemperatureGrid::THRESHOLDS - 1);
         let is_hotter = |name: &str| {
-            parts(name)
-                .is_some_and(|(word, _, degrees)| word == "bin" && degrees > last && !key(name).contains("minus"))
+            parts(name).is_some_and(|parts| parts.word == "bin" && parts.degrees > last && !key(name).contains("minus"))
         };
         let hotter = (0..table.names().len()).filter(|&column| per_bin && is_hotter(&table.names()[column])).collect();
         Ok(Self { thresholds, per_bin, hotter, precipitation: precipitation_column(table, needs_precipitation)? })
@@ -81,14 +90,16 @@ impl ExposureColumns {
 
     /// The current row's totals over at most so many `days`; `None` if some exposure is missing.
     pub fn totals(&self, table: &Table, days: f64) -> Result<Option<Totals>> {
-        let (mut values, mut whole): (ByThreshold, _) = ([0.0; _], true);
+        let mut values: ByThreshold = [0.0; _];
+        let mut whole = true;
         let mut time = |column: usize| {
             let value = table.number_unless(column, |value| !(0.0..=days).contains(&value))?;
             if self.per_bin && value.is_some_and(|days| days < -1e-6) {
                 return Err(table.bad_cell(column, "cannot be a number of days; correct it, or leave it empty"));
             }
             whole &= value.is_some();
-            Ok(value.unwrap_or_default())
+            // A row with a gap is set aside below, once all its cells have been checked.
+            Ok(value.unwrap_or(0.0))
         };
         for (index, column) in self.thresholds.iter().enumerate().rev() {
             values[index] = match *column {

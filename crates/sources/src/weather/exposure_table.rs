@@ -25,11 +25,15 @@ pub struct ExposureTables {
 }
 
 fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weather, WeatherCounts)> {
-    let (mut months, mut weather, mut unneeded) = (BTreeMap::new(), Weather::new(&request.schedule), 0);
+    let mut months = BTreeMap::new();
+    let mut weather = Weather::new(&request.schedule);
+    let mut unneeded = 0;
     let names = [request.read_options.columns.of(&[fields::UNIT, fields::YEAR]), vec!["month", "time0C"]].concat();
     for path in paths {
         let mut table = Table::open(path, request.read_options, Header::Naming(&names))?;
-        let (unit, year, month) = (table.field(fields::UNIT)?, table.field(fields::YEAR)?, table.column(&["month"])?);
+        let unit = table.field(fields::UNIT)?;
+        let year = table.field(fields::YEAR)?;
+        let month = table.column(&["month"])?;
         let [days, month_days] = [table.optional(&["days"])?, table.optional(&[MONTH_DAYS])?];
         let columns = ExposureColumns::find(&mut table, request.needs_precipitation)?;
         while table.advance()? {
@@ -39,7 +43,9 @@ fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weathe
                 month: table.required(month, table.whole(month, 1..=12, "a month")?)? as u8,
             };
             let (Some(code), Some(_)) = (wanted.find(&code), request.schedule.slot(month)) else {
-                weather.others.extend(wanted.find(&code).is_none().then_some(code));
+                if wanted.find(&code).is_none() {
+                    weather.others.insert(code);
+                }
                 unneeded += 1;
                 continue;
             };
@@ -47,12 +53,12 @@ fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weathe
                 |column: Option<usize>| column.map(|column| table.whole(column, 0..=31, "a month's days")).transpose();
             let length = count(month_days)?.flatten().unwrap_or(month.length() as i32);
             let is_whole = count(days)?.is_none_or(|days| days == Some(length));
-            let totals = columns.totals(&table, 31.0)?.filter(|_| is_whole);
+            let totals = columns.totals(&table, 31.0)?;
             if let Some((file, position)) = months.insert((code, month), (path, table.position())) {
                 let subject = format!("{} in {month}", excerpt(&code.to_string()));
                 return Err(repeated(path, table.position(), format!("{}, {position}", file.display()), subject));
             }
-            weather.add(code, month, totals.as_ref());
+            weather.add(code, month, if is_whole { totals.as_ref() } else { None });
         }
     }
     Ok((weather, used_and_unneeded("monthly rows", months.len() as u64, unneeded)))

@@ -12,3 +12,4 @@ pub mod request;
 pub mod source;
 pub mod stations;
 pub mod synthetic;
+pub mod weights_cache;

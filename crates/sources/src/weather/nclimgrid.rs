@@ -90,7 +90,10 @@ fn read(
 ) -> Result<(Weather, WeatherCounts)> {
     let months = months(schedule);
     let bar = progress::bar("months of weather", months.len() as u64);
-    let (mut weather, mut used, mut rows, mut swapped) = (Weather::new(schedule), 0, 0, 0);
+    let mut weather = Weather::new(schedule);
+    let mut used = 0;
+    let mut rows = 0;
+    let mut swapped = 0;
     for batch in months.chunks(BATCH) {
         let loaded: Vec<_> = parallel::map(batch, |&month| read_month(folder, month, wanted, read_options));
         for (&month, loaded) in batch.iter().zip(loaded) {
@@ -127,7 +130,7 @@ fn read_month(folder: &Path, month: Month, wanted: &Wanted, read_options: &ReadO
         if found == 0 {
             continue;
         }
-        let values = |row: Option<&([f64; SLOTS], Position)>| row.map_or([f64::NAN; SLOTS], |row| row.0);
+        let values = |row: Option<&([f64; SLOTS], Position)>| row.map_or([f64::NAN; SLOTS], |(days, _)| *days);
         let mut days = Days { tmin: values(tmin), tmax: values(tmax), precipitation: values(precipitation) };
         if let Some((day, (_, line))) = (0..SLOTS).find(|&day| days.tmin[day] > days.tmax[day] + CROSSING).zip(tmin) {
             let problem = format!(

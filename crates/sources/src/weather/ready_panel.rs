@@ -45,8 +45,8 @@ pub struct WeatherNeeds {
 pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, read_options: &ReadOptions) -> Result<ReadyPanel> {
     let fields = read_options.columns.of(&[fields::UNIT, fields::YEAR, fields::YIELD, fields::PREC]);
     let mut table = Table::open(path, read_options, Header::Naming(&[fields, vec!["time0C", "bin0"]].concat()))?;
-    let (columns, exposure) =
-        (PlainColumns::find(&table, extras)?, ExposureColumns::find(&mut table, needs.precipitation)?);
+    let columns = PlainColumns::find(&table, extras)?;
+    let exposure = ExposureColumns::find(&mut table, needs.precipitation)?;
     if !exposure.records_frost() {
         let coldest = TemperatureGrid::COLDEST;
         table.warn(format_args!(
@@ -55,12 +55,16 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, read_options: &Re
         ));
     }
     let mut months = Vec::new();
-    for month in (1..=12).filter(|_| needs.monthly >= Monthly::Precipitation) {
-        months.extend(table.optional(&[&monthly_column(month)])?.map(|column| (column, month)));
+    if needs.monthly >= Monthly::Precipitation {
+        for month in 1..=12 {
+            months.extend(table.optional(&[&monthly_column(month)])?.map(|column| (column, month)));
+        }
     }
     months.sort_unstable();
     let mark = table.optional(&[SYNTHETIC_COLUMN])?;
-    let (mut rows, mut weather, mut synthetic) = (Vec::new(), Vec::new(), false);
+    let mut rows = Vec::new();
+    let mut weather = Vec::new();
+    let mut synthetic = false;
     while table.advance()? {
         rows.push(columns.entry(&table, 0)?);
         let by_month = months
@@ -76,7 +80,8 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, read_options: &Re
     if rows.is_empty() {
         return Err(table.empty());
     }
-    let (files, covariates) = (vec![path.to_owned()], extras.covariates.clone());
+    let files = vec![path.to_owned()];
+    let covariates = extras.covariates.clone();
     let entries = Entries { rows, files, tally: Tally::default(), coding: columns.coding, renames: false, covariates };
     let months = months.into_iter().map(|(_, month)| month).collect();
     Ok(ReadyPanel {

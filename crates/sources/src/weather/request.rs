@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use cropcurve_base::Result;
-use cropcurve_exposure::interpolate::Target;
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::{Schedule, Season, Years};
+use cropcurve_exposure::space::interpolate::Target;
+use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::weather::Weather;
 use cropcurve_formats::table::ReadOptions;
 
-use super::grid::weights::WeightsCache;
+use super::weights_cache::WeightsCache;
 use crate::inputs::Input;
 use crate::places::fips;
 use crate::places::shapes::ShapesFile;
@@ -118,7 +118,10 @@ impl Wanted {
     #[inline]
     pub fn find(&self, code: &Code) -> Option<&Code> {
         let known = |code: &Code| self.places.get_key_value(code).map(|(code, _)| code);
-        known(code).or_else(|| known(&fips::canonical(code)).filter(|_| self.is_fips))
+        match known(code) {
+            None if self.is_fips => known(&fips::canonical(code)),
+            found => found,
+        }
     }
 }
 
@@ -145,7 +148,9 @@ pub mod tests {
     impl<'a> Request<'a> {
         pub fn of(data: &'a Path, years: Years, season: Season, read_options: &'a ReadOptions) -> Self {
             let schedule = Schedule::new(years, [season]);
-            let (weights_cache, centroids, orders) = (Box::leak(Box::default()), Vec::new(), Vec::new());
+            let weights_cache = Box::leak(Box::default());
+            let centroids = Vec::new();
+            let orders = Vec::new();
             Self { data, schedule, read_options, needs_precipitation: true, weights_cache, centroids, orders }
         }
     }

@@ -67,7 +67,7 @@ impl CropWeather {
         let study_months = |order: &WeatherOrder| Schedule::new(order.years, order.study_seasons.clone()).months;
         match (&self.source, &other.source) {
             // Stations are read once, and then serve any radius.
-            (Source::Ghcn(own), Source::Ghcn(others)) => own.0.are_those_of(&others.0),
+            (Source::Ghcn(own), Source::Ghcn(others)) => own.files.are_those_of(&others.files),
             (Source::Stations(own), Source::Stations(others)) => {
                 own.files.are_those_of(&others.files) && own.units == others.units
             }

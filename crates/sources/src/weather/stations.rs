@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, parallel, progress};
 use cropcurve_exposure::day::SLOTS;
-use cropcurve_exposure::interpolate::{Network, Station, Target, Tenths};
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::Schedule;
+use cropcurve_exposure::space::interpolate::{Network, Station, Target, Tenths};
 use cropcurve_exposure::weather::Weather;
 use ordered_float::OrderedFloat;
 
@@ -82,7 +82,7 @@ impl WeatherSource for StationTables {
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let [list, daily] = [&self.files.stations, &self.files.daily].map(|path| request.data.join(path));
-        let Gazetteer(listed) = Gazetteer::of(fields::STATION, &list, true, request.read_options)?;
+        let Gazetteer { listings: listed } = Gazetteer::of(fields::STATION, &list, true, request.read_options)?;
         let months = vec![[[f64::MISSING; SLOTS]; 3]; request.schedule.months.len()];
         let in_reach = listed.iter().filter_map(|(code, listing)| Some((code, listing.location?)));
         let in_reach: BTreeMap<_, _> = in_reach.filter(|(_, location)| request.is_in_reach(*location)).collect();

@@ -16,7 +16,7 @@ use super::request::{Opened, OwnYields, Request, WeatherOrder, WeatherSource};
 use crate::inputs::Input;
 use crate::places::fips;
 use crate::tally::Tally;
-use crate::yields::entries::{Entries, Entry};
+use crate::yields::entries::{Entries, Entry, Origin};
 
 /// Standard deviations of log yield: the shared shock, and a county's own.
 const SHARED_SHOCK: f64 = 0.04;
@@ -137,15 +137,18 @@ impl Synthetic {
 
     /// Yields that follow [`true_curve`], with county effects, state trends and a precipitation term.
     fn harvests(&self, crop: usize, season: Season, weather: &Weather) -> Entries {
-        let (curve, years) = (true_curve(crop), weather.schedule.years);
+        let curve = true_curve(crop);
+        let years = weather.schedule.years;
         let shocks = self.yearly("yield shocks", crop as u64, years.count());
         let shared = if self.shocks == Shocks::None { 0.0 } else { SHARED_SHOCK };
         let mut own = stream(self.seed, "own shocks", &[crop as u64]);
         let rows = weather.totals(season).filter_map(|(code, harvest_year, totals)| {
-            let (number, state) = (fips::number(code)?, fips::state_of(code)?.as_number()? as u32);
+            let number = fips::number(code)?;
+            let state = fips::state_of(code)?.as_number()? as u32;
             let year = (harvest_year - years.first) as usize;
             let heat: f64 = totals.bins().iter().zip(&curve).map(|(days, effect)| days * effect).sum();
-            let (time, rain) = (year as f64 / years.count() as f64, totals.precipitation / 600.0);
+            let time = year as f64 / years.count() as f64;
+            let rain = totals.precipitation / 600.0;
             let county = f64::from(number % 17) / 17.0;
             let controls = 3.4 + 0.4 * county + (0.8 + 0.05 * f64::from(state % 5)) * time
                 - 0.2 * time * time
@@ -157,7 +160,7 @@ impl Synthetic {
                 value: Ok((controls + heat + noise).exp()),
                 area: Some(f64::from(5000 * (1 + number % 7))),
                 details: None,
-                origin: (0, Position::Names),
+                origin: Origin { file: 0, position: Position::Names },
             })
         });
         Entries::of_counties(rows.collect(), Path::new("the synthetic panel"), Tally::default())

@@ -1,10 +1,11 @@
 //! Rows of yields as they were read, before it is known what their codes mean.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use cropcurve_base::Result;
-use cropcurve_exposure::location::Location;
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::table::names::key;
 use cropcurve_formats::table::number::{is_nines, stray_nines};
 use cropcurve_formats::table::{Position, ReadOptions, Table, repeated};
@@ -37,8 +38,36 @@ pub struct Entry {
     pub value: Value,
     pub area: Option<f64>,
     pub details: Option<Box<Details>>,
-    /// The index of its file, and its position there.
-    pub origin: (usize, Position),
+    pub origin: Origin,
+}
+
+impl Entry {
+    pub fn key(&self) -> (&Option<Code>, i32) {
+        (&self.code, self.year)
+    }
+}
+
+/// Where a row was read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin {
+    /// The file's index among [`Entries::files`].
+    pub file: usize,
+    pub position: Position,
+}
+
+impl Origin {
+    pub fn error(self, files: &[PathBuf], problem: impl Display) -> Error {
+        Error::at(&files[self.file], self.position, problem)
+    }
+
+    /// In words, for a message about the row at `other`. The file is named only if it is another.
+    pub fn seen_from(self, other: Self, files: &[PathBuf]) -> String {
+        if self.file == other.file {
+            self.position.to_string()
+        } else {
+            format!("{} of {}", self.position, files[self.file].display())
+        }
+    }
 }
 
 /// What only some files give.
@@ -90,7 +119,7 @@ impl Entries {
                 if let Some(code) = get(row).filter(|&value| is_code(value)) {
                     let warning =
                         format!("has {code} as {what}, far beyond the rest; it is read as a code for a missing value");
-                    read_options.warn(&self.files[row.origin.0], warning);
+                    read_options.warn(&self.files[row.origin.file], warning);
                     unset(row);
                 }
             }
@@ -104,19 +133,21 @@ impl Entries {
     }
 }
 
-/// Where `other` is, as seen from the file of `entry`.
-pub fn position_of(other: &Entry, entry: &Entry, files: &[PathBuf]) -> String {
-    let (file, position) = other.origin;
-    if file == entry.origin.0 { position.to_string() } else { format!("{position} of {}", files[file].display()) }
+/// Sorts by code and year, and then by where each was read.
+pub fn sort(entries: &mut [Entry]) {
+    entries.sort_unstable_by(|a, b| a.key().cmp(&b.key()).then(a.origin.cmp(&b.origin)));
 }
 
-/// Sorts by code and year, and refuses a pair that comes twice. `noun` is what a place is called.
+/// Sorts, and refuses a code and year that come twice. `noun` is what a place is called.
 pub fn sort_unique(entries: &mut [Entry], files: &[PathBuf], noun: &str) -> Result<()> {
-    entries.sort_unstable_by(|a, b| (&a.code, a.year, a.origin).cmp(&(&b.code, b.year, b.origin)));
+    sort(entries);
     for [first, second] in entries.array_windows() {
-        if let Some(code) = first.code.as_ref().filter(|_| (&first.code, first.year) == (&second.code, second.year)) {
+        if let Some(code) = &first.code
+            && first.key() == second.key()
+        {
             let subject = format!("{noun} {} in {}", code.to_string().escape_debug(), first.year);
-            return Err(repeated(&files[second.origin.0], second.origin.1, position_of(first, second, files), subject));
+            let earlier = first.origin.seen_from(second.origin, files);
+            return Err(repeated(&files[second.origin.file], second.origin.position, earlier, subject));
         }
     }
     Ok(())
@@ -144,7 +175,7 @@ impl DetailColumns {
         };
         let group = match table.read_options.columns.own(fields::GROUP) {
             Some(name) => table.named(name)?,
-            None if by_state => table.optional_field(fields::GROUP).unwrap_or_default(),
+            None if by_state => fields::usual_group(table),
             None => None,
         };
         let location = if extras.locations {
@@ -191,7 +222,8 @@ impl PlainColumns {
                 (unit, if key(&table.names()[unit]) == OWN_UNIT { Coding::Own } else { Coding::Unstated })
             }
         };
-        let (year, crop_yield) = (table.field(fields::YEAR)?, table.field(fields::YIELD)?);
+        let year = table.field(fields::YEAR)?;
+        let crop_yield = table.field(fields::YIELD)?;
         let area = match names.own(fields::AREA) {
             Some(_) => Some(table.field(fields::AREA)?),
             None => table.optional_field(fields::AREA)?,
@@ -211,7 +243,7 @@ impl PlainColumns {
             value,
             area,
             details: self.details.read(table)?,
-            origin: (file, table.position()),
+            origin: Origin { file, position: table.position() },
         })
     }
 }

@@ -7,7 +7,7 @@ use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::table::{Header, ReadOptions, Table};
 
-use super::entries::{Coding, DetailColumns, Entries, Entry, Extras, PlainColumns, sort_unique};
+use super::entries::{Coding, DetailColumns, Entries, Entry, Extras, PlainColumns, sort, sort_unique};
 use super::nass;
 use crate::places::fips;
 use crate::tally::{Reason, Tally};
@@ -19,6 +19,22 @@ pub struct YieldFiles {
     plain: Entries,
     /// The rows of NASS's yield and area series. Its other series are named but not kept.
     series: BTreeMap<String, Vec<Entry>>,
+}
+
+/// The rows that spell a NASS series' name in one way. A bulk file has millions, so the name is worked out once.
+struct Spelling {
+    series: String,
+    is_yield: bool,
+    is_area: bool,
+    /// Only those of yields and areas are kept.
+    rows: Vec<Entry>,
+}
+
+impl Spelling {
+    fn new(text: &str) -> Self {
+        let series = nass::series_name(text);
+        Self { is_yield: nass::is_yield(&series), is_area: nass::is_area(&series), series, rows: Vec::new() }
+    }
 }
 
 impl YieldFiles {
@@ -37,8 +53,12 @@ impl YieldFiles {
         let mut found = Self { plain, series: BTreeMap::new() };
         for (file, path) in files.iter().enumerate() {
             let mut table = Table::open(path, read_options, Header::Naming(&header))?;
-            let read = if nass::Columns::fit(&table)? { Self::read_nass } else { Self::read_plain };
-            if read(&mut found, &mut table, file, extras)? == 0 {
+            let rows = if nass::Columns::fit(&table)? {
+                found.read_nass(&mut table, file, extras)?
+            } else {
+                found.read_plain(&mut table, file, extras)?
+            };
+            if rows == 0 {
                 return Err(table.empty());
             }
         }
@@ -46,7 +66,8 @@ impl YieldFiles {
     }
 
     fn read_plain(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
-        let (columns, before) = (PlainColumns::find(table, extras)?, self.plain.rows.len());
+        let columns = PlainColumns::find(table, extras)?;
+        let before = self.plain.rows.len();
         self.plain.coding = self.plain.coding.min(columns.coding);
         while table.advance()? {
             self.plain.rows.push(columns.entry(table, file)?);
@@ -58,8 +79,7 @@ impl YieldFiles {
         let columns = nass::Columns::find(table)?;
         // A file of areas alone need not have the covariates.
         let mut details = None;
-        // Each spelling of a series' name, and its rows, or `None` for a series that is not kept.
-        let mut spellings: HashMap<String, (bool, Option<Vec<Entry>>)> = HashMap::new();
+        let mut spellings: HashMap<String, Spelling> = HashMap::new();
         let mut rows = 0;
         while table.advance()? {
             rows += 1;
@@ -67,52 +87,52 @@ impl YieldFiles {
                 self.plain.tally.add(reason, 1);
                 continue;
             }
-            let spelling = table.text(columns.series);
-            let (is_yield, kept) = match spellings.get_mut(spelling.as_ref()) {
-                Some(series) => series,
-                None => {
-                    let name = nass::series_name(&spelling);
-                    let is_yield = nass::is_yield(&name);
-                    if is_yield && details.is_none() {
-                        details = Some(DetailColumns::find(table, extras, false)?);
-                    }
-                    let kept = (is_yield || nass::is_area(&name)).then(Vec::new);
-                    spellings.entry(spelling.into_owned()).or_insert((is_yield, kept))
-                }
+            let text = table.text(columns.series);
+            let spelling = match spellings.get_mut(text.as_ref()) {
+                Some(spelling) => spelling,
+                None => spellings.entry(text.to_string()).or_insert(Spelling::new(&text)),
             };
-            let Some(entries) = kept else {
+            if spelling.is_yield {
+                let details = match &details {
+                    Some(details) => details,
+                    None => details.insert(DetailColumns::find(table, extras, false)?),
+                };
+                spelling.rows.push(Entry { details: details.read(table)?, ..columns.entry(table, file)? });
+            } else if spelling.is_area {
+                spelling.rows.push(columns.entry(table, file)?);
+            } else {
                 self.plain.tally.add(Reason::OtherSeries, 1);
-                continue;
-            };
-            let details = details.as_ref().filter(|_| *is_yield).map(|columns| columns.read(table));
-            entries.push(Entry { details: details.transpose()?.flatten(), ..columns.entry(table, file)? });
+            }
         }
-        for (spelling, (_, entries)) in spellings {
-            self.series.entry(nass::series_name(&spelling)).or_default().extend(entries.into_iter().flatten());
+        for spelling in spellings.into_values() {
+            self.series.entry(spelling.series).or_default().extend(spelling.rows);
         }
         Ok(rows)
     }
 
     /// A crop's rows. Where the files hold several yield series, `item` picks one.
     pub fn select(&self, item: Option<&str>) -> Result<Entries> {
-        let (mut entries, files) = (self.plain.clone(), &self.plain.files);
+        let mut entries = self.plain.clone();
+        let files = &self.plain.files;
         if !entries.rows.is_empty() && self.series.is_empty() {
             return Ok(entries);
         }
         let name = self.yield_series(item).map_err(|problem| Error::in_file(&files[0], problem))?;
         let area_name = format!("{} - ACRES HARVESTED", nass::commodity(&name));
-        let (yields, mut areas) = (&self.series[&name], self.series.get(&area_name).cloned().unwrap_or_default());
+        let yields = &self.series[&name];
+        let mut areas = self.series.get(&area_name).cloned().unwrap_or_default();
         sort_unique(&mut areas, files, &fips::nouns().unit)?;
-        let objection = |entry: &Entry, problem| Error::at(&files[entry.origin.0], entry.origin.1, problem);
+
         for area in &areas {
-            plausible::harvest(None, area.value.ok()).map_err(|problem| objection(area, problem))?;
+            plausible::harvest(None, area.value.ok()).map_err(|problem| area.origin.error(files, problem))?;
         }
-        let (mut joined, mut left) = (yields.clone(), areas.iter().peekable());
-        joined.sort_unstable_by(|a, b| (&a.code, a.year, a.origin).cmp(&(&b.code, b.year, b.origin)));
+        let mut joined = yields.clone();
+        let mut left = areas.iter().peekable();
+        sort(&mut joined);
         for entry in &mut joined {
-            plausible::harvest(entry.value.ok(), None).map_err(|problem| objection(entry, problem))?;
-            while left.next_if(|area| (&area.code, area.year) < (&entry.code, entry.year)).is_some() {}
-            let area = left.peek().filter(|area| (&area.code, area.year) == (&entry.code, entry.year));
+            plausible::harvest(entry.value.ok(), None).map_err(|problem| entry.origin.error(files, problem))?;
+            while left.next_if(|area| area.key() < entry.key()).is_some() {}
+            let area = left.peek().filter(|area| area.key() == entry.key());
             entry.area = area.and_then(|area| area.value.ok());
         }
         entries.rows.append(&mut joined);

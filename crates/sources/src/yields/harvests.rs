@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::{Code, Nouns, Places};
+use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::columns::ColumnNames;
 use cropcurve_formats::table::number::{is_missing_word, read};
 
-use super::entries::{Coding, Entries, Entry, position_of, sort_unique};
+use super::entries::{Coding, Entries, Entry, sort_unique};
 use crate::fields;
 use crate::places::fips;
 use crate::places::gazetteer::Gazetteer;
@@ -55,9 +55,8 @@ fn has_fips_codes(entries: &Entries) -> Result<bool> {
         return Ok(entries.coding == Coding::Fips);
     }
     let is_other = |code: &Code| fips::number(code).is_none() && !is_missing(code);
-    let Some((stray, code)) =
-        entries.rows.iter().find_map(|row| Some((row, row.code.as_ref().filter(|code| is_other(code))?)))
-    else {
+    let mut coded = entries.rows.iter().filter_map(|row| Some((row, row.code.as_ref()?)));
+    let Some((stray, code)) = coded.find(|(_, code)| is_other(code)) else {
         return Ok(true);
     };
     let codes: BTreeSet<&Code> = entries.rows.iter().filter_map(|row| row.code.as_ref()).collect();
@@ -70,7 +69,7 @@ fn has_fips_codes(entries: &Entries) -> Result<bool> {
          column's name as `unit` under [columns]",
         excerpt(&code.to_string())
     );
-    Err(Error::at(&entries.files[stray.origin.0], stray.origin.1, problem))
+    Err(stray.origin.error(&entries.files, problem))
 }
 
 /// A column's name as a noun: `dept_code` gives "dept". A name that says nothing gives `otherwise`.
@@ -98,9 +97,9 @@ fn stated_group<'a>(rows: &'a [Entry], entries: &Entries, nouns: &Nouns) -> Resu
         "this {unit} is in the {group_noun} {} here, and in {} at {}; give each {unit} one {group_noun}",
         excerpt(&other.to_string()),
         excerpt(&group.to_string()),
-        position_of(first, row, &entries.files)
+        first.origin.seen_from(row.origin, &entries.files)
     );
-    Err(Error::at(&entries.files[row.origin.0], row.origin.1, problem))
+    Err(row.origin.error(&entries.files, problem))
 }
 
 /// The rows of each place, from rows in order of their codes.
@@ -114,23 +113,31 @@ fn places(
     gazetteer: Option<&Gazetteer>,
     read_options: &ReadOptions,
 ) -> Result<Places> {
-    let (mut nouns, named) = (nouns(is_fips, &read_options.columns), read_options.columns.own(fields::GROUP));
-    let mut groups = Vec::new();
+    let mut nouns = nouns(is_fips, &read_options.columns);
+    let named = read_options.columns.own(fields::GROUP);
+    let mut members = BTreeMap::new();
+    let mut has_groups = false;
+    let mut first_without_group = None;
     for (code, rows) in by_place(&entries.rows) {
-        let listed = gazetteer.map(|gazetteer| gazetteer.find(code, is_fips));
-        let group = match fips::state_of(code).filter(|_| is_fips && named.is_none()) {
-            None => stated_group(rows, entries, &nouns)?.or_else(|| listed??.group.as_ref()).cloned(),
-            state => state,
+        let listing = gazetteer.and_then(|gazetteer| gazetteer.find(code, is_fips));
+        let group = match fips::state_of(code) {
+            Some(state) if is_fips && named.is_none() => Some(state),
+            _ => stated_group(rows, entries, &nouns)?.or_else(|| listing?.group.as_ref()).cloned(),
         };
-        // A place that the gazetteer lacks is left out anyway.
-        groups.push((code, group, &rows[0], listed.is_some_and(|listed| listed.is_none())));
+        // A place that the gazetteer lacks is left out anyway, so it needs no group.
+        let is_left_out = gazetteer.is_some() && listing.is_none();
+        if group.is_none() && !is_left_out {
+            first_without_group.get_or_insert((code, rows[0].origin));
+        }
+        has_groups |= group.is_some();
+        members.insert(code.clone(), group.unwrap_or_else(|| code.clone()));
     }
-    let has_groups = groups.iter().any(|place| place.1.is_some());
-    if let Some((code, _, row, _)) = groups.iter().find(|(_, group, _, unlisted)| group.is_none() && !unlisted) {
-        let (file, Nouns { unit, group }) = (&entries.files[row.origin.0], &nouns);
+    if let Some((code, origin)) = first_without_group {
+        let file = &entries.files[origin.file];
+        let Nouns { unit, group } = &nouns;
         if has_groups {
             let problem = format!("{unit} {} has no {group}; fill it in", excerpt(&code.to_string()));
-            return Err(Error::at(file, row.origin.1, problem));
+            return Err(origin.error(&entries.files, problem));
         }
         if let Some(name) = named {
             let cure = "add it here or to the [places] file, or correct `group` under [columns]";
@@ -146,8 +153,7 @@ fn places(
     if !has_groups {
         nouns.group.clone_from(&nouns.unit);
     }
-    let members = groups.into_iter().map(|(code, group, ..)| (code.clone(), group.unwrap_or_else(|| code.clone())));
-    Ok(Places::new(members.collect::<BTreeMap<_, _>>(), nouns))
+    Ok(Places::new(members, nouns))
 }
 
 impl Harvests {
@@ -170,7 +176,10 @@ impl Harvests {
                 (_, Err(reason)) => Some(reason),
                 (_, Ok(value)) => (value <= 0.0).then_some(Reason::NonPositiveYield),
             };
-            reason.inspect(|&reason| tally.add(reason, 1)).is_none()
+            if let Some(reason) = reason {
+                tally.add(reason, 1);
+            }
+            reason.is_none()
         });
 
         let rows = &entries.rows;

@@ -4,7 +4,7 @@ use cropcurve_base::Result;
 use cropcurve_formats::table::Table;
 use cropcurve_formats::table::number::Decimal;
 
-use super::entries::{Entry, value};
+use super::entries::{Entry, Origin, value};
 use crate::fields;
 use crate::places::fips;
 use crate::tally::Reason;
@@ -50,9 +50,11 @@ pub fn picks(item: &str, series: &str) -> bool {
     is_yield(series) && (series == item || (commodity(series) == item && !series.ends_with("/ NET PLANTED ACRE")))
 }
 
+pub const CORN_YIELD: &str = "CORN, GRAIN - YIELD, MEASURED IN BU / ACRE";
+
 /// The series of the crops that need no `item`.
 pub const USUAL_SERIES: [(&str, &str); 5] = [
-    ("corn", "CORN, GRAIN - YIELD, MEASURED IN BU / ACRE"),
+    ("corn", CORN_YIELD),
     ("soybeans", "SOYBEANS - YIELD, MEASURED IN BU / ACRE"),
     ("winter_wheat", "WHEAT, WINTER - YIELD, MEASURED IN BU / ACRE"),
     ("cotton", "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE"),
@@ -113,7 +115,7 @@ impl Columns {
     pub fn all(&self) -> Vec<usize> {
         self.filters
             .iter()
-            .map(|filter| filter.0)
+            .map(|&(column, ..)| column)
             .chain([self.series, self.state, self.county, self.year, self.value])
             .collect()
     }
@@ -125,7 +127,7 @@ impl Columns {
             Some(&(column, _, Reason::NotSurvey)) if !table.text(column).eq_ignore_ascii_case("CENSUS") => {
                 Err(table.bad_cell(column, "is neither SURVEY nor CENSUS; correct it or remove the row"))
             }
-            failed => Ok(failed.map(|filter| filter.2)),
+            failed => Ok(failed.map(|&(.., reason)| reason)),
         }
     }
 
@@ -140,7 +142,7 @@ impl Columns {
             year: table.year(self.year)?,
             value: value(table, self.value)?,
             area: None,
-            origin: (file, table.position()),
+            origin: Origin { file, position: table.position() },
         })
     }
 }

@@ -121,6 +121,7 @@ impl Records for Delimited {
             Source::Plain(whole) => whole,
             Source::Spaced(tabbed) => tabbed.inner(),
         };
-        whole.get_ref().1.unterminated()
+        let (_head, rest) = whole.get_ref();
+        rest.unterminated()
     }
 }

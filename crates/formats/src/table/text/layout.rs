@@ -26,9 +26,40 @@ pub enum Header<'a> {
     AboveNumbers,
 }
 
+/// The row that looks most like a header.
+#[derive(Clone, Copy)]
+pub struct Located {
+    /// How well it fits. It compares only with the scores of the same kind of [`Header`].
+    pub score: usize,
+    /// The number of rows above it.
+    pub title_rows: usize,
+}
+
+/// The first rows of a text as one separator would cut them.
+struct Attempt {
+    separator: u8,
+    header: Located,
+    rows: Vec<ByteRecord>,
+}
+
+impl Attempt {
+    fn new(text: &[u8], separator: u8, header: Header) -> Option<Self> {
+        let rows: Vec<_> = rows_of(text, separator).take(HEAD_ROWS).collect();
+        Some(Self { separator, header: header.locate(&rows)?, rows })
+    }
+
+    fn cuts_last_row(&self) -> bool {
+        self.rows.last().is_some_and(|row| row.len() > 1)
+    }
+
+    fn header_row(&self) -> &ByteRecord {
+        &self.rows[self.header.title_rows]
+    }
+}
+
 impl Header<'_> {
-    /// How well the best of `rows` fits, and the number of rows above it.
-    pub fn locate(self, rows: &[ByteRecord]) -> Option<(usize, usize)> {
+    /// The header among the first `rows` of a table, if any of them can be it.
+    pub fn locate(self, rows: &[ByteRecord]) -> Option<Located> {
         match self {
             Self::Naming(names) => best_named(rows, names),
             Self::FirstWideRow => first_wide(rows),
@@ -99,69 +130,70 @@ impl Layout {
 
     /// The separator and layout of text whose `head` holds whole lines; `None` if no row looks like a header.
     pub fn find(head: &[u8], header: Header) -> Option<(u8, Self)> {
-        let fit = |text: &[u8], separator: u8| {
-            let rows: Vec<_> = rows_of(text, separator).take(HEAD_ROWS).collect();
-            header.locate(&rows).map(|(score, title_rows)| (score, separator, title_rows, rows))
-        };
-        let alone = matches!(header, Header::AboveNumbers);
-        let candidates = SEPARATORS.into_iter().filter(|separator| alone || head.contains(separator));
-        let mut best = candidates.filter_map(|separator| fit(head, separator)).rev().max_by_key(|found| found.0);
+        let may_have_one_column = matches!(header, Header::AboveNumbers);
+        let candidates = SEPARATORS.into_iter().filter(|separator| may_have_one_column || head.contains(separator));
+        // The last of equal scores is taken, so the list is reversed to keep its order of preference.
+        let attempts = candidates.rev().filter_map(|separator| Attempt::new(head, separator, header));
+        let mut best = attempts.max_by_key(|attempt| attempt.header.score);
 
         // Spaces separate only where nothing else does as well, since names and numbers have them too.
-        let is_row = |found: &(usize, u8, usize, Vec<ByteRecord>)| found.3.last().is_some_and(|row| row.len() > 1);
+        let is_doubtful = best.as_ref().is_none_or(|best| !best.cuts_last_row() || best.separator == b',');
         let mut tabbed = Vec::new();
-        if head.contains(&b' ') && best.as_ref().is_none_or(|found| !is_row(found) || found.1 == b',') {
+        if head.contains(&b' ') && is_doubtful {
             Tabbed::new(head).read_to_end(&mut tabbed).ok()?;
-            let spaced = fit(&tabbed, b'\t').filter(|found| is_row(found) && found.3[found.2].len() > 1);
-            match spaced.filter(|found| best.as_ref().is_none_or(|best| found.0 > best.0)) {
-                Some(found) => best = Some(found),
+            let is_better = |spaced: &Attempt| {
+                spaced.cuts_last_row()
+                    && spaced.header_row().len() > 1
+                    && best.as_ref().is_none_or(|best| spaced.header.score > best.header.score)
+            };
+            match Attempt::new(&tabbed, b'\t', header).filter(is_better) {
+                Some(spaced) => best = Some(spaced),
                 None => tabbed.clear(),
             }
         }
-        let (_, separator, title_rows, rows) = best?;
-        let text = if tabbed.is_empty() { head } else { &tabbed };
-        let body = &rows[title_rows + 1..];
+
+        let best = best?;
+        let is_spaced = !tabbed.is_empty();
+        let text = if is_spaced { &tabbed } else { head };
+        let title_rows = best.header.title_rows;
+        let body = &best.rows[title_rows + 1..];
+        let is_comma_separated = best.separator == b',' || (may_have_one_column && !head.contains(&b','));
         let layout = Self {
             title_rows,
             units_row: starts_with_units(body),
-            row_names: has_row_names(text, &rows[title_rows], body),
-            evidence: Evidence::gather(
-                rows_of(text, separator).skip(title_rows + 1),
-                separator == b',' || (alone && !head.contains(&b',')),
-            ),
+            row_names: has_row_names(text, best.header_row(), body),
+            evidence: Evidence::gather(rows_of(text, best.separator).skip(title_rows + 1), is_comma_separated),
             ..Self::default()
         };
-        Some((if tabbed.is_empty() { separator } else { b' ' }, layout))
+        let separator = if is_spaced { b' ' } else { best.separator };
+        Some((separator, layout))
     }
 }
 
-/// The most of `names` in any row, and the first row with that many.
-fn best_named(rows: &[ByteRecord], names: &[&str]) -> Option<(usize, usize)> {
+/// The first of the rows that have the most of `names`.
+fn best_named(rows: &[ByteRecord], names: &[&str]) -> Option<Located> {
     let keys: Vec<String> = names.iter().map(|name| key(name)).collect();
     let is_named =
         |cell: &str| keys.contains(&key(cell)) || split_unit(cell).is_some_and(|(name, _)| keys.contains(&key(name)));
-    let scores = rows.iter().map(|row| count(row, is_named));
-    scores
-        .enumerate()
-        .map(|(index, score)| (score, index))
-        .rev()
-        .max_by_key(|&(score, _)| score)
-        .filter(|&(score, _)| score > 0)
+    let scored = rows.iter().enumerate().map(|(title_rows, row)| Located { score: count(row, is_named), title_rows });
+    scored.rev().max_by_key(|row| row.score).filter(|row| row.score > 0)
 }
 
-/// The width of the first row with a number if the row above agrees, and the row that heads it.
-fn above_numbers(rows: &[ByteRecord]) -> Option<(usize, usize)> {
+/// The row that heads the first row with a number. Its score is their width, if they agree on that.
+fn above_numbers(rows: &[ByteRecord]) -> Option<Located> {
     let first = rows.iter().position(|row| count(row, number::is_number) > 0)?;
     let is_words = |row: &ByteRecord| count(row, |cell| !number::is_missing_word(cell)) > 0;
     Some(match rows[..first].iter().rposition(is_words) {
-        Some(above) if rows[above].len() == rows[first].len() => (rows[first].len(), above),
-        Some(_) => (0, first),
-        None => (rows[first].len(), first),
+        Some(above) if rows[above].len() == rows[first].len() => {
+            Located { score: rows[first].len(), title_rows: above }
+        }
+        Some(_) => Located { score: 0, title_rows: first },
+        None => Located { score: rows[first].len(), title_rows: first },
     })
 }
 
-/// The most numbers in any row, and the first row that is no title: one that is wide, or starts with a number.
-fn first_wide(rows: &[ByteRecord]) -> Option<(usize, usize)> {
+/// The first row that is no title: one that is wide, or starts with a number. Its score is the most numbers in any row.
+fn first_wide(rows: &[ByteRecord]) -> Option<Located> {
     let numbers = rows.iter().map(|row| count(row, number::is_number)).max()?;
     let mut widths: Vec<usize> =
         rows.iter().map(|row| count(row, |cell| !cell.is_empty())).filter(|&width| width > 1).collect();
@@ -170,5 +202,6 @@ fn first_wide(rows: &[ByteRecord]) -> Option<(usize, usize)> {
     let is_comment = |row: &ByteRecord| row.as_slice().starts_with(b"# ");
     let is_wide =
         |row: &ByteRecord| count(row, |cell| !cell.is_empty()) * 2 > usual || number::is_number(&tidy(&row[0]));
-    Some((numbers, rows.iter().position(|row| !is_comment(row) && is_wide(row))?))
+    let title_rows = rows.iter().position(|row| !is_comment(row) && is_wide(row))?;
+    Some(Located { score: numbers, title_rows })
 }

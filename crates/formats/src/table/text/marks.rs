@@ -5,8 +5,9 @@ use csv::ByteRecord;
 use crate::table::names::tidy;
 use crate::table::number::{self, Decimal};
 
-/// Cells that prove a mark, and rows, after which the count is settled.
-const ENOUGH: (usize, usize) = (500, 10);
+/// The count is settled once so many cells have proved a mark, over at least so many rows.
+const ENOUGH_CELLS: usize = 500;
+const ENOUGH_ROWS: usize = 10;
 
 /// Counts of number cells, for the point and for the comma.
 #[derive(Clone, Copy, Default)]
@@ -44,10 +45,11 @@ impl Evidence {
             for (cell, column) in row.iter().zip(&mut found.columns) {
                 let Some((mark, proves)) = number::evidence(&tidy(cell)) else { continue };
                 for counts in [column, &mut found.file] {
-                    (if proves { &mut counts.proving } else { &mut counts.doubtful })[mark as usize] += 1;
+                    let by_mark = if proves { &mut counts.proving } else { &mut counts.doubtful };
+                    by_mark[mark as usize] += 1;
                 }
             }
-            if found.file.proving.iter().sum::<usize>() >= ENOUGH.0 && index >= ENOUGH.1 {
+            if found.file.proving.iter().sum::<usize>() >= ENOUGH_CELLS && index >= ENOUGH_ROWS {
                 break;
             }
         }
@@ -58,18 +60,27 @@ impl Evidence {
         self.columns.get(column).copied().unwrap_or_default()
     }
 
-    /// A `stated` mark holds wherever a cell could have it. One setting serves all of a study's files, so it
-    /// gives way in a column that can only be read with the other.
+    /// The decimal mark of a `column`. The user's `stated` mark is for all of a study's files, which need not agree.
+    /// So where the cells prove the other mark, and none could have the stated one, the other is taken.
     pub fn mark(&self, column: usize, stated: Option<Decimal>) -> Option<Decimal> {
         let own = self.of(column);
         let Some(stated) = stated else {
             // A comma-separated file cannot have decimal commas without quoting them, so there it takes proof.
             return self.file.proven().or(self.comma_separated.then_some(Decimal::Point));
         };
-        let is_blank = !own.holds(Decimal::Point) && !own.holds(Decimal::Comma);
-        let by_column = own.proven().filter(|_| self.comma_separated || !own.holds(stated));
-        let by_file = self.file.proven().filter(|_| (self.comma_separated || is_blank) && !self.file.holds(stated));
-        by_column.or(by_file).or(Some(stated))
+        if let Some(mark) = own.proven()
+            && (self.comma_separated || !own.holds(stated))
+        {
+            return Some(mark);
+        }
+        let has_no_mark = !own.holds(Decimal::Point) && !own.holds(Decimal::Comma);
+        if let Some(mark) = self.file.proven()
+            && (self.comma_separated || has_no_mark)
+            && !self.file.holds(stated)
+        {
+            return Some(mark);
+        }
+        Some(stated)
     }
 
     /// One of the `used` columns that reads either way, if only unused ones have settled how.

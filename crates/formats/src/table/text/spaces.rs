@@ -19,13 +19,16 @@ impl<R: Read> Tabbed<R> {
 }
 
 fn tabbed(line: &[u8]) -> Vec<u8> {
-    let (mut cells, mut quoted) = (Vec::with_capacity(line.len() + 1), false);
+    let mut cells = Vec::with_capacity(line.len() + 1);
+    let mut quoted = false;
     let line = line.trim_ascii();
     for &byte in line {
         quoted ^= byte == b'"';
         match byte {
             b' ' | b'\t' if !quoted && !line.starts_with(b"# ") => {
-                cells.extend((cells.last() != Some(&b'\t')).then_some(b'\t'));
+                if cells.last() != Some(&b'\t') {
+                    cells.push(b'\t');
+                }
             }
             _ => cells.push(byte),
         }

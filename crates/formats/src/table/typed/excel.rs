@@ -12,13 +12,15 @@ use csv::ByteRecord;
 use super::spelling;
 use crate::table::number::Decimal;
 use crate::table::text::delimited::no_header;
-use crate::table::text::layout::{HEAD_ROWS, Header, Layout, starts_with_units};
+use crate::table::text::layout::{HEAD_ROWS, Header, Layout, Located, starts_with_units};
 use crate::table::{Position, ReadOptions, Records};
 use crate::unpack::{damaged, guarded};
 
-/// The cells that are not empty: by row from 0, each with its column.
 #[derive(Default)]
-struct Sheet(BTreeMap<u32, Vec<(u32, String)>>);
+struct Sheet {
+    /// The cells that are not empty: by row from 0, each with its column.
+    rows: BTreeMap<u32, Vec<(u32, String)>>,
+}
 
 impl Sheet {
     fn put(&mut self, (row, column): (u32, u32), value: &Data, mark: Decimal) {
@@ -32,19 +34,19 @@ impl Sheet {
             other => other.to_string(),
         };
         if !text.is_empty() {
-            self.0.entry(row).or_default().push((column, text));
+            self.rows.entry(row).or_default().push((column, text));
         }
     }
 
     /// The first column that has a cell.
     fn first_column(&self) -> u32 {
-        self.0.values().flatten().map(|(column, _)| *column).min().unwrap_or(0)
+        self.rows.values().flatten().map(|(column, _)| *column).min().unwrap_or(0)
     }
 
     /// Its first rows, all as wide as the widest of them.
     fn head(&self) -> Vec<ByteRecord> {
         let first_column = self.first_column();
-        let rows = self.0.values().take(HEAD_ROWS);
+        let rows = self.rows.values().take(HEAD_ROWS);
         let width = rows.clone().map(|cells| record(cells, first_column, 0).len()).max().unwrap_or(0);
         rows.map(|cells| record(cells, first_column, width)).collect()
     }
@@ -83,7 +85,8 @@ fn sheets(bytes: &[u8], mark: Decimal) -> std::result::Result<Vec<(String, Sheet
         let of_cells = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
         for name in of_cells.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
             // Cell by cell, because one stray cell far out would make the whole range huge.
-            let (mut cells, mut sheet) = (workbook.worksheet_cells_reader(&name)?, Sheet::default());
+            let mut cells = workbook.worksheet_cells_reader(&name)?;
+            let mut sheet = Sheet::default();
             while let Some(cell) = cells.next_cell()? {
                 sheet.put(cell.get_position(), &cell.get_value().clone().into(), mark);
             }
@@ -91,7 +94,8 @@ fn sheets(bytes: &[u8], mark: Decimal) -> std::result::Result<Vec<(String, Sheet
         }
     } else {
         for (name, range) in Xls::new(Cursor::new(bytes))?.worksheets() {
-            let ((top, left), mut sheet) = (range.start().unwrap_or_default(), Sheet::default());
+            let (top, left) = range.start().unwrap_or_default();
+            let mut sheet = Sheet::default();
             for (row, column, value) in range.used_cells() {
                 sheet.put((top + row as u32, left + column as u32), value, mark);
             }
@@ -119,11 +123,11 @@ pub fn open(
     }
     let mut candidates = Vec::new();
     for (name, sheet) in sheets {
-        if sheet.0.values().flatten().any(|&(column, _)| column as usize >= limits::COLUMNS) {
+        if sheet.rows.values().flatten().any(|&(column, _)| column as usize >= limits::COLUMNS) {
             let problem = format!("has a cell past the limit of {} columns; remove it", limits::COLUMNS);
             return Err(Error::at(path, format!("sheet {}", excerpt(&name)), problem));
         }
-        if let Some((score, title_rows)) = header.locate(&sheet.head()) {
+        if let Some(Located { score, title_rows }) = header.locate(&sheet.head()) {
             candidates.push(Candidate { score, name, title_rows, sheet });
         }
     }
@@ -139,7 +143,7 @@ pub fn open(
     };
     let body: Vec<_> = sheet.head().into_iter().skip(title_rows + 1).take(2).collect();
     let typed = Layout::typed(&format!("Excel, sheet {}", excerpt(&name)), mark);
-    let rows = Rows { first_column: sheet.first_column(), rows: sheet.0.into_iter() };
+    let rows = Rows { first_column: sheet.first_column(), rows: sheet.rows.into_iter() };
     Ok((Box::new(rows), Layout { title_rows, units_row: starts_with_units(&body), ..typed }))
 }
 

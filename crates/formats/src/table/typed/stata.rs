@@ -8,8 +8,8 @@ use cropcurve_base::Result;
 use csv::ByteRecord;
 
 use super::spelling;
-use crate::stata::{Labels, Name, StataFile};
 use crate::table::number::Decimal;
+use crate::table::stata::{Labels, Name, StataFile};
 use crate::table::{Position, Records};
 
 const MILLISECONDS_A_DAY: f64 = 86_400_000.0;

@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, limits, progress};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::{Month, Schedule};
+use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::weather::Weather;
 use cropcurve_exposure::{TemperatureGrid, Totals};
-use cropcurve_formats::stata::{Name, Row, StataFile};
+use cropcurve_formats::table::stata::{Name, Row, StataFile};
 use cropcurve_formats::table::{Position, repeated};
 
 use super::request::{Opened, OwnYields, Request, Wanted, WeatherOrder, WeatherSource};
@@ -22,7 +22,7 @@ use crate::inputs::{Input, Role};
 use crate::places::fips;
 use crate::plausible;
 use crate::tally::{Reason, Tally, WeatherCounts, used_and_unneeded};
-use crate::yields::entries::{Details, Entries, Entry};
+use crate::yields::entries::{Details, Entries, Entry, Origin};
 
 pub use members::{file_of, open_zip};
 
@@ -76,13 +76,16 @@ pub fn read_yields(archive: &Path, crop: &str) -> Result<Entries> {
         while let Some(row) = file.next_row()? {
             let optional = |column: Option<usize>| column.map_or(Ok(None), |column| row.number(column));
             let code = row.number(fips)?.map(|_| county(&row, fips)).transpose()?;
-            let (value, area) = (row.number(crop_yield)?, optional(area)?);
+            let value = row.number(crop_yield)?;
+            let area = optional(area)?;
             plausible::harvest(value, area).map_err(|objection| row.error(objection))?;
             if let (Some(code), Some(latitude), Some(longitude)) = (&code, optional(latitude)?, optional(longitude)?) {
                 centroids.insert(fips::canonical(code), Location { latitude, longitude });
             }
-            let (year, value) = (row.whole(year, 0..=limits::LAST_YEAR, "year")?, value.ok_or(Reason::MissingYield));
-            let entry = Entry { code, year, value, area, details: None, origin: (0, Position::Row(row.number)) };
+            let year = row.whole(year, 0..=limits::LAST_YEAR, "year")?;
+            let value = value.ok_or(Reason::MissingYield);
+            let origin = Origin { file: 0, position: Position::Row(row.number) };
+            let entry = Entry { code, year, value, area, details: None, origin };
             by_name.entry(row.name(name)?).or_default().push(entry);
         }
 
@@ -126,7 +129,9 @@ fn read_weather(archive: &Path, crop: &str, schedule: &Schedule, wanted: &Wanted
         let times = TemperatureGrid::time_columns().map(|name| file.column(&name)).collect::<Result<Vec<_>>>()?;
         let bar = progress::bar("rows of the archive", file.length());
         let mut rows_by_slot: BTreeMap<&Code, Vec<u64>> = BTreeMap::new();
-        let (mut weather, mut used, mut unneeded) = (Weather::new(schedule), 0, 0);
+        let mut weather = Weather::new(schedule);
+        let mut used = 0;
+        let mut unneeded = 0;
         while let Some(row) = file.next_row()? {
             let code = county(&row, fips)?;
             let fips = wanted.find(&code);

@@ -44,7 +44,8 @@ pub struct Columns {
 fn unit<T>(table: &Table, column: usize, named: impl Fn(&str) -> Option<T>, configured: T) -> T {
     let Some(text) = table.unit_of(column) else { return configured };
     named(&text).unwrap_or_else(|| {
-        let (name, text) = (excerpt(&table.names()[column]), excerpt(&text));
+        let name = excerpt(&table.names()[column]);
+        let text = excerpt(&text);
         table.warn(format_args!("gives {name} the unknown unit {text}, so `units` under [weather] holds for it"));
         configured
     })
@@ -114,10 +115,10 @@ impl<'a> DayFile<'a> {
 
     /// Every day's extremes, as far as the file can be read.
     fn extremes(&self, columns: &Columns) -> Vec<Extremes> {
-        let (read_options, mut days) = (self.quietly(), Vec::new());
-        let (Ok(mut table), mut known) = (self.open(&read_options), Conventions::stated(read_options.dates)) else {
-            return days;
-        };
+        let read_options = self.quietly();
+        let mut days = Vec::new();
+        let Ok(mut table) = self.open(&read_options) else { return days };
+        let mut known = Conventions::stated(read_options.dates);
         while let Ok(true) = table.advance() {
             let Ok(date) = self.date(&table, columns, &mut known) else { break };
             if let [Ok(Some(low)), Ok(Some(high))] = columns.extremes.map(|(column, _)| table.number(column)) {
@@ -129,7 +130,8 @@ impl<'a> DayFile<'a> {
 
     /// What to do about temperatures that cannot be true.
     pub fn advice(&self, table: &Table, columns: &Columns) -> String {
-        match table.unit_of(columns.extremes[1].0).as_deref().and_then(Units::of_temperature) {
+        let [_, (tmax, _)] = columns.extremes;
+        match table.unit_of(tmax).as_deref().and_then(Units::of_temperature) {
             Some(_) => "correct it, or the unit in its header".to_owned(),
             None => columns.temperature_units().advice(&self.extremes(columns)),
         }
@@ -151,7 +153,8 @@ impl<'a> DayFile<'a> {
             )),
             value => Ok(value.unwrap_or(f64::NAN)),
         };
-        let (tmin, tmax) = (temperature(columns.extremes[0])?, temperature(columns.extremes[1])?);
+        let tmin = temperature(columns.extremes[0])?;
+        let tmax = temperature(columns.extremes[1])?;
         if tmin > tmax {
             let [low, high] = columns.extremes.map(|(column, _)| table.text(column));
             return Err(table.error(format!("tmin {low} is above tmax {high}; correct them")));
@@ -171,6 +174,7 @@ impl<'a> DayFile<'a> {
 
 impl Columns {
     pub fn temperature_units(&self) -> Units {
-        self.extremes[1].1
+        let [_, (_, of_tmax)] = self.extremes;
+        of_tmax
     }
 }

@@ -89,7 +89,8 @@ impl DateColumns {
             }
         };
         let cell = table.text(column);
-        let (in_order, is_serial) = (|order| date::read(&cell, order, years), date::serial(&cell).is_some());
+        let in_order = |order| date::read(&cell, order, years);
+        let is_serial = date::serial(&cell).is_some();
         let slot = if is_serial { &mut known.epoch } else { &mut known.order };
         let date = match (*slot, is_serial) {
             (Some(order), _) => in_order(order),

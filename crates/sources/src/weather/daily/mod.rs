@@ -83,7 +83,8 @@ pub mod tests {
     }
 
     pub fn load(content: impl AsRef<[u8]>, units: Units) -> Result<Vec<Option<Totals>>> {
-        let ((folder, _), read_options) = (file("daily.csv", content), ReadOptions::default());
+        let (folder, _) = file("daily.csv", content);
+        let read_options = ReadOptions::default();
         let request = Request::of(folder.path(), Years::new(2012, 2012), Season::of_months(7, 7), &read_options);
         let source = Daily { daily: Some("daily.csv".into()), places: BTreeMap::new(), units };
         let (weather, _) = (source.open(&request)?.weather)(&Wanted::counties(&[1001]))?;

@@ -64,11 +64,15 @@ impl<'a> DailyTable<'a> {
         units: Units,
         find: &dyn Fn(&Code) -> Option<&'a Code>,
     ) -> Result<()> {
-        let (Request { read_options, schedule, .. }, place) = (file.request, &parts[number as usize].1);
+        let Request { read_options, schedule, .. } = file.request;
+        let (_, place) = &parts[number as usize];
         let mut table = file.open(read_options)?;
         let code_column = if place.is_some() { 0 } else { file.code_column(&table)? };
-        let (columns, mut known) = (file.columns(&table, units)?, Conventions::stated(read_options.dates));
-        let (mut climate, mut span, mut has_day_366) = (Climate::default(), None::<[(Month, u8); 2]>, false);
+        let columns = file.columns(&table, units)?;
+        let mut known = Conventions::stated(read_options.dates);
+        let mut climate = Climate::default();
+        let mut span = None::<[(Month, u8); 2]>;
+        let mut has_day_366 = false;
         let bar = progress::counter("daily rows read");
         while table.advance()? {
             let code = match place {
@@ -94,12 +98,14 @@ impl<'a> DailyTable<'a> {
                 self.months.entry((code, month)).or_insert_with(|| (Box::new(Days::MISSING), Box::default()));
             let index = usize::from(day) - 1;
             if let Some((other, position)) = origins[index].replace((number, table.position())) {
-                let of =
-                    if other == number { String::new() } else { format!(" of {}", parts[other as usize].0.display()) };
+                let (other_path, _) = &parts[other as usize];
+                let of = if other == number { String::new() } else { format!(" of {}", other_path.display()) };
                 let subject = format!("{} on {month}-{day:02}", excerpt(&code.to_string()));
                 return Err(repeated(file.path, table.position(), format!("{position}{of}"), subject));
             }
-            (days.tmin[index], days.tmax[index], days.precipitation[index]) = (tmin, tmax, precipitation);
+            days.tmin[index] = tmin;
+            days.tmax[index] = tmax;
+            days.precipitation[index] = precipitation;
             self.used += 1;
             if day == 1 {
                 bar.set_position(self.used + self.unneeded);
@@ -107,7 +113,9 @@ impl<'a> DailyTable<'a> {
         }
         let [first, last] = span.ok_or_else(|| table.empty())?.map(|(month, day)| format!("{month}-{day:02}"));
         table.explain(format_args!("days: {first} to {last}"));
-        place.iter().for_each(|place| table.explain(format_args!("place: {place}, as the config says")));
+        if let Some(place) = place {
+            table.explain(format_args!("place: {place}, as the config says"));
+        }
         if let Some(objection) = climate.objection(columns.temperature_units()) {
             return Err(Error::at(
                 file.path,
@@ -129,7 +137,9 @@ impl<'a> DailyTable<'a> {
         let before = self.filled;
         for (_, (days, origins)) in self.months.iter_mut().filter(|((_, month), _)| is_leap_december(*month)) {
             if origins[29].is_some_and(|(file, _)| file == number) && origins[30].is_none() {
-                (days.tmin[30], days.tmax[30]) = (days.tmin[29], days.tmax[29]);
+                days.tmin[30] = days.tmin[29];
+                days.tmax[30] = days.tmax[29];
+                // Multiplying keeps the day missing where the day before is.
                 days.precipitation[30] = days.precipitation[29] * 0.0;
                 self.filled += 1;
             }
@@ -144,6 +154,6 @@ impl<'a> DailyTable<'a> {
     /// The count of the days that were filled in, if any were.
     pub fn filled(&self) -> WeatherCounts {
         let what = "days filled in, where a 365-day calendar has no 31 December";
-        (self.filled > 0).then(|| (what.to_owned(), self.filled)).into_iter().collect()
+        if self.filled > 0 { vec![(what.to_owned(), self.filled)] } else { Vec::new() }
     }
 }

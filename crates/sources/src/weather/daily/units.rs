@@ -83,7 +83,8 @@ impl Units {
     /// What to do about a reading that cannot be true, judged on all the `days` of its file.
     pub fn advice(self, days: &[Extremes]) -> String {
         let others = Self::ALL.into_iter();
-        let best = others.filter_map(|units| Some((units, units.misfit(days)?))).min_by(|a, b| a.1.total_cmp(&b.1));
+        let best =
+            others.filter_map(|units| Some((units, units.misfit(days)?))).min_by(|(_, a), (_, b)| a.total_cmp(b));
         match best {
             Some((units, _)) if self.misfit(days).is_none() => format!(
                 "the file looks like {}: set `units = \"{}\"` under [weather]",
@@ -106,7 +107,8 @@ pub struct Climate {
 impl Climate {
     pub fn add(&mut self, [low, high]: [f64; 2], in_summer: bool) {
         if !(high - low).is_nan() {
-            (self.days, self.ranges) = (self.days + 1.0, self.ranges + high - low);
+            self.days += 1.0;
+            self.ranges += high - low;
             self.summer_warmth += if in_summer { high - COLDEST_SUMMER } else { 0.0 };
         }
     }

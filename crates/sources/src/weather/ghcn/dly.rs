@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use cropcurve_base::{Error, Result};
 use cropcurve_exposure::day::SLOTS;
-use cropcurve_exposure::interpolate::{Station, Tenths};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::season::{Month, Schedule};
+use cropcurve_exposure::space::interpolate::{Station, Tenths};
+use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::variable::{AIR_TEMPERATURES, DAILY_PRECIPITATION};
 use cropcurve_formats::table::{Position, repeated};
 use cropcurve_formats::text;
@@ -121,7 +121,9 @@ impl<'a, F: Fn(Location) -> bool> Parser<'a, F> {
         line: &[u8],
         (file, number): (usize, u64),
     ) -> Result<()> {
-        let (record, path, month) = (&mut self.records[index], &self.files[file], self.schedule.months[slot]);
+        let record = &mut self.records[index];
+        let path = &self.files[file];
+        let month = self.schedule.months[slot];
         let (earlier_file, earlier) =
             std::mem::replace(&mut record.origins[slot][element], (file as u32, number as u32));
         if earlier > 0 {
@@ -143,7 +145,8 @@ impl<'a, F: Fn(Location) -> bool> Parser<'a, F> {
                 Some(_) if flagged => self.counts.flagged += 1,
                 Some(tenths) if possible.contains(&tenths) => *read_options = tenths as i16,
                 _ => {
-                    let (name, value) = (ELEMENTS[element], text::decode(&field[..5]));
+                    let name = ELEMENTS[element];
+                    let value = text::decode(&field[..5]);
                     let problem = format!(
                         "{name} of {value:?} cannot be true, in tenths of °C or mm; correct it, or write -9999"
                     );

@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use cropcurve_base::{Error, Result, limits, progress};
-use cropcurve_exposure::interpolate::{Network, Station};
-use cropcurve_exposure::location::Location;
 use cropcurve_exposure::season::Schedule;
+use cropcurve_exposure::space::interpolate::{Network, Station};
+use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::text;
 use cropcurve_formats::unpack::{self, Capped, files_under, unreadable};
 
@@ -31,27 +31,33 @@ const TAR_BLOCK: u64 = 512;
 type Member = (PathBuf, Vec<u8>);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
-pub struct Ghcn(pub StationFiles);
+#[serde(transparent)]
+pub struct Ghcn {
+    pub files: StationFiles,
+}
 
 impl WeatherSource for Ghcn {
     fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
-        vec![Input::new(data, &self.0.stations, Role::Stations), Input::new(data, &self.0.daily, Role::StationWeather)]
+        vec![
+            Input::new(data, &self.files.stations, Role::Stations),
+            Input::new(data, &self.files.daily, Role::StationWeather),
+        ]
     }
 
     fn describe(&self, unit: &str) -> String {
         format!(
             "Weather is from NOAA's GHCN-Daily {}. It is not the paper's weather, which is gridded and weighted by \
              cropland.",
-            self.0.describe(unit)
+            self.files.describe(unit)
         )
     }
 
     fn reach_km(&self) -> Option<f64> {
-        Some(*self.0.radius_km)
+        Some(*self.files.radius_km)
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
-        let [list, daily] = [&self.0.stations, &self.0.daily].map(|path| request.data.join(path));
+        let [list, daily] = [&self.files.stations, &self.files.daily].map(|path| request.data.join(path));
         let (stations, counts) = read(&list, &daily, &request.schedule, |station| request.is_in_reach(station))?;
         request.read_options.explain(&list, "format: GHCN-Daily's list of stations, in fixed columns");
         request.read_options.explain(&daily, "format: GHCN-Daily's .dly files, in fixed columns");

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::location::Location;
+use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::table::{Position, repeated};
 use cropcurve_formats::text;
 

@@ -1,5 +1,5 @@
-use cropcurve_exposure::interpolate::Tenths;
 use cropcurve_exposure::season::{Season, Years};
+use cropcurve_exposure::space::interpolate::Tenths;
 use cropcurve_testing::{assert_refused, file};
 
 use super::*;

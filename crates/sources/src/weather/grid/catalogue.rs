@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result, parallel, progress};
-use cropcurve_exposure::cells::CellGrid;
+use cropcurve_exposure::space::cells::CellGrid;
 use cropcurve_exposure::time_axis::{Calendar, DAY_SECONDS};
 use cropcurve_exposure::variable::{ByVariable, Variable};
 use cropcurve_formats::netcdf::cf::COARSE;
@@ -110,13 +110,15 @@ fn read_headers(
     settings: &GridSettings,
     read_options: &ReadOptions,
 ) -> Result<(Vec<Series>, CellGrid)> {
-    let (mut all, mut common, bar) =
-        (Vec::<Series>::new(), None::<CellGrid>, progress::bar("headers", files.len() as u64));
+    let mut all = Vec::<Series>::new();
+    let mut common = None::<CellGrid>;
+    let bar = progress::bar("headers", files.len() as u64);
     for files in files.chunks(FILES_AT_ONCE) {
         for (series, grid) in
             parallel::each(files, |path| Series::all_in(path, &settings.variables, read_options))?.into_iter().flatten()
         {
-            let (common, first) = (common.get_or_insert_with(|| grid.clone()), all.first().unwrap_or(&series));
+            let common = common.get_or_insert_with(|| grid.clone());
+            let first = all.first().unwrap_or(&series);
             if !common.matches(&grid) {
                 let problem = format!(
                     "is on a different grid ({grid}) than {} ({common}); bring them to one grid, as with `cdo remapbil`, or run them apart",
@@ -127,7 +129,8 @@ fn read_headers(
             if series.steps.calendar != first.steps.calendar {
                 return Err(series.error(format!("has another calendar than {}; run them apart", first.path.display())));
             }
-            let (name, steps) = (excerpt(&series.name), series.steps.instants.len());
+            let name = excerpt(&series.name);
+            let steps = series.steps.instants.len();
             read_options.explain(&series.path, format_args!("grid: {grid}"));
             read_options.explain(
                 &series.path,

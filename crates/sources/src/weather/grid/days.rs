@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use cropcurve_base::Result;
-use cropcurve_exposure::cells::Cell;
+use cropcurve_base::{Error, Result};
+use cropcurve_exposure::space::cells::Cell;
 use cropcurve_exposure::time_axis::DAY_SECONDS;
 use cropcurve_exposure::variable::{ByVariable, Dimension, OverDay, Variable};
 use cropcurve_formats::netcdf::plane::{Layout, Window};
@@ -12,8 +12,14 @@ use super::catalogue::{Catalogue, Step, Timeline};
 use super::series::Series;
 use super::{GridSettings, Rain, rain};
 
-/// The steps behind a day, each with what it is multiplied by.
-type Terms = Vec<(Step, f64)>;
+/// One of the steps behind a day, and what its values are multiplied by.
+#[derive(Clone, Copy)]
+pub struct Term {
+    step: Step,
+    factor: f64,
+}
+
+type Terms = Vec<Term>;
 
 pub struct DayReader<'a> {
     catalogue: &'a Catalogue,
@@ -37,7 +43,7 @@ fn whole_days(all: &[Series], timeline: &Timeline, offset: i64) -> (BTreeMap<i64
             None => step.instant + offset - i64::from(series.is_stamped_at_end),
         };
         let factor = series.per_seconds.map_or(1.0, |unit| timeline.seconds as f64 / unit);
-        days.entry(within.div_euclid(DAY_SECONDS)).or_default().push((step, factor));
+        days.entry(within.div_euclid(DAY_SECONDS)).or_default().push(Term { step, factor });
     }
     let count = days.len();
     days.retain(|_, terms| terms.len() as i64 * timeline.seconds == DAY_SECONDS);
@@ -56,11 +62,14 @@ fn differenced_days(timeline: &Timeline, offset: i64) -> (BTreeMap<i64, Terms>, 
     numbers.dedup();
     let terms = |&day: &i64| {
         let start = (day * DAY_SECONDS - offset).div_euclid(timeline.seconds) * timeline.seconds;
-        let (end, mut terms) = (start + DAY_SECONDS, Vec::new());
+        let end = start + DAY_SECONDS;
+        let mut terms = Vec::new();
         if start % DAY_SECONDS != 0 {
-            terms.extend([(at(start)?, -1.0), (at(end - end % DAY_SECONDS)?, 1.0)]);
+            let midnight = end - end % DAY_SECONDS;
+            terms.push(Term { step: at(start)?, factor: -1.0 });
+            terms.push(Term { step: at(midnight)?, factor: 1.0 });
         }
-        terms.push((at(end)?, 1.0));
+        terms.push(Term { step: at(end)?, factor: 1.0 });
         // The very first stamp may close a day that the files do not otherwise reach.
         (end > timeline.steps[0].instant).then_some((day, terms))
     };
@@ -89,28 +98,32 @@ impl<'a> DayReader<'a> {
             let Some(timeline) = timeline else { continue };
             let is_amount = catalogue.series[timeline.steps[0].series as usize].per_seconds.is_none();
             if variable == Variable::Precipitation && timeline.seconds < DAY_SECONDS && is_amount {
-                let values = |step| reader.combine(&[(step, 1.0)], |sum, _| sum);
+                let values = |step| reader.combine(&[Term { step, factor: 1.0 }], |sum, _| sum);
                 reader.rain = settings.rain.map_or_else(|| rain::kind(timeline, values), Ok)?;
             }
             let (days, partial) = match reader.rain {
                 Rain::SinceMidnight => differenced_days(timeline, offset),
                 Rain::PerStep => whole_days(&catalogue.series, timeline, offset),
             };
-            (reader.days[variable], reader.partial_days) = (days, reader.partial_days.max(partial));
+            reader.days[variable] = days;
+            reader.partial_days = reader.partial_days.max(partial);
         }
         Ok(reader)
     }
 
     /// Folds the cells' values at the `terms` with `combine`, which must keep a NaN.
-    fn combine(&self, terms: &[(Step, f64)], combine: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
+    fn combine(&self, terms: &[Term], combine: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
         let mut total: Option<Vec<f64>> = None;
-        for run in terms.chunk_by(|(a, _), (b, _)| (a.series, a.index + 1) == (b.series, b.index)) {
-            let (series, first, mut factors) =
-                (&self.catalogue.series[run[0].0.series as usize], run[0].0.index as usize, run.iter());
+        // Steps that follow one another in a file are read together.
+        let is_next = |a: &Term, b: &Term| a.step.series == b.step.series && a.step.index + 1 == b.step.index;
+        for run in terms.chunk_by(is_next) {
+            let series = &self.catalogue.series[run[0].step.series as usize];
+            let first = run[0].step.index as usize;
+            let mut factors = run.iter().map(|term| term.factor);
             let (_, window) =
                 self.windows.iter().find(|(layout, _)| *layout == series.layout).expect("every layout has a window");
             series.read(window, first..first + run.len(), &mut |mut values| {
-                if let Some((_, factor)) = factors.next().filter(|(_, factor)| *factor != 1.0) {
+                if let Some(factor) = factors.next().filter(|&factor| factor != 1.0) {
                     values.iter_mut().for_each(|value| *value *= factor);
                 }
                 match &mut total {
@@ -121,7 +134,7 @@ impl<'a> DayReader<'a> {
                 }
             })?;
         }
-        Ok(total.unwrap_or_default())
+        total.ok_or_else(|| Error::internal("a day has no steps"))
     }
 
     /// Each cell's value of a `variable` on one of its whole days; NaN where a step has none.
@@ -143,7 +156,7 @@ impl<'a> DayReader<'a> {
         if has_impossible && let Some(index) = values.iter().position(is_impossible) {
             let grid = &self.catalogue.grid;
             let [row, column] = self.cells[index].map(|index| index as usize);
-            return Err(self.catalogue.series[terms[0].0.series as usize].error(format!(
+            return Err(self.catalogue.series[terms[0].step.series as usize].error(format!(
                 "comes to {:?} {} on {} at latitude {:.3}, longitude {:.3}, which cannot be true; correct its attribute \
                  `units` or, if that number marks a gap, its `_FillValue`",
                 values[index] as f32,

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use cropcurve_base::{Error, Result};
 use cropcurve_exposure::TemperatureGrid;
-use cropcurve_exposure::cells::CellGrid;
 use cropcurve_exposure::season::Years;
+use cropcurve_exposure::space::cells::CellGrid;
+use cropcurve_exposure::space::weights::Weights;
 use cropcurve_exposure::variable::Variable;
-use cropcurve_exposure::weights::Weights;
 use cropcurve_formats::write::csv::{self, Cell, Writer, cells};
 
 use super::months::Stream;
@@ -20,7 +20,8 @@ pub fn write_months(file: &mut dyn Write, stream: &Stream, years: Option<Years>)
     let variables = Variable::DAILY.map(|variable| variable.definition().key);
     let leading = [OWN_UNIT, "year", "month", "days"].into_iter().chain(variables).map(String::from);
     let columns = leading.chain(TemperatureGrid::time_columns()).chain([MONTH_DAYS.to_owned()]);
-    let (mut writer, mut written) = (Writer::new(file, columns, false)?, Ok(()));
+    let mut writer = Writer::new(file, columns, false)?;
+    let mut written = Ok(());
     let outcome = stream.run(&|month| years.is_none_or(|years| years.contains(month.year)), &mut |row| {
         let times = (0..TemperatureGrid::THRESHOLDS).map(|index| row.times.as_ref().map(|times| times[index]));
         let leading = cells![row.code.to_string(), row.month.year, row.month.month, row.days];
@@ -43,7 +44,8 @@ pub fn write_weights(file: &mut dyn Write, grid: &CellGrid, weights: &Weights) -
         let total: f64 = parts.iter().map(|part| weights.weight(part, by_cropland)).sum();
         parts.iter().map(move |part| {
             let [row, column] = weights.cells[part.cell as usize].map(|index| index as usize);
-            let (latitude, longitude) = (grid.latitudes.centre(row), grid.longitudes.centre(column));
+            let latitude = grid.latitudes.centre(row);
+            let longitude = grid.longitudes.centre(column);
             let cropland = weights.cropland.get(part.cell as usize).copied();
             cells![
                 place.code.to_string(),

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use cropcurve_base::message::shortlist;
 use cropcurve_base::{Error, Result, parallel, progress};
 use cropcurve_exposure::ByThreshold;
-use cropcurve_exposure::aggregate::{BLOCK_DAYS, Block, Presence, Sums, measure, standing};
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::Month;
+use cropcurve_exposure::space::aggregate::{BLOCK_DAYS, Block, Presence, Sums, measure, standing};
+use cropcurve_exposure::space::weights::Weights;
 use cropcurve_exposure::variable::{ByVariable, OverDay, Variable};
-use cropcurve_exposure::weights::Weights;
 use cropcurve_formats::table::ReadOptions;
 
 use super::days::DayReader;
@@ -69,8 +69,9 @@ struct MonthSums {
 }
 
 fn sum_month(reader: &DayReader, weights: &Weights, plan: &Plan, done: &(dyn Fn(usize) + Sync)) -> Result<MonthSums> {
-    let (mut sums, mut presence, mut swapped) =
-        (vec![Sums::ZERO; weights.places.len()], Presence::new(weights.cells.len()), 0);
+    let mut sums = vec![Sums::ZERO; weights.places.len()];
+    let mut presence = Presence::new(weights.cells.len());
+    let mut swapped = 0;
     for days in plan.days.chunks(BLOCK_DAYS) {
         let tasks = days.iter().flat_map(|&day| {
             Variable::DAILY.into_iter().filter(|&variable| plan.has[variable]).map(move |variable| (variable, day))
@@ -122,7 +123,9 @@ impl<'a> Stream<'a> {
         wanted: &dyn Fn(Month) -> bool,
         take: &mut dyn FnMut(PlaceMonth<'a>) -> Result<()>,
     ) -> Result<WeatherCounts> {
-        let (catalogue, weights, first) = (self.catalogue, self.weights, &self.catalogue.series[0].path);
+        let catalogue = self.catalogue;
+        let weights = self.weights;
+        let first = &self.catalogue.series[0].path;
         let reader = DayReader::new(catalogue, &weights.cells, self.settings)?;
         let mut plans = plans(catalogue, &reader);
         let Some(span) = plans.first().zip(plans.last()).map(|(a, b)| format!("{} to {}", a.month, b.month)) else {
@@ -138,8 +141,8 @@ impl<'a> Stream<'a> {
                 format!("has none of the months that are wanted: the files run from {span}; check the years"),
             ));
         }
-        let (bar, mut notes) =
-            (progress::bar("days", plans.iter().map(|plan| plan.days.len() as u64).sum()), Notes::default());
+        let bar = progress::bar("days", plans.iter().map(|plan| plan.days.len() as u64).sum());
+        let mut notes = Notes::default();
         for year in plans.chunk_by(|a, b| a.month.year == b.month.year) {
             let mut months = Vec::new();
             for plans in year.chunks((CELLS_AT_ONCE / weights.cells.len().max(1)).max(1)) {
@@ -167,7 +170,8 @@ impl<'a> Stream<'a> {
         notes: &mut Notes,
         take: &mut dyn FnMut(PlaceMonth<'a>) -> Result<()>,
     ) -> Result<()> {
-        let (weights, mut year) = (self.weights, Presence::new(self.weights.cells.len()));
+        let weights = self.weights;
+        let mut year = Presence::new(self.weights.cells.len());
         for (plan, MonthSums { presence, swapped, .. }) in plans.iter().zip(months) {
             year.add(presence);
             (notes.days, notes.swapped) = (notes.days + plan.days.len() as u64, notes.swapped + swapped);
@@ -180,7 +184,8 @@ impl<'a> Stream<'a> {
                 .collect::<Vec<_>>()
         });
         for (index, place) in weights.places.iter().enumerate() {
-            let (parts, is_land) = (weights.parts_of(place), |cell: u32| year.some[cell as usize] != 0);
+            let parts = weights.parts_of(place);
+            let is_land = |cell: u32| year.some[cell as usize] != 0;
             let land = parts.iter().filter(|part| is_land(part.cell)).count();
             let [least, most] = notes.land_cells.entry(index).or_insert([land; 2]);
             (*least, *most) = (land.min(*least), land.max(*most));

@@ -16,7 +16,9 @@ const FALLS_ONE_IN: usize = 100;
 
 /// `values` gives the cells at one step. Sums rise within a day and never fall, whereas rain that starts also stops.
 pub fn kind(timeline: &Timeline, values: impl Fn(Step) -> Result<Vec<f64>>) -> Result<Rain> {
-    let (mut rises, mut falls, mut previous) = (0, 0, None::<(i64, Vec<f64>)>);
+    let mut rises = 0;
+    let mut falls = 0;
+    let mut previous = None::<(i64, Vec<f64>)>;
     for (seen, &step) in (0..).zip(&timeline.steps) {
         let current = values(step)?;
         // The stamp at midnight closes the day before, and the next one starts again.

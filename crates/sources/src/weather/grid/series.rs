@@ -6,12 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::cells::CellGrid;
+use cropcurve_exposure::space::cells::CellGrid;
 use cropcurve_exposure::time_axis::{Calendar, DAY_SECONDS};
 use cropcurve_exposure::variable::Variable;
 use cropcurve_formats::bundle::ZIP_MAGIC;
-use cropcurve_formats::netcdf::cf::{self, Packing, Steps};
+use cropcurve_formats::netcdf::cf::{self, Steps};
 use cropcurve_formats::netcdf::dataset::{Dataset, NetcdfVariable, Values, is_netcdf};
+use cropcurve_formats::netcdf::packing::Packing;
 use cropcurve_formats::netcdf::plane::{Layout, Window};
 use cropcurve_formats::raster::bil::Raster;
 use cropcurve_formats::table::ReadOptions;
@@ -49,10 +50,11 @@ pub struct Series {
 fn of_netcdf(path: &Path, names: &VariableNames, read_options: &ReadOptions) -> Result<Vec<(Series, CellGrid)>> {
     let dataset = Dataset::open(path, 0)?;
     let describe = |(quantity, variable): (Variable, &NetcdfVariable)| {
-        let (cells, steps) = (cf::cells(&dataset, variable)?, cf::steps(&dataset, variable)?);
+        let cells = cf::cells(&dataset, variable)?;
+        let steps = cf::steps(&dataset, variable)?;
         let is_known = |position| cells.layout.positions.contains(&position) || steps.position == Some(position);
         if let Some((_, (name, length))) =
-            variable.dimensions.iter().enumerate().find(|(at, axis)| !is_known(*at) && axis.1 != 1)
+            variable.dimensions.iter().enumerate().find(|(at, (_, length))| !is_known(*at) && *length != 1)
         {
             let problem = format!(
                 "has {length} values along {}, beside time and place; keep one, as with `ncks -d`",
@@ -94,7 +96,8 @@ fn of_netcdf(path: &Path, names: &VariableNames, read_options: &ReadOptions) -> 
 
 fn of_bil(path: &Path) -> Result<(Series, CellGrid)> {
     let raster = Raster::open(path)?;
-    let (grid, start) = (raster.grid.clone(), raster.day * DAY_SECONDS);
+    let grid = raster.grid.clone();
+    let start = raster.day * DAY_SECONDS;
     let series = Series {
         path: path.to_owned(),
         name: raster.quantity.definition().key.to_owned(),

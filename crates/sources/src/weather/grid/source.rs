@@ -32,8 +32,10 @@ pub fn nclimgrid_name(Month { year, month }: Month) -> String {
 impl PlaceMonth<'_> {
     /// `None` unless every day of the month has its temperatures.
     fn totals(&self) -> Option<Totals> {
-        let times = self.times.filter(|_| self.days == self.month_days)?;
-        Some(Totals { times, precipitation: self.values[Variable::Precipitation].unwrap_or(f64::NAN) })
+        if self.days != self.month_days {
+            return None;
+        }
+        Some(Totals { times: self.times?, precipitation: self.values[Variable::Precipitation].unwrap_or(f64::NAN) })
     }
 }
 
@@ -83,7 +85,8 @@ impl WeatherSource for Grids {
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
-        let (files, read_options) = (all_matching(request.data, &self.files)?, request.read_options);
+        let files = all_matching(request.data, &self.files)?;
+        let read_options = request.read_options;
         let catalogue = Catalogue::open(&files, &self.settings, read_options)?;
         let is_needed = |variable| variable != Variable::Precipitation || request.needs_precipitation;
         let is_lacking = |&variable: &Variable| is_needed(variable) && catalogue.timelines[variable].is_none();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::outline::turn_toward;
+use super::outline::turn_toward;
 
 /// The turns by which a longitude may differ from a grid's.
 pub const TURNS: [f64; 5] = [0.0, 360.0, -360.0, 720.0, -720.0];
@@ -34,7 +34,9 @@ impl CellAxis {
         if descends {
             centres.reverse();
         }
-        let (count, first, last) = (centres.len(), centres[0], centres[centres.len() - 1]);
+        let count = centres.len();
+        let first = centres[0];
+        let last = centres[centres.len() - 1];
         let width = if count > 1 { (last - first) / (count - 1) as f64 } else { lone };
         if !(width > 0.0 && (first + width).is_finite() && centres.is_sorted_by(|a, b| a < b)) {
             return None;
@@ -113,8 +115,10 @@ impl CellGrid {
 
 impl std::fmt::Display for CellGrid {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let ([west, east], [south, north]) = (self.longitudes.extent(), self.latitudes.extent());
-        let (columns, rows) = (self.longitudes.count(), self.latitudes.count());
+        let [west, east] = self.longitudes.extent();
+        let [south, north] = self.latitudes.extent();
+        let columns = self.longitudes.count();
+        let rows = self.latitudes.count();
         write!(
             f,
             "{columns} × {rows} cells, at longitudes {west:.2} to {east:.2} and latitudes {south:.2} to {north:.2}"

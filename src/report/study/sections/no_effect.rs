@@ -6,9 +6,9 @@ use cropcurve_page::exhibit::{Exhibit, entries, or_undefined};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{counted, p_clause, p_value, significant};
 
-use super::context::Context;
-use super::crop::{ALL_YEARS, Crop};
-use super::curve_marks::{EFFECT, ground, temperatures, truth};
+use crate::report::study::context::Context;
+use crate::report::study::crop::{ALL_YEARS, Crop};
+use crate::report::study::curve_marks::{EFFECT, ground, temperatures, truth};
 use crate::results::study::checks::{SetRow, TestRow};
 use crate::study::checks::no_effect::FEWEST_GROUPS;
 use crate::study::fit::estimator::Estimator;

@@ -4,9 +4,9 @@ use cropcurve_figure::Figure;
 use cropcurve_page::page::Section;
 use cropcurve_page::words::signed;
 
-use super::context::{Context, sentences};
-use super::crop::{ALL_YEARS, Crop};
-use super::curve_marks::overlay;
+use crate::report::study::context::{Context, sentences};
+use crate::report::study::crop::{ALL_YEARS, Crop};
+use crate::report::study::curve_marks::overlay;
 use crate::results::study::curves::Period;
 use crate::study::fit::estimator::Estimator;
 

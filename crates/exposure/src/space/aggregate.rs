@@ -3,9 +3,9 @@
 //! Days pass through a few at a time. A cell that lacks one of them is left out of that mean, and what it lacked is
 //! noted: at the year's end a mean stands only if the cells that it left out had no value all year, as the sea has not.
 
+use super::weights::{Part, Weights};
 use crate::day::TimeAbove;
 use crate::variable::{ByVariable, Variable};
-use crate::weights::{Part, Weights};
 use crate::{ByThreshold, TemperatureGrid};
 
 /// The most days in a [`Block`].
@@ -73,7 +73,8 @@ impl Sums {
 impl Block {
     /// NaN marks a missing value.
     pub fn new(mut values: ByVariable<Vec<Vec<f64>>>, cells: usize) -> Self {
-        let (mut presence, mut swapped) = (Presence { some: vec![0; cells], every: vec![0; cells] }, 0);
+        let mut presence = Presence { some: vec![0; cells], every: vec![0; cells] };
+        let mut swapped = 0;
         let [tmin, tmax] = values.extremes_mut();
         for (lows, highs) in tmin.iter_mut().zip(tmax) {
             let crossed: u64 = lows.iter().zip(&*highs).map(|(low, high)| u64::from(low > high)).sum();
@@ -151,7 +152,8 @@ impl Block {
 
 /// Adds in four running sums, which need not wait for each other.
 fn dot(values: &[f64], shares: &[f64]) -> f64 {
-    let ((blocks, rest), mut sums) = (values.as_chunks::<4>(), [0.0; 4]);
+    let (blocks, rest) = values.as_chunks::<4>();
+    let mut sums = [0.0; 4];
     for (values, shares) in blocks.iter().zip(shares.as_chunks::<4>().0) {
         (0..4).for_each(|lane| sums[lane] += values[lane] * shares[lane]);
     }
@@ -177,8 +179,8 @@ mod tests {
     use cropcurve_fpls::testing::assert_close;
 
     use super::*;
-    use crate::cells::{CellAxis, CellGrid};
     use crate::place::Code;
+    use crate::space::cells::{CellAxis, CellGrid};
 
     const NONE: f64 = f64::NAN;
 
@@ -192,10 +194,8 @@ mod tests {
             ByVariable::from_fn(|variable| if variable == Variable::Precipitation { Vec::new() } else { days.clone() }),
             3,
         );
-        let (sums, standing) = (
-            block.sums(&weights, &weights.parts),
-            standing(&weights, &weights.parts, &block.presence, &block.presence),
-        );
+        let sums = block.sums(&weights, &weights.parts);
+        let standing = standing(&weights, &weights.parts, &block.presence, &block.presence);
         (
             [sums.values[Variable::Tmax] / 2.0, sums.times[35]],
             standing == measure::of(Variable::Tmin) | measure::of(Variable::Tmax) | measure::TIMES,

@@ -3,16 +3,16 @@
 use std::collections::HashSet;
 
 use cropcurve_base::message::shortlist;
-use cropcurve_exposure::outline::Outline;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::space::outline::Outline;
 use cropcurve_figure::{Figure, Map};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{count, fixed, plural, signed};
 use cropcurve_sources::places::shapes::Shapes;
 
-use super::context::{Context, NO_PREDICTION};
-use super::crop::Crop;
 use crate::panel::HOT;
+use crate::report::study::context::{Context, NO_PREDICTION};
+use crate::report::study::crop::Crop;
 use crate::results::study::crops::CropRow;
 use crate::results::study::effects::MapRow;
 use crate::study::effects::warming::HEADLINE_DEGREES;

@@ -5,10 +5,12 @@ use cropcurve_page::exhibit::{Exhibit, entries, or_undefined};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{count, counted, signed};
 
-use super::context::{Context, NO_PREDICTION, PRODUCTION, ink, reach, sentences, spans, verdict_on, with_interval};
-use super::crop::{ALL_YEARS, Crop};
-use super::curve::Curve;
-use super::curve_marks::{effects, ground_of, temperatures};
+use crate::report::study::context::{
+    Context, NO_PREDICTION, PRODUCTION, ink, reach, sentences, spans, verdict_on, with_interval,
+};
+use crate::report::study::crop::{ALL_YEARS, Crop};
+use crate::report::study::curve::Curve;
+use crate::report::study::curve_marks::{effects, ground_of, temperatures};
 use crate::results::study::variants::SpecificationRow;
 use crate::study::effects::warming::HEADLINE_DEGREES;
 use crate::study::fit::estimator::Estimator;

@@ -4,10 +4,10 @@ use cropcurve_figure::{Figure, Ink, Plot, Shape};
 use cropcurve_page::page::{Card, Finding};
 use cropcurve_page::words::{count, counted, plural};
 
-use super::context::{Context, ink};
-use super::crop::{ALL_YEARS, Crop};
-use super::curve_marks::{effects, ground, histogram, temperatures, truth};
 use super::{adaptation, curves, validation, warming};
+use crate::report::study::context::{Context, ink};
+use crate::report::study::crop::{ALL_YEARS, Crop};
+use crate::report::study::curve_marks::{effects, ground, histogram, temperatures, truth};
 use crate::results::study::crops::CropRow;
 use crate::study::fit::estimator::Estimator;
 

@@ -2,8 +2,8 @@
 
 use multiversion::multiversion;
 
+use super::location::Location;
 use crate::day::{Days, SLOTS};
-use crate::location::Location;
 use crate::season::Schedule;
 use crate::weather::PlaceWeather;
 
@@ -94,7 +94,8 @@ fn place_weather<T: Tenths>(
         near.map(|(km, index)| (km.max(NEAREST_KM).powi(-2), place(index))).collect()
     };
     let neighbours: Vec<_> = targets.iter().map(&mut neighbours_of).collect();
-    let (mut places, mut swapped) = (vec![PlaceWeather::new(schedule); targets.len()], 0);
+    let mut places = vec![PlaceWeather::new(schedule); targets.len()];
+    let mut swapped = 0;
     let mut unpacked = vec![[Unpacked::EMPTY; 3]; in_reach.len()];
     for (slot, &month) in schedule.months.iter().enumerate() {
         for (&index, unpacked) in in_reach.iter().zip(&mut unpacked) {
@@ -147,7 +148,9 @@ fn weighted_means(neighbours: &[(f64, usize)], stations: &[[Unpacked; 3]], lengt
     let mut means = [[0.0; SLOTS]; 3];
     for (element, means) in means.iter_mut().enumerate() {
         // Most months are whole, and then weigh the same on every day.
-        let (mut sums, mut weights, mut of_whole) = ([0.0; SLOTS], [0.0; SLOTS], 0.0);
+        let mut sums = [0.0; SLOTS];
+        let mut weights = [0.0; SLOTS];
+        let mut of_whole = 0.0;
         for &(weight, station) in neighbours {
             let Unpacked { values, missing, .. } = &stations[station][element];
             of_whole += if *missing == 0 { weight } else { 0.0 };
@@ -176,9 +179,9 @@ mod tests {
     use cropcurve_fpls::testing::assert_close;
 
     use super::*;
-    use crate::location::EARTH_RADIUS_KM;
     use crate::place::Code;
     use crate::season::{Season, Years};
+    use crate::space::location::EARTH_RADIUS_KM;
     use crate::weather::Weather;
 
     const ORIGIN: Location = Location { latitude: 0.0, longitude: 0.0 };

@@ -6,9 +6,9 @@ use cropcurve_page::exhibit::{Exhibit, entries};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{counted, list};
 
-use super::context::{Context, reach, slope_entries};
-use super::crop::Crop;
-use super::curve_marks::temperatures;
+use crate::report::study::context::{Context, reach, slope_entries};
+use crate::report::study::crop::Crop;
+use crate::report::study::curve_marks::temperatures;
 use crate::results::study::checks::TimingRow;
 use crate::study::fit::spread::Estimate;
 

@@ -46,14 +46,15 @@ impl Neighbours {
         let mut order: Vec<usize> = (0..points.len()).collect();
         order.sort_by(|&a, &b| strip(a).total_cmp(&strip(b)).then(points[a].longitude.total_cmp(&points[b].longitude)));
         let direction = |&index: &usize| {
-            let [north, east] =
+            let [(sin_north, cos_north), (sin_east, cos_east)] =
                 [points[index].latitude, points[index].longitude].map(|degrees| degrees.to_radians().sin_cos());
-            [north.1 * east.1, north.1 * east.0, north.0]
+            [cos_north * cos_east, cos_north * sin_east, sin_north]
         };
         let directions: Vec<_> = order.iter().map(direction).collect();
         // The straight line between two points at the reach, squared; 4 is the globe's diameter.
         let chord = if angle < std::f64::consts::PI { 4.0 * (angle / 2.0).sin().powi(2) } else { f64::INFINITY };
-        let (mut positions, mut runs) = (vec![0; points.len()], vec![Vec::<Range<u32>>::new(); points.len()]);
+        let mut positions = vec![0; points.len()];
+        let mut runs = vec![Vec::<Range<u32>>::new(); points.len()];
         for (position, (&index, own)) in order.iter().zip(&directions).enumerate() {
             positions[index] = position;
             let [first, end] = [-1.0, 1.0].map(|side| {

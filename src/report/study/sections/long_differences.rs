@@ -6,8 +6,8 @@ use cropcurve_page::exhibit::{Exhibit, entries};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{capitalised, count, counted, plural, signed};
 
-use super::context::{Context, reach, slope_entries, spans};
-use super::crop::Crop;
+use crate::report::study::context::{Context, reach, slope_entries, spans};
+use crate::report::study::crop::Crop;
 use crate::results::study::checks::LongDifferenceRow;
 use crate::study::fit::spread::Estimate;
 

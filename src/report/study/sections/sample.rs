@@ -6,8 +6,8 @@ use cropcurve_page::exhibit::{Exhibit, entries};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{capitalised, count, counted, list, plural};
 
-use super::context::{Context, sentences, verdict_on};
-use super::crop::Crop;
+use crate::report::study::context::{Context, sentences, verdict_on};
+use crate::report::study::crop::Crop;
 use crate::results::study::sample::{Count, WeatherRow};
 
 fn joins(crop: &Crop) -> String {

@@ -5,8 +5,10 @@ use cropcurve_page::exhibit::{Entry, Exhibit, entries};
 use cropcurve_page::page::{Finding, Section};
 use cropcurve_page::words::{counted, fixed};
 
-use super::context::{Context, estimator_header, ink, reach, sentences, spans, verdict_on, with_interval};
-use super::crop::Crop;
+use crate::report::study::context::{
+    Context, estimator_header, ink, reach, sentences, spans, verdict_on, with_interval,
+};
+use crate::report::study::crop::Crop;
 use crate::results::study::checks::ValidationRow;
 use crate::study::fit::estimator::Estimator;
 use crate::study::fit::spread::Estimate;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::cells::{Cell, CellGrid};
+use super::cells::{Cell, CellGrid};
 use crate::place::Code;
 
 /// One cell's part in one place.
@@ -36,15 +36,17 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// From each place's [shares](crate::coverage::shares) of the cells.
+    /// From each place's [shares](crate::space::coverage::shares) of the cells.
     pub fn new(grid: &CellGrid, shares: Vec<(Code, Vec<(Cell, f64)>)>) -> Self {
-        let mut cells: Vec<Cell> = shares.iter().flat_map(|(_, shares)| shares.iter().map(|share| share.0)).collect();
+        let mut cells: Vec<Cell> = shares.iter().flat_map(|(_, shares)| shares.iter().map(|&(cell, _)| cell)).collect();
         cells.sort_unstable_by_key(|[row, column]| u64::from(*row) << 32 | u64::from(*column));
         cells.dedup();
         let row_areas: Vec<f64> = (0..grid.latitudes.count()).map(|row| grid.row_area(row)).collect();
-        let (mut places, mut parts) = (Vec::new(), Vec::new());
+        let mut places = Vec::new();
+        let mut parts = Vec::new();
         for (code, shares) in shares {
-            let (start, mut next) = (parts.len(), 0);
+            let start = parts.len();
+            let mut next = 0;
             for (cell @ [row, column], share) in shares {
                 // Most often it is the one after the last.
                 let index =

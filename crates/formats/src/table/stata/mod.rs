@@ -15,8 +15,8 @@ use dta::stata::dta::value::Value;
 use encoding_rs::WINDOWS_1252;
 use lengths::Lookahead;
 
-use crate::table::names::key;
-use crate::table::number::is_missing_code;
+use super::names::key;
+use super::number::is_missing_code;
 use crate::text::decode;
 use crate::unpack::{damaged, unreadable};
 
@@ -172,7 +172,7 @@ impl Row<'_> {
             Value::Long(value) => value.present().map(f64::from),
             Value::Float(value) => value.present().map(f64::from),
             Value::Double(value) => value.present(),
-            Value::String(text) => super::table::number::read(text.trim(), None).map_err(|_| not_a_number())?,
+            Value::String(text) => super::number::read(text.trim(), None).map_err(|_| not_a_number())?,
             Value::LongStringRef(_) => return Err(not_a_number()),
         };
         Ok(number.filter(|&value| value.is_finite() && !is_missing_code(value)))

@@ -5,8 +5,8 @@ use cropcurve_page::exhibit::{Entry, Exhibit, entries};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{counted, signed, span};
 
-use super::context::{Context, NO_PREDICTION, PRODUCTION, ink, reach, sentences, spans, with_interval};
-use super::crop::Crop;
+use crate::report::study::context::{Context, NO_PREDICTION, PRODUCTION, ink, reach, sentences, spans, with_interval};
+use crate::report::study::crop::Crop;
 use crate::results::study::effects::ScenarioRow;
 use crate::study::fit::estimator::Estimator;
 use crate::study::fit::spread::Estimate;

@@ -5,8 +5,8 @@ use cropcurve_page::exhibit::{Entry, Exhibit, entries, or_undefined};
 use cropcurve_page::page::{Finding, Section};
 use cropcurve_page::words::{p_clause, p_value, signed};
 
-use super::context::{Context, NO_PREDICTION, PRODUCTION, side_by_side, with_interval};
-use super::crop::Crop;
+use crate::report::study::context::{Context, NO_PREDICTION, PRODUCTION, side_by_side, with_interval};
+use crate::report::study::crop::Crop;
 use crate::results::study::effects::AdaptationRow;
 use crate::study::effects::warming::HEADLINE_DEGREES;
 use crate::study::fit::estimator::Estimator;

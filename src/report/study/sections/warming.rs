@@ -5,15 +5,18 @@ use cropcurve_page::exhibit::{Exhibit, entries};
 use cropcurve_page::page::{Finding, Section};
 use cropcurve_page::words::{fixed, list, signed};
 
-use super::context::{Context, NO_PREDICTION, PRODUCTION, estimator_header, side_by_side, with_interval};
-use super::crop::Crop;
+use crate::report::study::context::{
+    Context, NO_PREDICTION, PRODUCTION, estimator_header, side_by_side, with_interval,
+};
+use crate::report::study::crop::Crop;
 use crate::study::effects::warming::{DEGREES, HEADLINE_DEGREES};
 use crate::study::fit::estimator::Estimator;
 
 pub fn finding(context: &Context, crop: &Crop) -> Finding {
     let headline = crop.headline(Estimator::Flexible);
     let change = headline.percent;
-    let (warming, estimate) = (format!("+{HEADLINE_DEGREES} °C"), context.percent(&change));
+    let warming = format!("+{HEADLINE_DEGREES} °C");
+    let estimate = context.percent(&change);
     let verdict = |verb: &str, ends: [f64; 2]| {
         let [size, least, most] = [change.value, ends[0], ends[1]].map(|percent| fixed(percent.abs(), 1));
         format!("{warming} {verb} production by {size}% ({} interval: {least}% to {most}%).", context.level)

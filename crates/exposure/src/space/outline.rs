@@ -1,6 +1,6 @@
 //! A place's outline, in degrees of longitude and latitude.
 
-use crate::location::Location;
+use super::location::Location;
 
 /// Longitude and latitude.
 pub type Vertex = [f64; 2];
@@ -29,13 +29,20 @@ pub fn bounds(vertices: impl Iterator<Item = Vertex>) -> Option<[Vertex; 2]> {
 /// A ring's signed area, flat in degrees, and its centre.
 fn area_and_centre(ring: &[Vertex]) -> (f64, Vertex) {
     let origin = ring.first().copied().unwrap_or_default();
-    let (mut twice, mut moments) = (0.0, [0.0; 2]);
+    let mut twice = 0.0;
+    let mut moments = [0.0; 2];
     for (a, b) in sides(ring) {
         let [a, b] = [a, b].map(|vertex| [vertex[0] - origin[0], vertex[1] - origin[1]]);
         let cross = a[0] * b[1] - a[1] * b[0];
-        (twice, moments) = (twice + cross, [0, 1].map(|axis| moments[axis] + cross * (a[axis] + b[axis])));
+        twice += cross;
+        moments = [0, 1].map(|axis| moments[axis] + cross * (a[axis] + b[axis]));
     }
     (twice / 2.0, [0, 1].map(|axis| origin[axis] + moments[axis] / (3.0 * twice)))
+}
+
+fn signed_area(ring: &[Vertex]) -> f64 {
+    let (area, _) = area_and_centre(ring);
+    area
 }
 
 /// The turn, of whole circles, that brings `longitude` nearest to `other`.
@@ -54,7 +61,7 @@ fn unbroken(ring: Ring) -> Ring {
     }
     // A ring around a pole, or along the whole width of the map, is meant as it stands.
     let closes = sides(&joined).all(|(a, b)| (a[0] - b[0]).abs() <= JUMP);
-    if closes && area_and_centre(&joined).0 != 0.0 { joined } else { ring }
+    if closes && signed_area(&joined) != 0.0 { joined } else { ring }
 }
 
 fn encloses(ring: &[Vertex], [x, y]: Vertex) -> bool {
@@ -65,7 +72,7 @@ fn encloses(ring: &[Vertex], [x, y]: Vertex) -> bool {
 
 impl Outline {
     fn push(&mut self, mut ring: Ring, is_hole: bool) {
-        let area = area_and_centre(&ring).0;
+        let area = signed_area(&ring);
         if (area < 0.0) != is_hole {
             ring.reverse();
         }
@@ -111,12 +118,13 @@ impl Outline {
 
     /// In square degrees.
     pub fn area(&self) -> f64 {
-        self.rings.iter().map(|ring| area_and_centre(ring).0).sum()
+        self.rings.iter().map(|ring| signed_area(ring)).sum()
     }
 
     /// The centre of its area, flat in degrees; `None` if it has no area.
     pub fn centroid(&self) -> Option<Location> {
-        let (first, area) = (self.rings.first()?[0][0], Some(self.area()).filter(|&area| area > 0.0)?);
+        let first = self.rings.first()?[0][0];
+        let area = Some(self.area()).filter(|&area| area > 0.0)?;
         let [mut longitude, mut latitude] = [0.0; 2];
         for (part, [x, y]) in self.rings.iter().map(|ring| area_and_centre(ring)) {
             (longitude, latitude) = (longitude + part / area * (x + turn_toward(x, first)), latitude + part / area * y);

@@ -6,11 +6,11 @@ use cropcurve_page::exhibit::{Entry, Exhibit, entries, or_undefined};
 use cropcurve_page::page::{Finding, Section};
 use cropcurve_page::words::{capitalised, count, fixed, list, plural, signed};
 
-use super::context::{Context, ink};
-use super::crop::{ALL_YEARS, Crop};
-use super::curve::Curve;
-use super::curve_marks::{effects, ground, temperatures, truth};
 use crate::config::{Correction, StudyConfig, Weights, YearEffects};
+use crate::report::study::context::{Context, ink};
+use crate::report::study::crop::{ALL_YEARS, Crop};
+use crate::report::study::curve::Curve;
+use crate::report::study::curve_marks::{effects, ground, temperatures, truth};
 use crate::study::fit::estimator::{BREAKS, Estimator, GROWTH_STARTS};
 use crate::study::fit::thresholds::COOLEST_CANDIDATE;
 use crate::study::verdicts::HeatVerdict;

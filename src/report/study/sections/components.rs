@@ -5,11 +5,11 @@ use cropcurve_page::exhibit::{Exhibit, entries, or_undefined};
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{fixed, significant};
 
-use super::context::Context;
-use super::crop::Crop;
-use super::curve::Curve;
-use super::curve_marks::overlay;
 use crate::report::stopping_plot::stopping_plot;
+use crate::report::study::context::Context;
+use crate::report::study::crop::Crop;
+use crate::report::study::curve::Curve;
+use crate::report::study::curve_marks::overlay;
 use crate::results::study::crops::CropRow;
 use crate::study::fit::estimator::Estimator;
 

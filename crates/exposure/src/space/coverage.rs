@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use crate::cells::{Cell, CellGrid, TURNS};
-use crate::outline::{Outline, Vertex, bounds, sides};
+use super::cells::{Cell, CellGrid, TURNS};
+use super::outline::{Outline, Vertex, bounds, sides};
 
 /// Below this, a share of a cell, or of a place that is smaller than one, is rounding.
 const ROUNDING: f64 = 1e-10;
@@ -31,8 +31,10 @@ impl Window<'_> {
         for row in self.grid.latitudes.touching(low[1], high[1]) {
             let [south, north] = self.grid.latitudes.cell(row);
             let ends = [low[1].max(south), high[1].min(north)];
-            let (height, [a, b]) = (sign * (ends[1] - ends[0]) / (north - south), ends.map(x_at));
-            let (west, east) = (a.min(b), a.max(b));
+            let height = sign * (ends[1] - ends[0]) / (north - south);
+            let [a, b] = ends.map(x_at);
+            let west = a.min(b);
+            let east = a.max(b);
             let sums = &mut self.sums[(row - self.rows.start) * self.columns.len()..][..self.columns.len()];
             let crossed = self.grid.longitudes.touching(west, east);
             let [first, end] =
@@ -42,7 +44,8 @@ impl Window<'_> {
             }
             for column in first..end {
                 let [left, right] = self.grid.longitudes.cell(column);
-                let (enters, leaves) = (west.max(left), east.min(right));
+                let enters = west.max(left);
+                let leaves = east.min(right);
                 let inside = (enters.midpoint(leaves) - left) / (right - left);
                 let mean =
                     if east > west { ((leaves - enters) * inside + (east - leaves)) / (east - west) } else { inside };
@@ -54,20 +57,22 @@ impl Window<'_> {
 
 /// Each cell that the outline touches, in order, with the share of the cell that is inside it.
 pub fn shares(outline: &Outline, grid: &CellGrid) -> Vec<(Cell, f64)> {
-    let (mut found, [grid_west, grid_east]) = (Vec::new(), grid.longitudes.extent());
+    let mut found = Vec::new();
+    let [grid_west, grid_east] = grid.longitudes.extent();
     let least = (ROUNDING * (outline.area() / grid.longitudes.width(0) / grid.latitudes.width(0)).min(1.0)).max(1e-14);
     let boxes: Vec<_> = outline.rings().iter().filter_map(|ring| Some((ring, bounds(ring.iter().copied())?))).collect();
     for turn in TURNS {
         let rings = boxes.iter().filter(|(_, [low, high])| high[0] + turn > grid_west && low[0] + turn < grid_east);
         let Some([low, high]) = bounds(rings.clone().flat_map(|(_, corners)| *corners)) else { continue };
-        let (rows, columns) =
-            (grid.latitudes.touching(low[1], high[1]), grid.longitudes.touching(low[0] + turn, high[0] + turn));
+        let rows = grid.latitudes.touching(low[1], high[1]);
+        let columns = grid.longitudes.touching(low[0] + turn, high[0] + turn);
         let mut window = Window { grid, sums: vec![[0.0; 2]; rows.len() * columns.len()], rows, columns };
         for (from, to) in rings.flat_map(|(ring, _)| sides(ring)) {
             window.add_side([from[0] + turn, from[1]], [to[0] + turn, to[1]]);
         }
         for (row, sums) in window.rows.zip(window.sums.chunks(window.columns.len().max(1))) {
-            let (mut from_the_east, start) = (0.0, found.len());
+            let mut from_the_east = 0.0;
+            let start = found.len();
             for (column, [own, westward]) in window.columns.clone().zip(sums).rev() {
                 from_the_east += westward;
                 if own + from_the_east > least {
@@ -78,7 +83,11 @@ pub fn shares(outline: &Outline, grid: &CellGrid) -> Vec<(Cell, f64)> {
         }
     }
     found.sort_by_key(|(cell, _)| *cell);
-    found.chunk_by(|a, b| a.0 == b.0).map(|parts| (parts[0].0, parts.iter().map(|part| part.1).sum())).collect()
+    let summed = |parts: &[(Cell, f64)]| {
+        let (cell, _) = parts[0];
+        (cell, parts.iter().map(|(_, share)| share).sum())
+    };
+    found.chunk_by(|(a, _), (b, _)| a == b).map(summed).collect()
 }
 
 #[cfg(test)]
@@ -86,7 +95,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::cells::CellAxis;
+    use crate::space::cells::CellAxis;
 
     fn grid(west: f64, columns: usize) -> CellGrid {
         CellGrid { longitudes: CellAxis::even(west, 1.0, columns), latitudes: CellAxis::even(0.0, 1.0, 6) }
@@ -120,23 +129,24 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cropcurve_fpls::seeded!(200))]
+            #![proptest_config(cropcurve_fpls::seeded!(200))]
 
-        #[test]
-        fn shares_equal_the_areas_of_clipped_polygons(
-            radii in prop::collection::vec(0.2..4.0, 3..20), centre in [0.0..6.0, 0.0..6.0], reversed: bool
-        ) {
-            let vertex = |(index, radius): (usize, &f64)| {
-                let (sin, cos) = (std::f64::consts::TAU * index as f64 / radii.len() as f64).sin_cos();
-                [centre[0] + radius * cos, centre[1] + radius * if reversed { -sin } else { sin }]
-            };
-            let (ring, mut outline): (Vec<Vertex>, _) = (radii.iter().enumerate().map(vertex).collect(), Outline::default());
-            outline.add_polygon([ring.clone()]);
-            let found = shares(&outline, &grid(0.0, 6));
-            for cell in (0..36).map(|index| [index / 6, index % 6]) {
-                let share = found.iter().find(|(other, _)| *other == cell).map_or(0.0, |found| found.1);
-                prop_assert!((share - clipped_area(ring.clone(), cell.map(f64::from))).abs() < 1e-9);
+            #[test]
+            fn shares_equal_the_areas_of_clipped_polygons(
+                radii in prop::collection::vec(0.2..4.0, 3..20), centre in [0.0..6.0, 0.0..6.0], reversed: bool
+            ) {
+                let vertex = |(index, radius): (usize, &f64)| {
+                    let (sin, cos) = (std::f64::consts::TAU * index as f64 / radii.len() as f64).sin_cos();
+                    [centre[0] + radius * cos, centre[1] + radius * if reversed { -sin } else { sin }]
+                };
+    let ring: Vec<Vertex> = radii.iter().enumerate().map(vertex).collect();
+    let mut outline = Outline::default();
+                outline.add_polygon([ring.clone()]);
+                let found = shares(&outline, &grid(0.0, 6));
+                for cell in (0..36).map(|index| [index / 6, index % 6]) {
+                    let share = found.iter().find(|(other, _)| *other == cell).map_or(0.0, |found| found.1);
+                    prop_assert!((share - clipped_area(ring.clone(), cell.map(f64::from))).abs() < 1e-9);
+                }
             }
         }
-    }
 }

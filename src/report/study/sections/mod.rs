@@ -1,0 +1,16 @@
+//! One file for each section of the page, with its words, figures and exhibits.
+
+pub mod adaptation;
+pub mod components;
+pub mod curves;
+pub mod headline;
+pub mod long_differences;
+pub mod no_effect;
+pub mod periods;
+pub mod places;
+pub mod sample;
+pub mod scenarios;
+pub mod timing;
+pub mod validation;
+pub mod variants;
+pub mod warming;
