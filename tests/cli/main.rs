@@ -10,6 +10,7 @@ mod inputs;
 mod network;
 mod outputs;
 mod places;
+mod pyfixest;
 mod referee;
 #[cfg(target_os = "linux")]
 mod sizes;

@@ -105,14 +105,20 @@ impl<'a> Period<'a> {
         // Effects that nest in the clusters count as one parameter between them.
         let unit_effects = if matches!(cluster, Cluster::Year | Cluster::None) { self.units } else { 1 };
         let trends: usize = self.cells.groups.iter().filter_map(|group| terms.trends.get(group)).sum();
-        let year_levels = match (self.sample.config.controls.year_effects, cluster) {
-            (YearEffects::Year, Cluster::State | Cluster::County | Cluster::None) => self.cells.years.len() - 1,
-            (YearEffects::StateYear, Cluster::County | Cluster::None) => {
-                self.cells.cells.len() - self.cells.groups.len()
+        let others = unit_effects + trends + terms.shared;
+        match (self.sample.config.controls.year_effects, cluster) {
+            (YearEffects::Year, Cluster::State | Cluster::County | Cluster::None) => {
+                others + terms.year_effects.min(self.cells.years.len() - 1)
             }
-            _ => 0,
-        };
-        unit_effects + trends + terms.shared + year_levels.min(terms.year_effects)
+            // The years nest in the clusters and do not count, but they still absorb one group's trend.
+            (YearEffects::Year, Cluster::Year | Cluster::StateAndYear) => {
+                let absorbed_trends = (self.sample.cells.years.len() - 1).saturating_sub(terms.year_effects);
+                others - absorbed_trends.min(trends)
+            }
+            // fixest counts every level but one, though each group's levels share a constant with its places' effects.
+            (YearEffects::StateYear, Cluster::County | Cluster::None) => others + self.cells.cells.len() - 1,
+            (YearEffects::StateYear | YearEffects::None, _) => others,
+        }
     }
 
     pub fn rows(&self) -> Rows<'a> {
