@@ -64,9 +64,10 @@ verify: ## Hold the program to REFERENCE, on the files in DATA, SAMPLES, WORLD a
 	  WORLD="$$(cd "$(WORLD)" && pwd)" CASES="$$(cd "$(CASES)" && pwd)" \
 	  $(CARGO) test $(BUILD) --lib --test verify -- --ignored
 
-bench: build $(VENV)/ready ## Time the studies in DATA, large panels, `fit` and the grids (needs Python 3.11)
+bench: build $(VENV)/ready ## Time the studies in DATA, large tables, `fit` and the grids (needs Python 3.11)
 	"$(VENV)/bin/python" benches/speed.py --program "$(PROGRAM)" --data "$(DATA)" --rounds $(ROUNDS)
 	"$(VENV)/bin/python" benches/panels.py --program "$(PROGRAM)" --rounds $(ROUNDS)
+	"$(VENV)/bin/python" benches/long_table.py --program "$(PROGRAM)" --rounds $(ROUNDS)
 	"$(VENV)/bin/python" benches/grids.py --program "$(PROGRAM)" --shapes "$(SHAPES)"
 
 $(VENV)/ready: benches/requirements.txt

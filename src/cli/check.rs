@@ -10,7 +10,8 @@ use crate::config::experiment::ExperimentConfig;
 use crate::config::{Document, StudyConfig};
 use crate::panel::{Panels, study_inputs};
 use crate::report::understood;
-use crate::study;
+use crate::study::doubts;
+use crate::study::geography::Geography;
 
 #[derive(Debug, clap::Args)]
 pub struct Check {
@@ -37,16 +38,22 @@ impl Check {
         }
         let verdict = format!("{name} is valid; input files found: {}\n", files.len());
         if !self.deep {
+            warn(&config.idle_keys);
             return Ok(verdict);
         }
         let accounts = Accounts::default();
         let data = &self.study.data;
-        let panels = Panels::read(&config, data, Some(&accounts));
-        let panels =
-            panels.and_then(|panels| study::geography::Geography::read(&config, data, &panels).map(|_| panels));
+        let read = || -> Result<(Panels, Vec<String>)> {
+            let panels = Panels::read(&config, data, Some(&accounts))?;
+            let geography = Geography::read(&config, data, &panels)?;
+            let warnings = doubts::of_inputs(&config, &panels, &geography)?;
+            Ok((panels, warnings))
+        };
+        let outcome = read();
+        // How the files were understood is most wanted where they were then refused.
         let by_file = understood::files(&accounts.take(), &files, data);
-        let panels = panels.inspect_err(|_| say(by_file.trim_end()))?;
-        warn(panels.warnings());
+        let (panels, warnings) = outcome.inspect_err(|_| say(by_file.trim_end()))?;
+        warn(&warnings);
         Ok(by_file + &understood::panels(&config, &panels)? + &verdict)
     }
 }

@@ -22,7 +22,7 @@ impl PanelCommand {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
         let (config, prepared) = self.study.prepare(&out)?;
-        warn(prepared.panels.warnings());
+        warn(&prepared.warnings);
         let panels = panel::files(&config, &prepared.panels, self.format, out.join("report.html").exists())?;
         let files = cache_files(&prepared).into_iter().chain(panels).collect();
         warn(&stage("write", "putting the files in place", || {

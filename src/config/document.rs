@@ -1,17 +1,19 @@
 //! Reads a TOML file key by key, so that every problem is found in one pass, each with its line.
 
 use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_formats::table::has_repeats;
 use cropcurve_formats::text;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use super::values::{OneOrMany, written_path};
 
 const BACKSLASH_HINT: &str = "write paths with forward slashes, or in single quotes";
 
@@ -49,6 +51,10 @@ struct Findings {
     known: Vec<Key>,
     /// Every key that is there, and that nothing asked for.
     unknown: Vec<(Origin, Key)>,
+    /// Where each key stands that was read, once for the study and once for each variant that has it.
+    read: BTreeSet<Origin>,
+    /// Those of them that change nothing, and why.
+    idle: BTreeMap<Origin, String>,
 }
 
 /// One table of a document. The keys that nothing asked for are reported when it is dropped.
@@ -61,6 +67,8 @@ pub struct Section<'a> {
     variant: Option<String>,
     /// Whether its keys are only being checked, so that none is required.
     lenient: bool,
+    /// The keys that have been checked, and not read since.
+    checked_only: BTreeSet<&'static str>,
 }
 
 impl Document {
@@ -95,7 +103,7 @@ impl Document {
             Error::Config(vec![self.describe(offset, &format!("{}; {cure}", error.message()))])
         })?;
         let value = read(&mut Section::new(self, String::new(), 0, table.into_inner(), None));
-        let Findings { mut problems, known, unknown } = self.findings.take();
+        let Findings { mut problems, known, unknown, .. } = self.findings.take();
         for (origin, key) in unknown {
             problems.push(Problem { origin, text: unknown_key(&key, &known) });
         }
@@ -143,7 +151,7 @@ fn unknown_key(key: &Key, known: &[Key]) -> String {
 
 impl<'a> Section<'a> {
     fn new(document: &'a Document, name: String, start: usize, table: DeTable<'a>, variant: Option<String>) -> Self {
-        Self { document, name, start, table, asked: Vec::new(), variant, lenient: false }
+        Self { document, name, start, table, asked: Vec::new(), variant, lenient: false, checked_only: BTreeSet::new() }
     }
 
     fn origin(&self, offset: usize) -> Origin {
@@ -191,6 +199,35 @@ impl<'a> Section<'a> {
         }
     }
 
+    /// Notes that `key`, if it is there, changes nothing, and `why`.
+    pub fn note_idle(&self, key: &str, why: impl Display) {
+        if let Some(value) = self.table.get(key) {
+            let warning = format!("`{key}` {} changed nothing: {why}; remove it", place_of(&self.name));
+            self.document.findings.borrow_mut().idle.insert(self.origin(value.span().start), warning);
+        }
+    }
+
+    /// The same for each key that has only been checked.
+    pub fn note_unread(&self, why: impl Display) {
+        for key in &self.checked_only {
+            self.note_idle(key, &why);
+        }
+    }
+
+    /// A warning for each key so far that changes nothing, in the study or in any variant that has it.
+    pub fn idle_keys(&self) -> Vec<String> {
+        let Findings { read, idle, .. } = &*self.document.findings.borrow();
+        let is_used = |offset: usize| read.iter().any(|origin| origin.offset == offset && !idle.contains_key(origin));
+        let mut by_offset = BTreeMap::new();
+        for (origin, warning) in idle.iter().filter(|(origin, _)| !is_used(origin.offset)) {
+            by_offset.entry(origin.offset).or_insert_with(|| match &origin.variant {
+                None => warning.clone(),
+                Some(name) => format!("in the variant {}, {warning}", excerpt(name)),
+            });
+        }
+        by_offset.into_values().collect()
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.table.contains_key(key)
     }
@@ -209,7 +246,14 @@ impl<'a> Section<'a> {
     fn take(&mut self, key: &'static str) -> Option<Spanned<DeValue<'a>>> {
         self.document.findings.borrow_mut().known.push(self.key(key));
         self.asked.push(key.to_owned());
-        self.table.get(key).cloned()
+        let value = self.table.get(key).cloned()?;
+        self.document.findings.borrow_mut().read.insert(self.origin(value.span().start));
+        if self.lenient {
+            self.checked_only.insert(key);
+        } else {
+            self.checked_only.remove(key);
+        }
+        Some(value)
     }
 
     fn refuse(&self, key: &str, span: Range<usize>, expected: &str) {
@@ -312,29 +356,5 @@ impl Drop for Section<'_> {
         let unknown = self.table.keys().filter(|key| self.asked.iter().all(|asked| asked != key.get_ref()));
         let unknown = unknown.map(|key| (self.origin(key.span().start), self.key(key.get_ref())));
         self.document.findings.borrow_mut().unknown.extend(unknown);
-    }
-}
-
-/// The path that `text` stands for, with Windows's backslashes turned.
-pub fn written_path(text: &str) -> Option<PathBuf> {
-    (!text.is_empty() && !text.contains(char::is_control)).then(|| text.replace('\\', "/").into())
-}
-
-/// A value that may be written alone or as a list.
-#[derive(serde::Deserialize)]
-#[serde(untagged)]
-pub enum OneOrMany<T> {
-    One(T),
-    Many(Vec<T>),
-}
-
-impl<T: PartialEq> OneOrMany<T> {
-    /// The values, if there are some and none repeats.
-    pub fn distinct(self) -> Option<Vec<T>> {
-        let values = match self {
-            Self::One(value) => vec![value],
-            Self::Many(values) => values,
-        };
-        (!values.is_empty() && !has_repeats(&values)).then_some(values)
     }
 }

@@ -4,7 +4,8 @@ use cropcurve_base::{Result, limits};
 use cropcurve_fpls::simulation::Experiment;
 use serde::Serialize;
 
-use super::document::{Document, OneOrMany, Section};
+use super::document::{Document, Section};
+use super::values::OneOrMany;
 
 pub const DRAWS: std::ops::RangeInclusive<usize> = 1..=limits::DRAWS;
 const SAMPLE_SIZES: std::ops::RangeInclusive<usize> = 20..=limits::SIMULATED_ROWS;

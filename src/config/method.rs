@@ -10,8 +10,9 @@ use cropcurve_fpls::estimate::stopping::Components;
 use cropcurve_fpls::inference::resample::LEAST_DRAWS;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::document::{OneOrMany, Section};
-use super::is_default;
+use super::document::Section;
+use super::values::OneOrMany;
+use super::values::is_default;
 
 const BINS: usize = TemperatureGrid::BINS;
 const MOST_DEGREE: usize = 6;
@@ -62,14 +63,18 @@ impl ControlsConfig {
             OneOrMany::Many(none) if none.is_empty() => Some(none),
             names => names.distinct().filter(|names| names.len() <= limits::COVARIATES),
         });
-        Self {
+        let config = Self {
             year_effects: section.word("year_effects", &["none", "year", "state-year"]).unwrap_or_default(),
             covariates: covariates.unwrap_or_default(),
             precipitation_by: section.word("precipitation_by", &["season", "month"]).unwrap_or_default(),
             precipitation: section.whole("precipitation", 0..=MOST_DEGREE).unwrap_or(2),
             trend: section.whole("trend", 0..=MOST_DEGREE).unwrap_or(2),
             weights: section.word("weights", &["none", "area"]).unwrap_or_default(),
+        };
+        if config.precipitation == 0 && config.precipitation_by == PrecipitationBy::Month {
+            section.note_idle("precipitation_by", "`precipitation` is 0");
         }
+        config
     }
 
     pub fn has_monthly_precipitation(&self) -> bool {
@@ -178,6 +183,16 @@ pub enum Correction {
     JackknifeT,
 }
 
+/// The years in which Conley errors pair the rows of two places that are near one another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ConleyYears {
+    #[default]
+    Same,
+    /// Any two years, which is fixest's rule.
+    All,
+}
+
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct InferenceConfig {
     pub correction: Correction,
@@ -191,6 +206,8 @@ pub struct InferenceConfig {
     pub terms: usize,
     #[serde(skip_serializing_if = "is_default")]
     pub conley_km: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub conley_years: ConleyYears,
 }
 
 fn lower_case<S: Serializer>(basis: &Basis, serializer: S) -> Result<S::Ok, S::Error> {
@@ -207,6 +224,9 @@ impl InferenceConfig {
                 "the jackknife-t correction needs `cluster = \"state\"` or `\"year\"`; change one of the two",
             );
         }
+        if !section.has("conley_km") {
+            section.note_idle("conley_years", "there are no Conley errors without `conley_km`");
+        }
         Self {
             cluster,
             correction,
@@ -216,6 +236,7 @@ impl InferenceConfig {
             basis: if basis.as_deref() == Some("legendre") { Basis::Legendre } else { Basis::Cosine },
             terms: section.whole("terms", 1..=BINS).unwrap_or(8),
             conley_km: section.number("conley_km", 0.001..=20_100.0),
+            conley_years: section.word("conley_years", &["same", "all"]).unwrap_or_default(),
         }
     }
 }

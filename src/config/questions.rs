@@ -5,7 +5,8 @@ use cropcurve_exposure::season::Years;
 use cropcurve_sources::scenario::Scenario;
 use serde::{Deserialize, Serialize};
 
-use super::document::{OneOrMany, Section};
+use super::document::Section;
+use super::values::OneOrMany;
 
 pub(super) fn years(pair: Vec<i32>) -> Option<Years> {
     let [first, last] = pair[..] else { return None };

@@ -2,7 +2,7 @@
 
 use cropcurve_base::{Result, limits};
 use cropcurve_exposure::season::{Monthly, Years};
-use cropcurve_formats::table::columns::ColumnNames;
+use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_formats::table::{ReadOptions, has_repeats};
 use cropcurve_sources::fetch::addresses::Addresses;
 use cropcurve_sources::scenario::Scenario;
@@ -11,12 +11,15 @@ use cropcurve_sources::weather::source::{CropWeather, Source};
 use serde::Serialize;
 
 use super::addresses::read_addresses;
-use super::data::{Crop, CropSource, Files, PlacesConfig, read_columns};
+use super::crops::{Crop, CropSource};
+use super::data::{Files, PlacesConfig, read_columns};
 use super::document::{Document, Section};
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
+use super::piecewise::PiecewiseConfig;
 use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, read_scenarios, years};
+use super::values::is_default;
 use super::variants::{self, Variant};
-use super::{is_default, weather};
+use super::weather;
 
 /// A study, with its defaults filled in.
 #[derive(Clone, Debug, Serialize)]
@@ -35,6 +38,8 @@ pub struct StudyConfig {
     pub controls: ControlsConfig,
     pub fpls: FplsConfig,
     pub steps: StepsConfig,
+    #[serde(skip_serializing_if = "is_default")]
+    pub piecewise: PiecewiseConfig,
     pub inference: InferenceConfig,
     pub files: Files,
     #[serde(skip_serializing_if = "is_default")]
@@ -50,10 +55,13 @@ pub struct StudyConfig {
     /// Left out of the manifest: it shapes no result, and an address may hold a password.
     #[serde(skip)]
     pub fetch: Addresses,
+    /// A warning for each key that changes nothing.
+    #[serde(skip)]
+    pub idle_keys: Vec<String>,
 }
 
 fn by_name<S: serde::Serializer>(crops: &[Crop], serializer: S) -> std::result::Result<S::Ok, S::Error> {
-    serializer.collect_map(crops.iter().map(|crop| (&crop.name, &crop.source)))
+    serializer.collect_map(crops.iter().map(|crop| (&crop.name, crop)))
 }
 
 /// The periods in order of time. `span` is the study's years, where those could be read.
@@ -93,7 +101,8 @@ impl StudyConfig {
 
     fn read(root: &mut Section) -> Self {
         let study = Self::read_specification(root);
-        Self { variants: variants::read(root, &study), ..study }
+        let variants = variants::read(root, &study);
+        Self { variants, idle_keys: root.idle_keys(), ..study }
     }
 
     /// All but the variants.
@@ -111,25 +120,29 @@ impl StudyConfig {
         // Ready panels bring their own weather.
         if crops.iter().all(|crop| crop.season().is_none()) {
             weather = None;
+            weather_section.note_idle("source", "every crop is a ready panel, and has its weather already");
         }
         let columns = read_columns(&mut root.section("columns"));
+        let any_names = crops.iter().fold(columns.clone(), |names, crop| names.overridden_by(&crop.settings.columns));
         let mut study = Self {
             title: root.text("title").unwrap_or_else(|| "Temperature and crop yields".to_owned()),
             years: span.unwrap_or(Years::new(0, 0)),
             periods,
-            places: PlacesConfig::read(root, weather.as_ref(), &crops, &columns),
+            places: PlacesConfig::read(root, weather.as_ref(), crops.iter().all(Crop::takes_own_yields), &any_names),
             columns,
             weather,
             crops,
             controls: ControlsConfig::read(&mut root.section("controls")),
             fpls: FplsConfig::read(&mut root.section("fpls")),
             steps: StepsConfig::read(&mut root.section("steps")),
+            piecewise: PiecewiseConfig::read(&mut root.section("piecewise")),
             inference: InferenceConfig::read(&mut root.section("inference")),
             files: Files::read(&mut root.section("files")),
             sample: SampleConfig::read(&mut root.section("sample")),
             timing: TimingConfig::read(root),
             long_differences: LongDifferencesConfig::read(root, span),
             variants: Vec::new(),
+            idle_keys: Vec::new(),
             scenarios: read_scenarios(&mut root.section("scenarios")),
             fetch: read_addresses(&mut root.section("fetch")),
         };
@@ -162,6 +175,11 @@ impl StudyConfig {
     /// How its files are to be read.
     pub fn read_options(&self) -> ReadOptions {
         self.files.read_options(&self.columns)
+    }
+
+    /// The names of the columns in the files of the crop at `index`.
+    pub fn columns_of(&self, index: usize) -> ColumnNames {
+        self.columns.overridden_by(&self.crops[index].settings.columns)
     }
 
     /// How much it needs of each month.

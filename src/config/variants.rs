@@ -15,7 +15,8 @@ pub const BASELINE: &str = "baseline";
 /// Keys that change no estimate of a variant, and so belong to the study alone.
 const OF_THE_STUDY: [&str; 6] = ["variants", "title", "fetch", "timing", "long_differences", "scenarios"];
 /// A table that gains the first key of a pair loses the second.
-const DISPLACING: [(&str, &str); 3] = [("panel", "yields"), ("panel", "item"), ("yields", "panel")];
+const DISPLACING: [(&str, &str); 4] =
+    [("panel", "yields"), ("panel", "item"), ("panel", "area_where"), ("yields", "panel")];
 const SYNONYMS: [&str; 2] = ["places", "counties"];
 
 #[derive(Clone, Debug, Serialize)]

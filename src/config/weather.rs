@@ -15,7 +15,8 @@ use cropcurve_sources::weather::source::Source;
 use cropcurve_sources::weather::stations::{StationFiles, StationTables};
 use cropcurve_sources::weather::synthetic::Synthetic;
 
-use super::document::{OneOrMany, Section, written_path};
+use super::document::Section;
+use super::values::{OneOrMany, written_path};
 
 type ReadKeys = fn(&mut Section) -> Source;
 
@@ -31,7 +32,7 @@ const SOURCES: [(&str, ReadKeys); 8] = [
     ("synthetic", synthetic),
 ];
 
-/// The keys of the other sources are checked and then ignored, so that changing `source` is one edit.
+/// The keys of the other sources are checked, and then only warned of, so that changing `source` is one edit.
 pub(super) fn read(section: &mut Section, present: bool) -> Option<Source> {
     if present {
         section.require("source", "\"ghcn\"");
@@ -40,8 +41,10 @@ pub(super) fn read(section: &mut Section, present: bool) -> Option<Source> {
     for (_, read_keys) in SOURCES {
         section.check_only(read_keys);
     }
-    let (_, read_keys) = SOURCES.iter().find(|(name, _)| Some(*name) == chosen.as_deref())?;
-    Some(read_keys(section))
+    let (name, read_keys) = SOURCES.iter().find(|(name, _)| Some(*name) == chosen.as_deref())?;
+    let source = read_keys(section);
+    section.note_unread(format_args!("the source {name:?} has no use for it"));
+    Some(source)
 }
 
 fn station_files(section: &mut Section, stations_example: &str, daily_example: &str) -> StationFiles {

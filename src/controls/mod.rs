@@ -50,7 +50,7 @@ impl Residuals {
 #[derive(Debug, Default, PartialEq)]
 pub struct Terms {
     pub all: usize,
-    /// By group.
+    /// The number of each group's terms of trend.
     pub trends: BTreeMap<u32, usize>,
     pub year_effects: usize,
     /// Of precipitation and the covariates.

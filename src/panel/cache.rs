@@ -11,6 +11,7 @@ use std::sync::Arc;
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
 use cropcurve_exposure::{TemperatureGrid, Totals};
 use cropcurve_formats::fingerprint::{self, Fingerprint};
+use cropcurve_formats::table::options::Remarks;
 use cropcurve_formats::unpack::BUFFER_BYTES;
 use flate2::{CrcReader, CrcWriter};
 use serde::{Deserialize, Serialize};
@@ -45,7 +46,7 @@ struct Header {
     stores: Vec<usize>,
     panels: Vec<StoredPanel>,
     weather: Vec<WeatherAccount>,
-    warnings: Vec<String>,
+    remarks: Remarks,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,7 +90,7 @@ pub fn write(loaded: &Loaded, key: &str, writer: &mut dyn Write) -> io::Result<(
         stores: stores.iter().map(|used| used.rows.len()).collect(),
         panels,
         weather: loaded.weather.clone(),
-        warnings: loaded.warnings.clone(),
+        remarks: loaded.remarks.clone(),
     };
 
     let mut writer = CrcWriter::new(writer);
@@ -172,7 +173,7 @@ impl Blocks {
         let checksum = self.reader.crc().sum().to_le_bytes();
         let mut rest = Vec::new();
         self.reader.take(checksum.len() as u64 + 1).read_to_end(&mut rest).ok()?;
-        (rest == checksum).then_some(Loaded { panels, weather: header.weather, warnings: header.warnings })
+        (rest == checksum).then_some(Loaded { panels, weather: header.weather, remarks: header.remarks })
     }
 }
 

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 
 use cropcurve_exposure::season::{Monthly, Years};
 use cropcurve_formats::table::ReadOptions;
-use cropcurve_formats::table::columns::ColumnNames;
+use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_sources::fields;
 use cropcurve_sources::inputs::{Input, Role};
 use cropcurve_sources::weather::source::CropWeather;
+use cropcurve_sources::yields::settings::YieldSettings;
 
 use crate::config::{CropSource, Files, PlacesConfig, StudyConfig};
 
@@ -21,6 +22,8 @@ pub struct PanelIdentity {
     pub years: Years,
     pub places: PlacesConfig,
     pub columns: ColumnNames,
+    /// How the crop's own files are read.
+    pub of_crop: YieldSettings,
     pub files: Files,
     pub needs: Needs,
 }
@@ -81,6 +84,7 @@ impl PanelIdentity {
             years: config.years,
             places: config.places.clone(),
             columns: config.columns.clone(),
+            of_crop: crop.settings.clone(),
             files: config.files.clone(),
             needs: Needs {
                 covariates: config.controls.covariates.iter().cloned().collect(),
@@ -120,6 +124,11 @@ impl PanelIdentity {
         self.files.read_options(&self.columns)
     }
 
+    /// The names of the columns in the crop's own files.
+    pub fn crop_columns(&self) -> ColumnNames {
+        self.columns.overridden_by(&self.of_crop.columns)
+    }
+
     pub fn reads_files_like(&self, other: &Self) -> bool {
         self.columns == other.columns && self.files == other.files
     }
@@ -127,7 +136,7 @@ impl PanelIdentity {
     /// Every file that it is made from, under the folder `data`.
     pub fn inputs(&self, data: &Path) -> Vec<Input> {
         // The US's public files are of no use to a study with its own codes, and must not be saved under its names.
-        let of_us = |role| if self.columns.own(fields::UNIT).is_some() { Role::Own } else { role };
+        let of_us = |role| if self.crop_columns().own(fields::UNIT).is_some() { Role::Own } else { role };
         let mut inputs = Vec::new();
         if let Some(file) = &self.places.file {
             inputs.push(Input::new(data, file, of_us(Role::Gazetteer)));

@@ -95,6 +95,7 @@ pub fn join(
         centroids: harvests.locations.clone(),
         covariates: harvests.covariates.clone(),
         months: season.iter().flat_map(|season| season.months()).collect(),
+        season_months: season.map(Season::month_count),
         records_frost: true,
         has_precipitation: weather.has_precipitation,
         synthetic: false,

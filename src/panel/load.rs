@@ -9,13 +9,15 @@ use cropcurve_exposure::season::{Schedule, Season};
 use cropcurve_exposure::space::interpolate::Target;
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::account::Accounts;
+use cropcurve_formats::table::options::Remarks;
 use cropcurve_sources::places::gazetteer::Gazetteer;
 use cropcurve_sources::places::shapes::ShapesFile;
 use cropcurve_sources::weather::ready_panel::{self, WeatherNeeds};
 use cropcurve_sources::weather::request::{Opened, Request, Wanted};
 use cropcurve_sources::weather::source::CropWeather;
 use cropcurve_sources::weather::weights_cache::WeightsCache;
-use cropcurve_sources::yields::entries::{Entries, Extras};
+use cropcurve_sources::yields::details::Extras;
+use cropcurve_sources::yields::entries::Entries;
 use cropcurve_sources::yields::files::YieldFiles;
 use cropcurve_sources::yields::harvests::Harvests;
 use cropcurve_sources::yields::nass;
@@ -44,8 +46,11 @@ pub fn load(
     let loader = Loader { data, weights_cache, demands: &demands, read_options: &read_options, gazetteers };
     let (mut panels, weather) = loader.joined_panels()?;
     panels.extend(loader.ready_panels()?);
-    let warnings = read_options.into_values().into_iter().flat_map(ReadOptions::into_warnings).collect();
-    Ok(Loaded { panels: panels.into_values().collect(), weather, warnings })
+    let mut remarks = Remarks::default();
+    for options in read_options.into_values() {
+        remarks.add(options.into_remarks());
+    }
+    Ok(Loaded { panels: panels.into_values().collect(), weather, remarks })
 }
 
 /// Where a panel's list of places comes from.
@@ -118,7 +123,21 @@ impl<'a> Loader<'a> {
     /// The demands that have a `key`, in groups that have the same one and read their files alike.
     fn sharing<K: PartialEq + ?Sized>(&self, key: fn(&PanelIdentity) -> Option<&K>) -> Vec<Vec<Demand<'a>>> {
         let demands = self.demands.iter().copied().filter(|demand| key(demand.identity).is_some());
-        grouped(demands, |a, b| key(a) == key(b) && a.reads_files_like(b))
+        grouped(demands, |a, b| key(a) == key(b) && a.reads_files_like(b) && a.of_crop == b.of_crop)
+    }
+
+    /// Has `read` read a crop's own files, under its own names of columns, and names those that no file has.
+    fn read_crop_files<T>(&self, demand: Demand, read: impl FnOnce(&ReadOptions) -> Result<T>) -> Result<T> {
+        let of_study = options_of(self.read_options, demand);
+        let own = of_study.with_columns(demand.identity.crop_columns());
+        let content = read(&own)?;
+        let remarks = own.into_remarks();
+        let only_own = ReadOptions { columns: demand.identity.of_crop.columns.clone(), ..ReadOptions::default() };
+        for setting in only_own.settings().iter().filter(|setting| !remarks.used.contains(setting)) {
+            of_study.note(format_args!("in a crop's own `columns`, {}", setting.idle_warning()));
+        }
+        of_study.remarks().add(remarks);
+        Ok(content)
     }
 
     fn select(&self, demand: Demand, entries: Entries) -> Result<Selected> {
@@ -138,7 +157,9 @@ impl<'a> Loader<'a> {
             let path = self.data.join(file(group[0].identity).expect("they were chosen for it"));
             let needs = joint_needs(&group);
             let weather = WeatherNeeds { precipitation: needs.precipitation, monthly: needs.monthly };
-            let ready = ready_panel::read(&path, &extras(&group), weather, options_of(self.read_options, group[0]))?;
+            let ready = self.read_crop_files(group[0], |options| {
+                ready_panel::read(&path, &group[0].identity.of_crop, &extras(&group), weather, options)
+            })?;
             each(group, |demand| {
                 let selected = self.select(demand, ready.entries.clone())?;
                 let mut panel = join(&selected, &ready.seasons, None, self.gazetteer(demand))?;
@@ -156,12 +177,16 @@ impl<'a> Loader<'a> {
         let selected = each(self.sharing(|identity| Some(&identity.yields()?.files)), |group| {
             let orders: Vec<_> = group.iter().filter_map(|demand| demand.identity.yields()).collect();
             let paths: Vec<_> = orders[0].files.iter().map(|file| self.data.join(file)).collect();
-            let files = YieldFiles::read(&paths, &extras(&group), options_of(self.read_options, group[0]))?;
+            let files = self.read_crop_files(group[0], |options| {
+                YieldFiles::read(&paths, &group[0].identity.of_crop, &extras(&group), options)
+            })?;
             // A variant's `item` is why a fetched file has a second series, so it leaves the usual one in force.
             let has_items = orders.iter().any(|order| order.item.is_some());
             each(group.iter().zip(orders), |(&demand, order)| {
                 let usual = nass::usual_series(&order.crop).filter(|series| has_items && files.has_series(series));
-                let entries = files.select(order.item.as_deref().or(usual))?;
+                let read_options = options_of(self.read_options, demand);
+                let mut entries = files.select(order.item.as_deref().or(usual), read_options)?;
+                entries.date_harvests(Some(weather_of(demand).order.season), read_options);
                 Ok((demand.number, self.select(demand, entries)?))
             })
         })?;

@@ -1,4 +1,4 @@
-//! One panel per crop, however its data came: the join, the filters, the accounting and the cache.
+//! One panel per crop, however its data came: the join, the filters, the accounting, the checks and the cache.
 //!
 //! A [`Plan`] turns a config into identities, [`load`] builds their panels, and [`Panels`] hands each crop of each
 //! variant its own.
@@ -8,6 +8,7 @@ mod frame;
 mod identity;
 mod join;
 mod load;
+pub mod plausibility;
 mod rows;
 mod sample;
 mod select;

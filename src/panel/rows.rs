@@ -6,6 +6,7 @@ use cropcurve_base::{Error, Result};
 use cropcurve_exposure::place::{Code, Places};
 use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
+use cropcurve_formats::table::options::Remarks;
 use cropcurve_sources::tally::{Reason, Tally, WeatherCounts};
 use polars_core::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
@@ -28,11 +29,13 @@ pub struct PanelMetadata {
     pub places: Places,
     /// Whether the places are US counties.
     pub is_fips: bool,
-    /// Each place's, where known.
+    /// Each place's centroid, where it is known.
     pub centroids: Vec<Option<Location>>,
     pub covariates: Vec<String>,
     /// The months that a season's monthly values are of.
     pub months: Vec<u8>,
+    /// The season's length in months, which a ready panel does not give.
+    pub season_months: Option<u8>,
     /// Whether it has the time just below 0 °C.
     pub records_frost: bool,
     pub has_precipitation: bool,
@@ -164,5 +167,5 @@ pub struct Loaded {
     /// One for each identity.
     pub panels: Vec<Panel>,
     pub weather: Vec<WeatherAccount>,
-    pub warnings: Vec<String>,
+    pub remarks: Remarks,
 }

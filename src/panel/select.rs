@@ -28,7 +28,8 @@ fn is_east(identity: &PanelIdentity, centroid: Location) -> bool {
 /// The gazetteer's centroids that may lie in the region, as far as that is known without the yields.
 pub fn candidates<'a>(identity: &'a PanelIdentity, gazetteer: &'a Gazetteer) -> impl Iterator<Item = Location> {
     // Only a FIPS code tells its place's group.
-    let has_own_codes = identity.columns.own(fields::UNIT).or(identity.columns.own(fields::GROUP)).is_some();
+    let columns = identity.crop_columns();
+    let has_own_codes = columns.own(fields::UNIT).or(columns.own(fields::GROUP)).is_some();
     let names = if has_own_codes { &[] } else { &identity.places.states[..] };
     let states: Vec<_> = names.iter().map(|state| fips::state_named(state)).collect();
     let in_states =
@@ -40,7 +41,7 @@ pub fn candidates<'a>(identity: &'a PanelIdentity, gazetteer: &'a Gazetteer) -> 
 /// The codes of the groups that `states` names.
 fn wanted_groups(identity: &PanelIdentity, harvests: &Harvests) -> Result<Vec<Code>> {
     let groups = harvests.places.groups();
-    let by_state = harvests.is_fips && identity.columns.own(fields::GROUP).is_none();
+    let by_state = harvests.is_fips && identity.crop_columns().own(fields::GROUP).is_none();
     let code = |name: &String| {
         if by_state && let Some(state) = fips::state_named(name) {
             return Ok(state);

@@ -55,11 +55,6 @@ impl Panels {
         accounts.flat_map(|account| account.counts.clone()).collect()
     }
 
-    /// What reading the files gave cause to say.
-    pub fn warnings(&self) -> &[String] {
-        &self.loaded.warnings
-    }
-
     /// Whether any data are made up, so that every output must say so.
     pub fn synthetic(&self) -> bool {
         self.loaded.panels.iter().any(|panel| panel.metadata.synthetic)

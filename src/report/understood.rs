@@ -46,27 +46,28 @@ pub fn panels(config: &StudyConfig, panels: &Panels) -> Result<String> {
     }
     for (crop, panel) in config.crops.iter().zip(panels.of_study()) {
         let rows = panel.rows()?;
-        let about = &panel.metadata;
+        let metadata = &panel.metadata;
         let years: BTreeSet<i32> = rows.iter().map(|row| row.year).collect();
         let units: BTreeSet<u32> = rows.iter().map(|row| row.unit).collect();
-        let groups: BTreeSet<u32> = units.iter().map(|&unit| about.places.group(unit)).collect();
-        let nouns = &about.places.nouns;
+        let groups: BTreeSet<u32> = units.iter().map(|&unit| metadata.places.group(unit)).collect();
+        let nouns = &metadata.places.nouns;
         let mut lines = vec![format!(
             "places: {} by {}, {} by {}{}",
             count(units.len()),
             nouns.unit,
             count(groups.len()),
             nouns.group,
-            if about.is_fips { "; the codes are read as FIPS codes" } else { "" }
+            if metadata.is_fips { "; the codes are read as FIPS codes" } else { "" }
         )];
         lines.extend(years.first().zip(years.last()).map(|(first, last)| format!("years: {first} to {last}")));
         lines.extend(
-            about.tally.iter().map(|(reason, rows)| format!("rows, {}: {}", reason.label(), count(rows as usize))),
+            metadata.tally.iter().map(|(reason, rows)| format!("rows, {}: {}", reason.label(), count(rows as usize))),
         );
-        if !about.unmatched.is_empty() {
-            lines.push(format!("joined to nothing: {}", shortlist(about.unmatched.iter().map(|place| &place.code))));
+        if !metadata.unmatched.is_empty() {
+            lines.push(format!("joined to nothing: {}", shortlist(metadata.unmatched.iter().map(|place| &place.code))));
         }
-        text += &block(&format!("Panel of {}{}", crop.name, if about.synthetic { " (synthetic)" } else { "" }), lines);
+        text +=
+            &block(&format!("Panel of {}{}", crop.name, if metadata.synthetic { " (synthetic)" } else { "" }), lines);
     }
     Ok(text)
 }

@@ -27,7 +27,8 @@ pub enum Format {
 
 type Column<'a> = (String, Box<dyn Fn(&Row) -> Cell + 'a>);
 
-fn columns<'a>(config: &StudyConfig, panel: &'a Panel) -> Result<Vec<Column<'a>>> {
+/// The columns of the `panel` of the study's crop number `crop`.
+fn columns<'a>(config: &StudyConfig, crop: usize, panel: &'a Panel) -> Result<Vec<Column<'a>>> {
     let metadata = &panel.metadata;
     let places = &metadata.places;
     let mut columns: Vec<Column> = Vec::new();
@@ -43,10 +44,18 @@ fn columns<'a>(config: &StudyConfig, panel: &'a Panel) -> Result<Vec<Column<'a>>
     let group = |row: &Row| Cell::from(places.group_code(row.unit).to_string());
     let usual = |field: Field| field.usual_names[0];
     // The user's own names serve the same config, and the usual ones serve any.
-    let unit_name =
-        if metadata.is_fips { usual(fields::UNIT) } else { config.columns.own(fields::UNIT).unwrap_or(OWN_UNIT) };
+    let names = config.columns_of(crop);
+    // FAOSTAT calls its places `Area`, and that name cannot serve them beside the panel's own `area`.
+    let is_free = |name: &str| {
+        [fields::YEAR, fields::AREA, fields::YIELD, fields::PREC].iter().all(|&field| key(usual(field)) != key(name))
+    };
+    let unit_name = match names.all_own(fields::UNIT) {
+        _ if metadata.is_fips => usual(fields::UNIT),
+        [name] if is_free(name) => name,
+        _ => OWN_UNIT,
+    };
     add(unit_name, Box::new(unit));
-    if let Some(name) = config.columns.own(fields::GROUP) {
+    if let Some(name) = names.own(fields::GROUP) {
         add(name, Box::new(group));
     }
     add(usual(fields::YEAR), Box::new(|row| row.year.into()));
@@ -85,8 +94,8 @@ fn columns<'a>(config: &StudyConfig, panel: &'a Panel) -> Result<Vec<Column<'a>>
     Ok(columns)
 }
 
-fn write(file: &mut dyn io::Write, config: &StudyConfig, panel: &Panel, format: Format) -> io::Result<()> {
-    let (names, values): (Vec<_>, Vec<_>) = columns(config, panel).map_err(io::Error::other)?.into_iter().unzip();
+fn write(file: &mut dyn io::Write, config: &StudyConfig, crop: usize, panel: &Panel, format: Format) -> io::Result<()> {
+    let (names, values): (Vec<_>, Vec<_>) = columns(config, crop, panel).map_err(io::Error::other)?.into_iter().unzip();
     let rows = panel.rows().map_err(io::Error::other)?;
     let mut rows = rows.iter().map(|row| values.iter().map(|value| value(row)).collect());
     match format {
@@ -111,8 +120,8 @@ pub fn files<'a>(
 ) -> Result<Vec<Artifact<'a>>> {
     let tallies = panels.of_study().into_iter().map(|panel| &panel.metadata.tally);
     let accounts = sample::tabulate(config, tallies, panels)?;
-    let file = |(path, panel)| Artifact::new(path, move |file| write(file, config, panel, format));
-    let mut files: Vec<_> = paths(config, format).zip(panels.of_study()).map(file).collect();
+    let file = |(crop, (path, panel))| Artifact::new(path, move |file| write(file, config, crop, panel, format));
+    let mut files: Vec<_> = paths(config, format).zip(panels.of_study()).enumerate().map(file).collect();
     files.extend(accounts.files("panel_"));
     if !beside_report {
         files.extend(accounts.files(""));

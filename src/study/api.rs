@@ -85,7 +85,7 @@ impl Study {
                 }
             }
         }
-        let warnings = prepared.panels.warnings().iter().cloned().chain(crops.iter().flat_map(warnings::all)).collect();
+        let warnings = prepared.warnings.into_iter().chain(crops.iter().flat_map(warnings::all)).collect();
         Ok(Estimates { level: self.config.inference.level, crops, residuals, warnings })
     }
 }

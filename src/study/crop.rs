@@ -71,9 +71,9 @@ impl<'a> PeriodFits<'a> {
         let basis = basis::on_grid(inference.basis, points, inference.terms.min(points));
         let centring = matmul(contrast(&grid).t(), grid.pooling().view());
         let shown_basis = matmul(centring.view(), basis.view());
-        let break_at = best_break(&period.moments);
+        let break_at = best_break(period.sample.config.piecewise, &period.moments);
         let heat_slope_interval = match scope {
-            Scope::Full => slopes::above_searched_break(period, break_at)?,
+            Scope::Full => slopes::above_break(period, break_at)?,
             Scope::Variant => None,
         };
         Ok(PeriodResults {

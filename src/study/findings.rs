@@ -23,7 +23,7 @@ pub struct PeriodResults {
     pub years: Years,
     pub observations: usize,
     pub units: usize,
-    /// Under the config's `cluster`.
+    /// The number of clusters that the config's `cluster` makes of its rows.
     pub clusters: usize,
     /// One for each estimator.
     pub curves: Vec<Curve>,

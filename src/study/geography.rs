@@ -7,6 +7,7 @@ use cropcurve_base::Result;
 use cropcurve_base::parallel::each;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::space::outline::Outline;
+use cropcurve_formats::table::options::Remarks;
 use cropcurve_sources::places::shapes::Shapes;
 use cropcurve_sources::scenario::{self, Model};
 
@@ -21,7 +22,7 @@ pub struct Geography {
     pub shapes: Option<Shapes>,
     /// The models of each of the config's scenarios.
     pub scenarios: Vec<Vec<Model>>,
-    pub warnings: Vec<String>,
+    pub remarks: Remarks,
 }
 
 fn outlines(panels: &Panels, shapes: Option<&Shapes>) -> BTreeMap<Code, Outline> {
@@ -47,8 +48,6 @@ impl Geography {
         let shapes = config.places.shapes.as_ref().map(|file| file.read(data, &read_options)).transpose()?;
         let places = if config.scenarios.is_empty() { BTreeMap::new() } else { outlines(panels, shapes.as_ref()) };
         let scenarios = each(&config.scenarios, |scenario| scenario::read(scenario, data, &places, &read_options))?;
-        let warnings =
-            read_options.into_warnings().into_iter().filter(|warning| !panels.warnings().contains(warning)).collect();
-        Ok(Self { shapes, scenarios, warnings })
+        Ok(Self { shapes, scenarios, remarks: read_options.into_remarks() })
     }
 }

@@ -7,6 +7,7 @@ pub mod api;
 pub mod checks;
 pub mod coverage;
 mod crop;
+pub mod doubts;
 pub mod effects;
 pub mod findings;
 pub mod fit;

@@ -8,6 +8,7 @@ use cropcurve_formats::fingerprint::{self, Fingerprint};
 use cropcurve_sources::locate;
 use cropcurve_sources::weather::weights_cache::WeightsCache;
 
+use super::doubts;
 use super::geography::Geography;
 use crate::config::StudyConfig;
 use crate::panel::cache::{self, Miss};
@@ -22,6 +23,8 @@ pub struct Prepared {
     pub cache_key: Option<String>,
     pub weights_cache: WeightsCache,
     pub geography: Geography,
+    /// What there is to say of the config and the inputs.
+    pub warnings: Vec<String>,
 }
 
 /// Finds the inputs and builds the panels, or takes them from the cache under `out` if it is up to date.
@@ -58,5 +61,6 @@ pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<
     };
     let panels = Panels::new(config, plan, loaded)?;
     let geography = Geography::read(config, data, &panels)?;
-    Ok(Prepared { files, inputs, geography, panels, cache_key, weights_cache })
+    let warnings = stage("plausibility", "looking over the panels", || doubts::of_inputs(config, &panels, &geography))?;
+    Ok(Prepared { files, inputs, geography, panels, cache_key, weights_cache, warnings })
 }

@@ -42,7 +42,7 @@ pub struct TableFit {
     pub spacing: f64,
     pub is_even: bool,
     pub model: Fpls,
-    /// Of β = 0.
+    /// The test of no effect, β = 0.
     pub test: Test,
     /// `None` where the fit has no component.
     pub bands: Option<Bands>,

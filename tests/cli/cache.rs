@@ -50,17 +50,25 @@ fn merge(table: &mut toml::Table, changes: toml::Table) {
     }
 }
 
-/// Runs `config` on the cache in `output/earlier`, and on none. Both must give the same tables and warnings.
+/// Runs `config` on the cache in `output/earlier`, and on none. Both must give the same files and warnings.
 #[track_caller]
 fn assert_rerun_is_fresh(scratch: &Scratch, config: &str) {
-    let _ = std::fs::remove_dir_all(scratch.path("output/rerun"));
-    let _ = std::fs::remove_dir_all(scratch.path("output/fresh"));
-    scratch.write(&format!("output/rerun/{CACHE}"), std::fs::read(scratch.path("output/earlier").join(CACHE)).unwrap());
-    let [rerun, fresh] = ["rerun", "fresh"].map(|name| {
-        let said = scratch.study(name, config).ok().stderr;
+    scratch.write("study.toml", config);
+    let cache = std::fs::read(scratch.path("output/earlier").join(CACHE)).unwrap();
+    let outcome = |command: &str, cache: Option<&[u8]>| {
+        let _ = std::fs::remove_dir_all(scratch.path("output/study"));
+        if let Some(cache) = cache {
+            scratch.write(&format!("output/study/{CACHE}"), cache);
+        }
+        let said = scratch.run(&format!("{command} study.toml")).ok().stderr;
         let warnings: Vec<_> = said.lines().filter(|line| line.starts_with("warning")).map(String::from).collect();
-        (scratch.snapshot(&format!("output/{name}/tables")), warnings)
-    });
+        let files = ["panel", "tables"].map(|folder| scratch.snapshot(&format!("output/study/{folder}")));
+        (said.contains("reused from the cache"), (files, warnings))
+    };
+    // Where the cache is set aside, the panel is all that could differ. Where it is used, the whole study is compared.
+    let (is_reused, panel) = outcome("panel", Some(&cache));
+    let (command, rerun) = if is_reused { ("run", outcome("run", Some(&cache)).1) } else { ("panel", panel) };
+    let (_, fresh) = outcome(command, None);
     assert!(rerun == fresh, "the rerun differs:\n{config}");
 }
 
@@ -106,6 +114,12 @@ fn after_a_change_of_any_key_a_rerun_equals_a_fresh_run() {
         "crops.corn.yields = 'fewer.csv'",
         "crops.corn.yields = 'bulk.txt'\ncrops.corn.item = 'soybeans'",
         "crops.corn.months = [5, 8]",
+        "crops.corn.where.zone = 1",
+        "crops.corn.area_where.zone = 2",
+        "crops.corn.columns.yield = 'other'",
+        "crops.corn.year_is = 'sowing'",
+        "files.missing = [1005]",
+        "piecewise = { break = 25, from = 5, cap = 33 }",
         "crops.maize = { yields = 'fewer.csv', months = [7, 8] }",
         "controls.precipitation = 0",
         "controls.precipitation_by = 'month'",

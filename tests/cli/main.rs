@@ -9,7 +9,9 @@ mod grids;
 mod inputs;
 mod network;
 mod outputs;
+mod piecewise;
 mod places;
+mod published;
 mod pyfixest;
 mod referee;
 #[cfg(target_os = "linux")]

@@ -205,6 +205,11 @@ fn long_differences_recover_the_slopes_whatever_each_state_s_own_change() {
 
 #[test]
 fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
+    assert_conley_errors("same");
+    assert_conley_errors("all");
+}
+
+fn assert_conley_errors(conley_years: &str) {
     let scratch = Scratch::new();
     let mut known = Known::usual();
     known.0.retain(|row| !(row.unit * 7 + row.year as usize).is_multiple_of(9));
@@ -213,7 +218,7 @@ fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
         "data/panel.csv",
         known.with_columns("fips,lat,lon", |row| format!("{},{},5", row.fips(), 20 + row.unit)),
     );
-    let config = format!("{YEARS}{PANEL}inference.conley_km = 350");
+    let config = format!("{YEARS}{PANEL}inference = {{ conley_km = 350, conley_years = '{conley_years}' }}");
     scratch.study("study", &config).ok();
     let found = &scratch.table("study", "piecewise")[0];
     let estimates = Study::from_toml(&config).unwrap().estimate(scratch.path("data")).unwrap();
@@ -228,7 +233,8 @@ fn conley_errors_equal_the_sum_over_all_pairs_of_rows() {
     let related = Array2::from_shape_fn((x.nrows(), x.nrows()), |(i, j)| {
         let a = &known.0[i];
         let b = &known.0[j];
-        f64::from(a.unit == b.unit || (a.year == b.year && a.unit.abs_diff(b.unit) <= 3))
+        let are_years_paired = conley_years == "all" || a.year == b.year;
+        f64::from(a.unit == b.unit || (are_years_paired && a.unit.abs_diff(b.unit) <= 3))
     });
     let error = |combination: Array1<f64>| {
         let influence = scores.dot(&solve(&x.t().dot(&x), &combination));

@@ -176,3 +176,53 @@ fn france_gives_the_reference_curve_and_loss_and_nearly_the_same_from_its_statio
     run(&scratch, "run", &(config + "[places]\nfile = 'france/centroids.csv'"), "WORLD");
     assert_close(&[loss().number("percent")], &[-6.7], 1.5);
 }
+
+#[test]
+#[ignore = "needs the real data"]
+fn agreste_s_own_file_gives_the_slopes_of_its_tidied_rows() {
+    let scratch = Scratch::new();
+    let slopes = |config: &str| {
+        run(&scratch, "run", config, "WORLD");
+        let table = scratch.table("study", "piecewise");
+        ["slope_below", "slope_above", "std_error_above"].map(|column| numbers(&table, "", column)[0])
+    };
+    let published = shipped("france");
+    let (study, _) = published.split_once("[crops.maize]").unwrap();
+    let tidied = format!("{study}[crops.maize]\nyields = 'france/maize.csv'\nmonths = [4, 9]");
+    assert_close(&slopes(&published), &slopes(&tidied), 1e-12);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn a_fixed_break_with_a_cap_and_fixest_s_conley_errors_give_the_reference() {
+    let scratch = Scratch::new();
+    let keys = "[piecewise]\nbreak = 29\ncap = 36\n[inference]\nconley_km = 1000\nconley_years = 'all'\ndraws = 20\n";
+    let config = stations(&[("months = [3, 8]", "months = [3, 9]")]) + keys;
+    run(&scratch, "run", &config, "DATA");
+    let expected = reference("stations_fixed_break", "");
+    let columns = alike(["slope_below", "slope_above", "conley_error_below", "conley_error_above"], || Relative(1e-4));
+    assert_matches(&scratch.table("study", "piecewise"), ALL_YEARS, &expected, "crop", &columns);
+    assert_matches(
+        &scratch.table("study", "sample"),
+        "reason=used",
+        &expected,
+        "crop",
+        &[("rows", "observations", Absolute(0.0))],
+    );
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn spain_s_impossible_wheat_yield_is_named_and_sound_studies_raise_no_doubt() {
+    let scratch = Scratch::new();
+    let doubts = |config: &str, data| {
+        let said = run(&scratch, "panel", config, data).stderr;
+        said.lines().filter(|line| line.starts_with("warning")).collect::<Vec<_>>().join("\n")
+    };
+    let spain = "years = [1999, 2012]\nweather = { source = 'daily', daily = 'spain/daily_by_province.csv.gz' }\n\
+                 columns.unit = 'adm_id'\ncrops.wheat = { yields = 'spain/yield_wheat_ES.csv', months = [11, 6] }";
+    assert_has(&doubts(spain, "WORLD"), &["33.7 in \"ES241\""]);
+    for (study, data) in [("stations", "DATA"), ("wheat", "DATA"), ("france", "WORLD")] {
+        assert_eq!(doubts(&shipped(study), data), "", "{study}");
+    }
+}

@@ -37,6 +37,16 @@ impl Code {
         Self { identity, width: whole.len().try_into().unwrap_or(0) }
     }
 
+    /// The code of a place that takes several `parts` to name, such as `Bihar/7`. Numbers lose their leading zeros, so
+    /// that it is the same however each part is written.
+    pub fn joined(parts: &[Self]) -> Self {
+        if let [only] = parts {
+            return only.clone();
+        }
+        let spelled: Vec<String> = parts.iter().map(|part| Self { width: 0, ..part.clone() }.to_string()).collect();
+        Self::new(&spelled.join("/"))
+    }
+
     /// A code of digits, spelled with at least `width` of them.
     pub fn number(number: u64, width: u8) -> Self {
         Self { identity: Identity::Number(number), width }

@@ -87,6 +87,11 @@ impl Season {
         is_in_season.then(|| month.year + self.years_to_harvest(month.month))
     }
 
+    /// Whether it starts in the year before the harvest.
+    pub fn crosses_new_year(self) -> bool {
+        self.first_month > self.last_month
+    }
+
     fn years_to_harvest(self, month: u8) -> i32 {
         i32::from(month > self.last_month)
     }
@@ -172,7 +177,7 @@ pub struct Schedule {
     pub years: Years,
     pub seasons: Vec<Season>,
     pub monthly: Monthly,
-    /// In order of time.
+    /// The months that some harvest needs, in order of time.
     pub months: Vec<Month>,
     /// The slot of every month from the January before the first harvest year.
     slots: Vec<Option<usize>>,

@@ -185,7 +185,7 @@ pub struct SeasonKey {
 
 /// A source's finished seasons.
 pub struct Seasons {
-    /// In order.
+    /// The places' codes, in order.
     pub codes: Vec<Code>,
     pub others: BTreeSet<Code>,
     pub index: Vec<SeasonKey>,

@@ -10,7 +10,7 @@ use crate::text::Face;
 
 /// The share of the data's range that is left clear at each end.
 const MARGIN: f64 = 0.05;
-/// In points.
+/// A longer name than this, in points, is shortened.
 const LONGEST_NAME: f64 = 110.0;
 const MOST_TICKS: usize = 7;
 

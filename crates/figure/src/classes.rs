@@ -6,7 +6,7 @@ use crate::marks::{Colour, Mark, Point, Shape};
 /// From ColorBrewer (Cynthia Brewer, Penn State): the two halves of RdBu, from light to dark.
 const REDS: [Colour; 4] = [[253, 219, 199], [244, 165, 130], [214, 96, 77], [178, 24, 43]];
 const BLUES: [Colour; 4] = [[209, 229, 240], [146, 197, 222], [67, 147, 195], [33, 102, 172]];
-/// Its YlOrBr.
+/// ColorBrewer's YlOrBr, from light to dark.
 const ORANGES: [Colour; 7] =
     [[255, 247, 188], [254, 227, 145], [254, 196, 79], [254, 153, 41], [236, 112, 20], [204, 76, 2], [140, 45, 4]];
 

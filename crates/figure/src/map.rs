@@ -9,7 +9,7 @@ use crate::{Classes, Mark, Shape, WIDTH};
 /// Longitude and latitude in degrees. Shores and holes run in opposite directions.
 type Ring = Vec<[f64; 2]>;
 
-/// In points.
+/// No map is taller than this, in points.
 const TALLEST: f64 = 330.0;
 const MARGIN: f64 = 6.0;
 /// In drawing units: vertices nearer together than this cannot be told apart in print.
@@ -29,7 +29,7 @@ pub struct Map {
 pub struct ColouredMap {
     pub(crate) title: String,
     pub(crate) legend: Vec<Mark>,
-    /// In points.
+    /// Its height on the page, in points.
     pub(crate) height: f64,
     /// Each place's middle, and its name and value in words; the highest value first.
     pub(crate) ranked: Vec<([f64; 2], String)>,

@@ -8,7 +8,7 @@ pub fn signed(value: f64, decimals: usize) -> String {
     if text.starts_with('−') || text == fixed(0.0, decimals) { text } else { format!("+{text}") }
 }
 
-/// With commas between thousands.
+/// A count, with commas between its thousands.
 pub fn count(value: impl ToString) -> String {
     let digits: Vec<char> = value.to_string().chars().collect();
     digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")

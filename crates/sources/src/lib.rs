@@ -8,7 +8,7 @@
 //! ```
 //! use cropcurve_exposure::place::Code;
 //! use cropcurve_formats::table::{Header, ReadOptions, Table};
-//! use cropcurve_sources::places::{fips, unit_code};
+//! use cropcurve_sources::places::{fips, codes::CodeColumns};
 //! use cropcurve_sources::fields;
 //!
 //! // A spreadsheet has written Polk County's code with a thousands separator.
@@ -17,7 +17,7 @@
 //! let mut table = Table::open(&path, &options, Header::Naming(fields::UNIT.usual_names))?;
 //! table.advance()?;
 //!
-//! let county = unit_code(&table, table.field(fields::UNIT)?);
+//! let county = CodeColumns::require(&table, fields::UNIT)?.code(&table);
 //! assert_eq!(county, Some(Code::new("19153")));
 //! assert_eq!(county.as_ref().and_then(fips::state_of), fips::state_named("IA"));
 //! # Ok::<(), cropcurve_base::Error>(())

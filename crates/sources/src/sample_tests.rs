@@ -43,8 +43,10 @@ fn quick_stats_exports_as_downloaded_and_as_resaved() {
     {
         let paths: Vec<_> = files.iter().map(|name| sample(name)).collect();
         let read_options = ReadOptions::default();
-        let entries =
-            files::YieldFiles::read(&paths, &Default::default(), &read_options).unwrap().select(None).unwrap();
+        let entries = files::YieldFiles::read(&paths, &Default::default(), &Default::default(), &read_options)
+            .unwrap()
+            .select(None, &read_options)
+            .unwrap();
         let found = harvests::Harvests::new(entries, None, &read_options).unwrap();
         let areas = files.get(1).map(|name| export(name)).unwrap_or_default();
         let expected: Vec<_> = export(files[0])
@@ -64,7 +66,8 @@ fn the_authors_panel() {
     let needs = ready_panel::WeatherNeeds { precipitation: true, monthly: Monthly::Nothing };
     let path = sample("schlenker_corn_rows.csv");
     let expected = rows("schlenker_corn_rows.csv");
-    let panel = ready_panel::read(&path, &Default::default(), needs, &ReadOptions::default()).unwrap();
+    let panel =
+        ready_panel::read(&path, &Default::default(), &Default::default(), needs, &ReadOptions::default()).unwrap();
     assert_eq!(panel.entries.rows.len(), expected.len());
     for (index, (row, entry)) in (0..).zip(expected.iter().zip(&panel.entries.rows)) {
         let totals = panel.seasons.store.get(index).totals;

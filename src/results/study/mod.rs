@@ -17,8 +17,7 @@ use crate::study::warnings;
 
 pub fn tabulate(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]) -> Result<Results> {
     let mut results = sample::tabulate(config, crops.iter().map(|crop| &crop.metadata.tally), &prepared.panels)?;
-    results.warnings.extend_from_slice(prepared.panels.warnings());
-    results.warnings.extend_from_slice(&prepared.geography.warnings);
+    results.warnings.extend_from_slice(&prepared.warnings);
     results.warnings.extend(crops.iter().flat_map(warnings::all));
 
     crops::add(&mut results, crops)?;

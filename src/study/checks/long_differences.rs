@@ -137,7 +137,7 @@ fn window_range(histories: &[History], windows: LongDifferencesConfig, years: &[
 }
 
 pub fn estimate(sample: &Sample, windows: LongDifferencesConfig, break_at: usize) -> Result<LongDifferences> {
-    let design = Design::of_temperature([Phase::Season], Some(&piecewise_basis(break_at)));
+    let design = Design::of_temperature([Phase::Season], Some(&piecewise_basis(sample.config.piecewise, break_at)));
     let (panel_fit, panel_errors) = slopes::regress(sample, &sample.cells, design.basis())?;
     let histories = histories(sample, &design);
     let differences = Differences::new(&histories, windows.first, windows.last);

@@ -40,7 +40,7 @@ fn monthly_design(sample: &Sample, basis: Option<&Array2<f64>>) -> Design {
 }
 
 fn by_month(sample: &Sample, break_at: usize) -> Result<Vec<MonthSlopes>> {
-    let design = monthly_design(sample, Some(&piecewise_basis(break_at)));
+    let design = monthly_design(sample, Some(&piecewise_basis(sample.config.piecewise, break_at)));
     let cells = Cells::new(sample.controls.residuals(&design).into(), &sample.residuals);
     let (fit, errors) = slopes::regress(sample, &cells, &Array2::eye(design.width()))?;
     let of_month = |(index, &month): (usize, &u8)| MonthSlopes {

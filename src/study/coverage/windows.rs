@@ -24,7 +24,7 @@ const WINDOWS: usize = 6;
 /// The piecewise curve that is planted.
 #[derive(Clone, Copy)]
 pub struct Planted {
-    /// In °C.
+    /// Where the two lines meet, in °C.
     pub break_at: usize,
     /// The slopes below and above it.
     pub slopes: [f64; 2],
@@ -55,7 +55,7 @@ fn measure(sample: &Sample, truth: &Truth, true_slope: f64) -> Result<Array1<f64
         holds(warming.interval, truth.percent),
         holds(thresholds.map(|found| found.peak), peak),
         holds(thresholds.map(|found| found.crossing), crossing),
-        holds(slopes::above_searched_break(&period, best_break(&period.moments))?, true_slope),
+        holds(slopes::above_break(&period, best_break(period.sample.config.piecewise, &period.moments))?, true_slope),
     ])
 }
 
@@ -85,8 +85,10 @@ impl Windows {
         config.sample.without_years = [&self.years[..start], &self.years[start + length..]].concat();
         let panel = self.panel.sample(&config)?;
         let mut sample = Sample::new(&config, &panel)?;
-        let truth =
-            Truth::new(&sample, piecewise_basis(self.curve.break_at).dot(&ndarray::aview1(&self.curve.slopes)))?;
+        let truth = Truth::new(
+            &sample,
+            piecewise_basis(sample.config.piecewise, self.curve.break_at).dot(&ndarray::aview1(&self.curve.slopes)),
+        )?;
         let mut counts = Array1::zeros(4);
         for draw in 0..draws {
             let mut stream = stream(config.inference.seed, "windows", &[noise as u64, window as u64, draw as u64]);

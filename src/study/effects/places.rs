@@ -5,7 +5,7 @@ use crate::panel::{Row, mean_hot_days};
 
 pub struct PlaceResults {
     pub unit: u32,
-    /// In its mean season.
+    /// The days of heat in its mean season.
     pub hot_days: f64,
     /// The change in its production, by estimator and then by warming.
     pub percents: Vec<f64>,

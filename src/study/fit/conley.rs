@@ -1,4 +1,4 @@
-//! Conley errors: rows may be correlated within a year up to a distance, and within a place over all years.
+//! Conley errors: rows may be correlated within a place over all years, and between places up to a distance.
 
 use cropcurve_base::{Error, Result, parallel};
 use cropcurve_exposure::space::location::Neighbours;
@@ -8,6 +8,7 @@ use ndarray::{Array2, Axis, s};
 
 use super::period::Period;
 use super::sample::Sample;
+use crate::config::ConleyYears;
 use crate::controls::cells;
 
 const LANES: usize = 4;
@@ -36,7 +37,7 @@ impl Conley {
         Ok(Some(Self { neighbours: Neighbours::new(&points, reach_km) }))
     }
 
-    /// `Σ s_i s_j'` over the pairs of one year's rows that are within reach but not the same. `units` are the rows'.
+    /// `Σ s_i s_j'` over the pairs of `scores` whose `units`, all different, are within reach of one another.
     fn across_places(&self, scores: ndarray::ArrayView2<f64>, units: &[u32]) -> Array2<f64> {
         let Neighbours { positions, runs } = &self.neighbours;
         // A place's neighbours are a few runs of positions, so their scores add up from running sums.
@@ -84,10 +85,14 @@ impl Conley {
             .into_iter()
             .zip(units)
             .for_each(|(score, &unit)| by_unit.row_mut(unit as usize).scaled_add(1.0, &score));
-        let by_year: Vec<_> = parallel::map(cells::rows_by_year(years), |year| {
-            self.across_places(scores.slice(s![year.clone(), ..]), &units[year])
-        });
-        let meat = by_year.iter().fold(gram(by_unit.view()), |sum, year| sum + year);
+        let between_places = match period.sample.config.inference.conley_years {
+            ConleyYears::Same => parallel::map(cells::rows_by_year(years), |year| {
+                self.across_places(scores.slice(s![year.clone(), ..]), &units[year])
+            }),
+            // Pairing all the years of two places is pairing their sums.
+            ConleyYears::All => vec![self.across_places(by_unit.view(), &Vec::from_iter(0..by_unit.nrows() as u32))],
+        };
+        let meat = between_places.iter().fold(gram(by_unit.view()), |sum, part| sum + part);
         let bread = matmul(fit.inverse.matrix.view(), combinations.t()) / period.moments.n;
         congruence(meat.view(), bread.view())
             .diag()

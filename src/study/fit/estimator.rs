@@ -1,7 +1,6 @@
 //! The estimators. All that sets one apart from the others is in this file.
 
 use std::fmt;
-use std::ops::RangeInclusive;
 
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::design::Design;
@@ -15,12 +14,8 @@ use cropcurve_fpls::linalg::matmul;
 use ndarray::{Array1, Array2};
 
 use super::period::on_grid;
-use crate::config::StudyConfig;
+use crate::config::{PiecewiseConfig, StudyConfig};
 
-/// The piecewise curve is flat up to here, in °C.
-pub const GROWTH_STARTS: f64 = 10.0;
-/// Where its break is searched for.
-pub const BREAKS: RangeInclusive<usize> = 20..=35;
 const CHEBYSHEV_DEGREE: usize = 8;
 
 /// One of the ways in which a study fits its curve.
@@ -32,7 +27,7 @@ pub enum Estimator {
     Fpls,
     /// One level for each few degrees.
     Steps,
-    /// Two straight lines from 10 °C, with a searched break.
+    /// Two straight lines. Unless the config says otherwise, they start at 10 °C and their break is searched for.
     Piecewise,
     /// A polynomial of degree 8.
     Chebyshev,
@@ -76,16 +71,21 @@ pub enum Method {
     Penalised(Penalty),
 }
 
-pub fn piecewise_basis(break_at: usize) -> Array2<f64> {
-    basis::piecewise(TemperatureGrid::BINS, GROWTH_STARTS, break_at as f64)
+/// The degree-days below the break and above it, as columns over the bins.
+pub fn piecewise_basis(config: PiecewiseConfig, break_at: usize) -> Array2<f64> {
+    let mut lines = basis::piecewise(TemperatureGrid::BINS, config.from as f64, break_at as f64);
+    if let Some(cap) = config.cap {
+        lines.column_mut(1).mapv_inplace(|degrees| degrees.min((cap - break_at) as f64));
+    }
+    lines
 }
 
-/// The break with the least squared error.
-pub fn best_break(moments: &Moments) -> usize {
-    let error = |at| moments.mean_squared_error(&BasisFit::new(moments, piecewise_basis(at).view()).slope);
-    let errors: Vec<f64> = BREAKS.map(error).collect();
-    let best = (0..errors.len()).fold(0, |best, index| if errors[index] < errors[best] { index } else { best });
-    BREAKS.start() + best
+/// Of the breaks that the `config` allows, the coolest with the least squared error.
+pub fn best_break(config: PiecewiseConfig, moments: &Moments) -> usize {
+    let error = |at| moments.mean_squared_error(&BasisFit::new(moments, piecewise_basis(config, at).view()).slope);
+    let best = config.breaks().map(|at| (at, error(at))).min_by(|(_, a), (_, b)| a.total_cmp(b));
+    let (break_at, _) = best.expect("a valid config allows some break");
+    break_at
 }
 
 impl Estimator {
@@ -122,7 +122,10 @@ impl Estimator {
                 let steps = basis::steps(grid.bins().len(), 0..grid.bins().len(), config.steps.width);
                 Tuned { method: least_squares(matmul(grid.pooling().view(), steps.view())), grid }
             }
-            Self::Piecewise => on_all_bins(least_squares(piecewise_basis(best_break(moments)))),
+            Self::Piecewise => {
+                let break_at = best_break(config.piecewise, moments);
+                on_all_bins(least_squares(piecewise_basis(config.piecewise, break_at)))
+            }
             Self::Chebyshev => on_all_bins(least_squares(basis::chebyshev(grid.bins().len(), CHEBYSHEV_DEGREE))),
             Self::Flexible => {
                 // Five sixths of the bins that are not thin, with halves rounded up.

@@ -49,14 +49,16 @@ pub fn regress(sample: &Sample, cells: &Cells, basis: &Array2<f64>) -> Result<(B
     Ok((fit, jackknife.map(|jackknife| jackknife.errors())))
 }
 
-/// The interval of the slope above a break that was searched for.
+/// The interval of the slope above the break.
 ///
 /// To first order, moving the break adds a step to the curve there. So a third column, the days above the break,
-/// lets the slope's error allow for the search.
-pub fn above_searched_break(period: &Period, break_at: usize) -> Result<Option<[f64; 2]>> {
-    let lines = piecewise_basis(break_at);
+/// lets the slope's error allow for a search.
+pub fn above_break(period: &Period, break_at: usize) -> Result<Option<[f64; 2]>> {
+    let piecewise = period.sample.config.piecewise;
+    let lines = piecewise_basis(piecewise, break_at);
     let step = Array2::from_shape_fn((lines.nrows(), 1), |(bin, _)| f64::from(bin >= break_at));
-    let (fit, errors) = regress(period.sample, &period.cells, &concatenate![Axis(1), lines, step])?;
+    let basis = if piecewise.fixed_break.is_some() { lines } else { concatenate![Axis(1), lines, step] };
+    let (fit, errors) = regress(period.sample, &period.cells, &basis)?;
     let above = Slopes::of(&fit, errors.as_ref(), 0, period.sample.level()).above;
     Ok(above.and_then(|slope| slope.estimate.interval))
 }

@@ -116,7 +116,7 @@ impl Outline {
         bounds(self.rings.iter().flatten().copied())
     }
 
-    /// In square degrees.
+    /// Its area in square degrees, which serves only to compare it with other areas nearby.
     pub fn area(&self) -> f64 {
         self.rings.iter().map(|ring| signed_area(ring)).sum()
     }

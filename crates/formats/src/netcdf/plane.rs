@@ -10,7 +10,7 @@ use super::packing::Packing;
 /// How a file holds a grid's rows and its columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
-    /// Among the dimensions.
+    /// Where the rows and the columns stand among a variable's dimensions.
     pub positions: [usize; 2],
     pub descends: [bool; 2],
     pub lengths: [usize; 2],

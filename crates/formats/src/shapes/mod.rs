@@ -69,23 +69,38 @@ fn find_field<'a>(fields: &BTreeSet<&'a str>, names: &[&str]) -> Option<&'a str>
         .copied()
 }
 
-/// Reads the outlines in a file, by the code that the first of the fields `names` gives each.
+/// The fields that may hold the places' codes.
+pub struct CodeFields<'a> {
+    /// The user's own choice, which may be several fields that make one code between them.
+    pub own: &'a [String],
+    /// Of these, the first that the file has serves where it lacks the user's.
+    pub usual: &'a [&'a str],
+}
+
+/// Reads the outlines in a file by their codes, and says whether those came from the user's own fields.
 pub fn outlines(
     path: &Path,
     layer: Option<&str>,
-    names: &[&str],
+    code_fields: CodeFields,
     read_options: &ReadOptions,
-) -> Result<BTreeMap<Code, Outline>> {
-    let features = guarded(path, || features(path, layer, names, read_options))?;
+) -> Result<(BTreeMap<Code, Outline>, bool)> {
+    let names: Vec<&str> =
+        code_fields.own.iter().map(String::as_str).chain(code_fields.usual.iter().copied()).collect();
+    let features = guarded(path, || features(path, layer, &names, read_options))?;
     if features.iter().all(|feature| feature.outline.rings().is_empty()) {
         return Err(Error::in_file(path, "has no polygons; name a file of the places' outlines"));
     }
     let fields = features.iter().flat_map(|feature| &feature.fields).map(|(name, _)| name.as_str()).collect();
-    let Some(field) = find_field(&fields, names).map(str::to_owned) else {
+    let own: Option<Vec<&str>> = code_fields.own.iter().map(|name| find_field(&fields, &[name])).collect();
+    let own = own.filter(|own| !own.is_empty());
+    let are_own = own.is_some();
+    let Some(chosen) = own.or_else(|| Some(vec![find_field(&fields, code_fields.usual)?])) else {
+        let lacking = names.iter().find(|name| find_field(&fields, &[name]).is_none()).unwrap_or(&names[0]);
         let known = shortlist(fields.iter().map(|name| excerpt(name)));
         let cure = "name the one that holds the places' codes, as `id` under [places] or with --id";
-        return Err(Error::in_file(path, format!("has no field {} (it has {known}); {cure}", excerpt(names[0]))));
+        return Err(Error::in_file(path, format!("has no field {} (it has {known}); {cure}", excerpt(lacking))));
     };
+    let chosen: Vec<String> = chosen.into_iter().map(str::to_owned).collect();
     let mut outlines = BTreeMap::<Code, Outline>::new();
     let mut without_code = 0;
     for Feature { fields, outline } in features {
@@ -93,14 +108,20 @@ pub fn outlines(
         if !outline.rings().iter().flatten().all(is_degrees) {
             return Err(projected(path, REPROJECT));
         }
-        match fields.iter().find(|(name, code)| *name == field && !code.trim().is_empty()) {
-            Some((_, code)) => outlines.entry(Code::new(code.trim())).or_default().extend(outline),
+        let part = |field: &String| {
+            let (_, code) = fields.iter().find(|(name, code)| name == field && !code.trim().is_empty())?;
+            Some(Code::new(code.trim()))
+        };
+        match chosen.iter().map(part).collect::<Option<Vec<Code>>>() {
+            Some(parts) => outlines.entry(Code::joined(&parts)).or_default().extend(outline),
             None => without_code += 1,
         }
     }
     if without_code > 0 {
-        read_options
-            .warn(path, format_args!("has shapes with no {}, which are left out: {without_code}", excerpt(&field)));
+        read_options.warn(
+            path,
+            format_args!("has shapes with no {}, which are left out: {without_code}", excerpt(&chosen.join(" or "))),
+        );
     }
-    Ok(outlines)
+    Ok((outlines, are_own))
 }

@@ -39,9 +39,13 @@ impl Accounts {
 pub struct Use {
     pub taken: Cell<bool>,
     pub missing: Cell<u64>,
-    /// Of its numbers.
+    /// The least and the greatest of its numbers.
     pub range: Cell<Option<(f64, f64)>>,
     pub codes: RefCell<BTreeSet<Code>>,
+    /// How many of its numbers had each flag.
+    pub flags: RefCell<BTreeMap<String, u64>>,
+    /// The user's own signs for a missing value that it has had.
+    pub missing_signs: RefCell<BTreeSet<String>>,
 }
 
 impl Use {

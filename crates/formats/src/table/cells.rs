@@ -9,8 +9,10 @@ use cropcurve_base::{Error, Result, limits};
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::space::location::Location;
 
+use super::flags;
 use super::names::tidy;
 use super::number::{self, Decimal, Fault};
+use super::options::Setting;
 use super::typed::spelling;
 use super::{Stored, Table};
 
@@ -73,6 +75,9 @@ impl Table<'_> {
 
     #[inline]
     fn read_number(&self, column: usize) -> Result<Option<f64>> {
+        if !self.read_options.missing.is_empty() && self.has_own_missing_sign(column) {
+            return Ok(None);
+        }
         let stored = match self.stored(column) {
             Some(Stored::Whole(value)) => Some(value as f64),
             Some(Stored::Real(value)) if value.is_finite() => Some(value),
@@ -89,11 +94,47 @@ impl Table<'_> {
             self.uses[column].taken.set(true);
             return Ok(Some(value));
         }
+        self.parse(column, &self.text(column))
+    }
+
+    /// Whether the cell is one of the user's further signs for a missing value.
+    fn has_own_missing_sign(&self, column: usize) -> bool {
         let text = self.text(column);
-        number::read(&text, self.marks[column]).or_else(|fault| match fault {
-            Fault::NotANumber => match self.labelled_values[column].get(&*text) {
+        let as_number = |text: &str, mark| number::read(text, mark).ok().flatten();
+        let is_sign = |sign: &&String| match as_number(sign, Some(Decimal::Point)) {
+            Some(number) => as_number(&text, self.marks[column]) == Some(number),
+            None => sign.to_lowercase() == text.to_lowercase(),
+        };
+        let Some(sign) = self.read_options.missing.iter().find(is_sign) else { return false };
+        if self.uses[column].missing_signs.borrow_mut().insert(sign.clone()) {
+            self.read_options.mark_used(Setting::Missing(sign.clone()));
+            // A number that marks a gap in one table may be a true value in another.
+            if number::is_number(sign) {
+                let name = excerpt(&self.names[column]);
+                self.warn(format_args!(
+                    "has {sign} in column {name}, which is read as missing, as `missing` under [files] says"
+                ));
+            }
+        }
+        true
+    }
+
+    /// The number in a cell that has a flag after it. The flag is dropped, and counted.
+    pub fn flagged_number(&self, column: usize) -> Result<Option<f64>> {
+        let text = self.text(column);
+        let Some((figure, flag)) = flags::split(&text) else { return self.number(column) };
+        let value = self.parse(column, figure)?;
+        *self.uses[column].flags.borrow_mut().entry(flag.to_owned()).or_default() += 1;
+        self.uses[column].add(value);
+        Ok(value)
+    }
+
+    /// The number that `text` spells, which is all or part of the cell in `column`.
+    fn parse(&self, column: usize, text: &str) -> Result<Option<f64>> {
+        number::read(text, self.marks[column]).or_else(|fault| match fault {
+            Fault::NotANumber => match self.labelled_values[column].get(text) {
                 Some(&value) => Ok(Some(value.into())),
-                None => Err(self.bad_cell(column, "is not a number; correct it or, if it marks a missing value, leave it empty")),
+                None => Err(self.bad_cell(column, "is not a number; correct it or, if it marks a missing value, leave it empty or list it in `missing` under [files]")),
             },
             Fault::Ambiguous => {
                 Err(self
@@ -131,8 +172,12 @@ impl Table<'_> {
     #[inline]
     pub fn code(&self, column: usize) -> Option<Code> {
         let text = self.text(column);
-        // The apostrophe is the one that keeps a spreadsheet from running the code as a formula.
-        let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(&text);
+        // An apostrophe keeps a spreadsheet from running a code as a formula, or from dropping its leading zeros.
+        let is_shielded = |rest: &&str| {
+            rest.starts_with(['=', '+', '-', '@'])
+                || (!rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        let text = text.strip_prefix('\'').filter(is_shielded).unwrap_or(&text);
         let code = (!text.is_empty() && text != ".").then(|| Code::new(text));
         if self.read_options.accounts.is_some() {
             self.uses[column].codes.borrow_mut().extend(code.clone());
@@ -142,14 +187,18 @@ impl Table<'_> {
 
     /// The point that two columns give, or `None` if either is missing.
     pub fn location(&self, [latitude, longitude]: [usize; 2]) -> Result<Option<Location>> {
-        let degrees = |column, most: f64| match self.number(column)? {
-            Some(value) if value.abs() > most => {
-                Err(self.bad_cell(column, format!("is not between -{most} and {most} degrees; correct it")))
-            }
+        let degrees = |column, range: RangeInclusive<f64>| match self.number(column)? {
+            Some(value) if !range.contains(&value) => Err(self
+                .bad_cell(column, format!("is not between {} and {} degrees; correct it", range.start(), range.end()))),
             value => Ok(value),
         };
-        let point = degrees(latitude, 90.0)?.zip(degrees(longitude, 180.0)?);
-        Ok(point.map(|(latitude, longitude)| Location { latitude, longitude }))
+        let Some((latitude, longitude)) = degrees(latitude, -90.0..=90.0)?.zip(degrees(longitude, -180.0..=360.0)?)
+        else {
+            return Ok(None);
+        };
+        // Climate data often count longitude from 0 to 360.
+        let longitude = if longitude > 180.0 { longitude - 360.0 } else { longitude };
+        Ok(Some(Location { latitude, longitude }))
     }
 
     /// An error that shows the cell and its place.

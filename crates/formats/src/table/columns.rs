@@ -1,48 +1,11 @@
-//! The columns that readers look for, by their usual names or the user's own.
-
-use std::collections::BTreeMap;
+//! Finds the columns that readers look for, by their usual names or the user's own.
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result};
-use serde::Serialize;
 
 use super::Table;
+use super::field::Field;
 use super::names::{key, split_unit, tidy};
-
-/// What a column holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Field {
-    /// Its key under `[columns]`, where a user can give the column's own name.
-    pub key: &'static str,
-    /// The names that its column goes by otherwise, the most usual one first.
-    pub usual_names: &'static [&'static str],
-}
-
-/// The names that a config gives to columns, by the key of their field.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-pub struct ColumnNames(BTreeMap<&'static str, String>);
-
-impl FromIterator<(Field, String)> for ColumnNames {
-    fn from_iter<T: IntoIterator<Item = (Field, String)>>(names: T) -> Self {
-        Self(names.into_iter().map(|(field, name)| (field.key, name)).collect())
-    }
-}
-
-impl ColumnNames {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn own(&self, field: Field) -> Option<&str> {
-        self.0.get(field.key).map(String::as_str)
-    }
-
-    /// Every name of `fields`, to know a header by.
-    pub fn of(&self, fields: &[Field]) -> Vec<&str> {
-        let first = fields.iter().map(|&field| self.own(field).unwrap_or(field.usual_names[0]));
-        first.chain(fields.iter().flat_map(|field| field.usual_names).copied()).collect()
-    }
-}
 
 impl Table<'_> {
     /// The column that has the first of `aliases` to appear, in any case and spacing, or else before a unit.
@@ -94,15 +57,34 @@ impl Table<'_> {
         }
     }
 
-    /// The column of `field`. One config serves several files, so a file without the user's own name for
-    /// it may use the usual one.
-    pub fn optional_field(&self, field: Field) -> Result<Option<usize>> {
-        if let Some(name) = self.read_options.columns.own(field)
-            && let Some(column) = self.named(name)?
-        {
-            return Ok(Some(column));
+    /// The columns that the user has named for `field`, if the table has them all.
+    pub fn own_columns(&self, field: Field) -> Result<Option<Vec<usize>>> {
+        let names = self.read_options.columns.all_own(field);
+        let found: Vec<Option<usize>> = names.iter().map(|name| self.named(name)).collect::<Result<_>>()?;
+        if found.is_empty() || found.contains(&None) {
+            return Ok(None);
         }
-        self.optional(field.usual_names)
+        self.read_options.mark_names_used(field.key);
+        Ok(found.into_iter().collect())
+    }
+
+    /// The column that has a usual name of `field`. One column serves one field, so it is none that the user has named for
+    /// another.
+    pub fn usual_column(&self, field: Field) -> Result<Option<usize>> {
+        let Some(column) = self.optional(field.usual_names)? else { return Ok(None) };
+        let mut others =
+            self.read_options.columns.iter().filter(|(key, _)| *key != field.key && !field.shares_with.contains(key));
+        let is_taken = others.any(|(_, name)| self.named(name).is_ok_and(|named| named == Some(column)));
+        Ok((!is_taken).then_some(column))
+    }
+
+    /// The column of `field`. One config serves several files, so a file without the user's own name for it may use the
+    /// usual one.
+    pub fn optional_field(&self, field: Field) -> Result<Option<usize>> {
+        match self.own_columns(field)? {
+            Some(mut columns) => Ok(columns.pop()),
+            None => self.usual_column(field),
+        }
     }
 
     pub fn field(&self, field: Field) -> Result<usize> {
@@ -110,7 +92,8 @@ impl Table<'_> {
     }
 
     pub fn lacks_field(&self, field: Field) -> Error {
-        let name = self.read_options.columns.own(field).unwrap_or(field.usual_names[0]);
+        let mut own = self.read_options.columns.all_own(field).iter().map(String::as_str);
+        let name = own.find(|name| !matches!(self.named(name), Ok(Some(_)))).unwrap_or(field.usual_names[0]);
         self.lacks(name, &format!("rename one, or give its name as `{}` under [columns]", field.key))
     }
 

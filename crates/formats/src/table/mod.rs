@@ -2,11 +2,14 @@
 
 pub mod account;
 mod cells;
-pub mod columns;
+mod columns;
 mod container;
 pub mod date;
+pub mod field;
+pub mod flags;
 pub mod names;
 pub mod number;
+pub mod options;
 mod rows;
 pub mod stata;
 #[cfg(test)]
@@ -14,57 +17,22 @@ mod tests;
 mod text;
 mod typed;
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::fmt::{self, Display};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use cropcurve_base::{Error, Result, limits};
 use csv::ByteRecord;
 use names::tidy;
 use text::layout::Layout;
 
-use account::{Accounts, Use};
-use columns::ColumnNames;
-use date::DateOrder;
+use account::Use;
 use number::Decimal;
+use options::Setting;
 
-pub use columns::Field;
+pub use field::Field;
+pub use options::ReadOptions;
 pub use text::layout::Header;
-
-/// What the user has said about the files, and the warnings that reading them gave.
-#[derive(Debug, Default)]
-pub struct ReadOptions {
-    pub decimal: Option<Decimal>,
-    pub dates: Option<DateOrder>,
-    pub sheet: Option<String>,
-    pub columns: ColumnNames,
-    pub warnings: Mutex<BTreeSet<String>>,
-    /// Where to say how each file was understood, if that is wanted.
-    pub accounts: Option<Accounts>,
-}
-
-impl ReadOptions {
-    pub fn warn(&self, path: &Path, warning: impl Display) {
-        let name = path.file_name().unwrap_or_default().display();
-        self.note(format_args!("{name} {warning}"));
-    }
-
-    /// A warning that is about no one file.
-    pub fn note(&self, warning: impl Display) {
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.to_string());
-    }
-
-    pub fn explain(&self, path: &Path, line: impl Display) {
-        if let Some(accounts) = &self.accounts {
-            accounts.add(path, line);
-        }
-    }
-
-    pub fn into_warnings(self) -> Vec<String> {
-        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect()
-    }
-}
 
 /// Where in its file a row is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -146,12 +114,16 @@ pub struct Table<'a> {
     /// Rows that were read in looking ahead.
     ahead: VecDeque<(ByteRecord, Position)>,
     rows: u64,
+    /// Whether the header was known by its names, so that a row like it is no row of data.
+    has_named_header: bool,
+    repeated_headers: usize,
 }
 
 impl<'a> Table<'a> {
     /// Opens the table and stops on its header.
     pub fn open(path: &'a Path, read_options: &'a ReadOptions, header: Header) -> Result<Self> {
         let (records, layout) = container::open(path, read_options, header)?;
+        read_options.mark_used(Setting::Decimal);
         let mut table = Self {
             path,
             read_options,
@@ -169,6 +141,8 @@ impl<'a> Table<'a> {
             pending: false,
             ahead: VecDeque::new(),
             rows: 0,
+            has_named_header: matches!(header, Header::Naming(_)),
+            repeated_headers: 0,
         };
         for _ in 0..=table.layout.title_rows {
             table.read_record()?;
@@ -220,6 +194,11 @@ impl<'a> Table<'a> {
 
     pub fn position(&self) -> Position {
         self.position
+    }
+
+    /// How often the header has been repeated so far.
+    pub fn repeated_headers(&self) -> usize {
+        self.repeated_headers
     }
 
     /// Whether the format itself says that the names are no row of data.

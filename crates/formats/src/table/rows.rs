@@ -1,11 +1,14 @@
 //! From a format's records to the rows of data: past empty rows, comments, repeated headers and footnotes.
 
-use cropcurve_base::Result;
-use cropcurve_base::message::excerpt;
+use std::collections::BTreeMap;
+
+use cropcurve_base::message::{excerpt, shortlist};
+use cropcurve_base::{Error, Result};
 use csv::ByteRecord;
 
 use super::cells::DECIMAL_SETTING;
 use super::names::tidy;
+use super::number;
 use super::{Position, Table};
 
 /// How notes under a table begin.
@@ -34,7 +37,7 @@ impl Table<'_> {
             return Ok(true);
         }
         while self.next_filled()? {
-            if self.ahead.is_empty() && !self.records.stores_numbers() && self.may_be_note() && self.skip_footnote()? {
+            if self.ahead.is_empty() && !self.records.stores_numbers() && self.may_be_text() && self.skip_footnote()? {
                 break;
             }
             if self.is_ragged() {
@@ -95,9 +98,21 @@ impl Table<'_> {
         }
         while self.read_record()? {
             let is_comment = self.row.as_slice().starts_with(b"#") && self.row.iter().skip(1).all(blank);
-            if self.has_stored_number() || !(is_comment || self.row.iter().all(is_dashes) || self.repeats_header()) {
+            if self.has_stored_number() {
                 return Ok(true);
             }
+            if is_comment || self.row.iter().all(is_dashes) || self.repeats(&self.units) {
+                continue;
+            }
+            // The header is repeated where files were joined end to end.
+            if self.repeats(&self.header) {
+                self.repeated_headers += 1;
+                continue;
+            }
+            if self.is_other_header() {
+                return Err(self.several_tables(self.position));
+            }
+            return Ok(true);
         }
         Ok(false)
     }
@@ -106,12 +121,30 @@ impl Table<'_> {
         self.records.stores_numbers() && (0..self.row.len()).any(|column| self.stored(column).is_some())
     }
 
-    /// As happens where files were joined end to end.
-    fn repeats_header(&self) -> bool {
-        let is = |other: &ByteRecord| {
-            self.row.len() == other.len() && self.row.iter().zip(other).all(|(a, b)| tidy(a) == tidy(b))
-        };
-        is(&self.header) || is(&self.units)
+    fn repeats(&self, other: &ByteRecord) -> bool {
+        self.row.len() == other.len() && self.row.iter().zip(other).all(|(a, b)| tidy(a) == tidy(b))
+    }
+
+    /// Whether the row begins as the header does, and so heads a table with other columns.
+    fn is_other_header(&self) -> bool {
+        let is_same = |(cell, name): (&[u8], &[u8])| cell == name && !blank(cell) && !number::is_number(&tidy(cell));
+        let mut pairs = self.row.iter().zip(&self.header);
+        let has_no_number = || !self.row.iter().any(|cell| number::is_number(&tidy(cell)));
+        self.has_named_header && pairs.next().is_some_and(is_same) && (pairs.any(is_same) || has_no_number())
+    }
+
+    fn several_tables(&self, end_of_first: Position) -> Error {
+        let problem = "holds several tables, one under another, and the first ends above this row; keep the one with the \
+                   crop's figures, or put them all under one header with a column that names the series, and choose \
+                   with the crop's `where`";
+        Error::at(self.path, end_of_first, problem)
+    }
+
+    /// Whether the row may be a note under a table, or the title of the next.
+    fn may_be_text(&self) -> bool {
+        let is_alone =
+            || self.names.len() > 2 && self.row.iter().skip(1).all(blank) && !number::is_number(&tidy(&self.row[0]));
+        self.may_be_note() || (self.has_named_header && is_alone())
     }
 
     fn is_ragged(&self) -> bool {
@@ -138,14 +171,25 @@ impl Table<'_> {
 
     /// Whether this row and all after it are notes. If not, they are kept to be read as rows.
     fn skip_footnote(&mut self) -> Result<bool> {
-        let mut held: Vec<(ByteRecord, Position)> = vec![(self.row.clone(), self.position)];
+        let start = self.position;
+        let headers_before = self.repeated_headers;
+        let mut held: Vec<(ByteRecord, Position)> = vec![(self.row.clone(), start)];
+        let mut are_notes = self.may_be_note();
         while self.next_filled()? {
-            held.push((self.row.clone(), self.position));
-            if held.len() > MOST_NOTES || !self.may_be_note() {
-                self.ahead.extend(held);
-                self.next_filled()?;
-                return Ok(false);
+            if self.has_named_header && self.repeated_headers > headers_before {
+                return Err(self.several_tables(start));
             }
+            held.push((self.row.clone(), self.position));
+            are_notes &= self.may_be_note();
+            if held.len() > MOST_NOTES || !self.may_be_text() {
+                are_notes = false;
+                break;
+            }
+        }
+        if !are_notes {
+            self.ahead.extend(held);
+            self.next_filled()?;
+            return Ok(false);
         }
         let (first_note, position) = &held[0];
         let text = excerpt(&tidy(&first_note[0]));
@@ -153,10 +197,24 @@ impl Table<'_> {
         Ok(true)
     }
 
+    fn warn_of_flags(&self) {
+        let mut counts = BTreeMap::<String, u64>::new();
+        for column in &self.uses {
+            for (flag, count) in column.flags.take() {
+                *counts.entry(flag).or_default() += count;
+            }
+        }
+        if !counts.is_empty() {
+            let counts = shortlist(counts.iter().map(|(flag, count)| format!("{count} with {}", excerpt(flag))));
+            self.warn(format_args!("has flags after some numbers, which are read without them: {counts}"));
+        }
+    }
+
     fn finish(&self) {
         if self.records.may_be_cut() {
             self.warn("has no line end after its last row; if it was cut short, that row's last value is incomplete");
         }
+        self.warn_of_flags();
         let used = (0..self.names.len()).filter(|&column| self.uses[column].taken.get());
         if self.read_options.decimal.is_none()
             && let Some(column) = self.layout.evidence.settled_by_others(used)

@@ -76,7 +76,8 @@ impl GroupSums {
 
     /// From each group's count of rows and its `[X y]'[X y]`. There is at least one group.
     pub fn of_products(groups: &[(usize, Array2<f64>)]) -> Self {
-        let columns = groups[0].1.ncols();
+        let (_, first_rows) = &groups[0];
+        let columns = first_rows.ncols();
         let mut sums = Array2::zeros((groups.len(), packed_length(columns)));
         for ((rows, products), mut packed) in groups.iter().zip(sums.rows_mut()) {
             add_products(packed.as_slice_mut().expect("a new array is contiguous"), *rows, products);

@@ -41,7 +41,7 @@ pub struct ScoreVariance {
 }
 
 impl ScoreVariance {
-    /// From the pilot's residuals.
+    /// Estimates it from the residuals of the pilot fit.
     pub fn estimate(rows: Rows, pilot: &PrincipalFit, clusters: &Clusters) -> Result<Self> {
         let products = clusters.score_products(rows, &pilot.slope) * rows.ds;
         Self::new(products, rows.y.len(), pilot.components + usize::from(rows.centred), clusters)

@@ -12,7 +12,7 @@ use cropcurve_formats::table::{Field, Header, Position, ReadOptions, Table, repe
 use super::fips;
 use super::shapes::Shapes;
 use crate::fields;
-use crate::places::unit_code;
+use crate::places::codes::CodeColumns;
 
 #[derive(Clone, Debug)]
 pub struct Listing {
@@ -36,16 +36,12 @@ impl Gazetteer {
     pub fn of(field: Field, path: &Path, located: bool, read_options: &ReadOptions) -> Result<Self> {
         let names = read_options.columns.of(&[field, fields::LAT, fields::LON, fields::GROUP]);
         let mut table = Table::open(path, read_options, Header::Naming(&names))?;
-        let unit = table.field(field)?;
+        let codes = CodeColumns::require(&table, field)?;
         let point = if located { Some([table.field(fields::LAT)?, table.field(fields::LON)?]) } else { None };
-        let group = match read_options.columns.own(fields::GROUP) {
-            Some(name) => table.named(name)?,
-            None => fields::usual_group(&table),
-        };
+        let group = fields::group_column(&table)?;
         let mut listings = BTreeMap::new();
         while table.advance()? {
-            let code =
-                table.required(unit, if field == fields::UNIT { unit_code(&table, unit) } else { table.code(unit) })?;
+            let code = codes.required_code(&table)?;
             let locate = |columns: [usize; 2]| {
                 let lacking = if table.number(columns[0])?.is_none() { columns[0] } else { columns[1] };
                 table.required(lacking, table.location(columns)?)

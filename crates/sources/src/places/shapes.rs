@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use cropcurve_base::Result;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::space::outline::Outline;
-use cropcurve_formats::shapes;
+use cropcurve_formats::shapes::{self, CodeFields};
 use cropcurve_formats::table::ReadOptions;
 use serde::Serialize;
 
@@ -35,11 +35,15 @@ impl ShapesFile {
     /// Reads it from under the folder `data`.
     pub fn read(&self, data: &Path, read_options: &ReadOptions) -> Result<Shapes> {
         let path = data.join(&self.shapes);
-        let names = match &self.id {
-            Some(id) => vec![id.as_str()],
-            None => [read_options.columns.of(&[fields::UNIT]), vec![shapes::OWN_ID]].concat(),
+        let usual = [fields::UNIT.usual_names, &[shapes::OWN_ID]].concat();
+        let code_fields = match &self.id {
+            Some(id) => CodeFields { own: std::slice::from_ref(id), usual: &[] },
+            None => CodeFields { own: read_options.columns.all_own(fields::UNIT), usual: &usual },
         };
-        let outlines = shapes::outlines(&path, self.layer.as_deref(), &names, read_options)?;
+        let (outlines, are_own) = shapes::outlines(&path, self.layer.as_deref(), code_fields, read_options)?;
+        if are_own && self.id.is_none() {
+            read_options.mark_names_used(fields::UNIT.key);
+        }
         Ok(Shapes { path, outlines })
     }
 }
@@ -47,9 +51,6 @@ impl ShapesFile {
 impl Shapes {
     /// A US county is found under either of its codes.
     pub fn find(&self, code: &Code, is_fips: bool) -> Option<&Outline> {
-        match self.outlines.get(code) {
-            None if is_fips => self.outlines.get(&fips::alias(code)?),
-            found => found,
-        }
+        fips::look_up(&self.outlines, code, is_fips)
     }
 }

@@ -27,7 +27,7 @@ pub type MonthlyWarming = [f64; 12];
 pub struct Scenario {
     pub name: String,
     pub file: PathBuf,
-    /// For a grid.
+    /// In a grid, the variable that holds the warming.
     pub variable: Option<String>,
     /// It multiplies the file's values.
     pub scale: f64,
@@ -63,6 +63,10 @@ pub fn read(
     if is_netcdf(&unpack::head(&path)?) {
         grid::read(&path, config, places)
     } else {
+        if config.variable.is_some() {
+            read_options
+                .warn(&path, "is a table and not a grid, so the scenario's `variable` changed nothing; remove it");
+        }
         table::read(&path, config.scale, read_options)
     }
 }

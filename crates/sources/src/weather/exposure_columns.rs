@@ -1,6 +1,8 @@
 //! The columns in which a table gives exposure: days at or above each degree, or days in each.
 
 use cropcurve_base::Result;
+use cropcurve_base::message::excerpt;
+use cropcurve_exposure::variable::Dimension;
 use cropcurve_exposure::{ByThreshold, TemperatureGrid, Totals};
 use cropcurve_formats::table::Table;
 use cropcurve_formats::table::names::key;
@@ -13,7 +15,7 @@ pub struct ExposureColumns {
     per_bin: bool,
     /// Bins above the last, which join it.
     hotter: Vec<usize>,
-    precipitation: Option<usize>,
+    precipitation: Option<SummedRain>,
 }
 
 /// The column of precipitation, which only a study that controls for it needs.
@@ -27,9 +29,46 @@ pub fn precipitation_column(table: &Table, needed: bool) -> Result<Option<usize>
     }
 }
 
-/// A month's or a season's precipitation. 999.9 mm can be true of one, and 9999 is a code.
-pub fn summed_precipitation(table: &Table, column: usize) -> Result<Option<f64>> {
-    table.number_unless(column, |value| !(0.0..1000.0).contains(&value))
+/// A column of a month's or a season's precipitation.
+#[derive(Clone, Copy)]
+pub struct SummedRain {
+    column: usize,
+    /// The size of the unit in its header.
+    millimetres: f64,
+}
+
+impl SummedRain {
+    pub fn new(table: &Table, column: usize) -> Self {
+        let unit = table.unit_of(column).and_then(|text| Dimension::Depth.unit(&text));
+        // A rate would take the number of days, which a table does not give; the controls do as well without.
+        let millimetres = unit.filter(|unit| unit.per_seconds.is_none()).map_or(1.0, |unit| unit.scale());
+        Self { column, millimetres }
+    }
+
+    /// In mm. 999.9 can be true of a month, and 9999 is a code.
+    pub fn read(self, table: &Table) -> Result<Option<f64>> {
+        let value = table.number_unless(self.column, |value| !(0.0..1000.0).contains(&(value * self.millimetres)))?;
+        Ok(value.map(|value| value * self.millimetres))
+    }
+}
+
+/// Says what a table without exposure has instead, where its names show that.
+fn refuse_other_measures(table: &Table) -> Result<()> {
+    let named =
+        |starts: &[&str]| table.names().iter().find(|name| starts.iter().any(|start| key(name).starts_with(start)));
+    let (name, what) = if let Some(name) = named(&["dday", "degreeday", "gdd", "edd", "kdd", "hdd", "sdd"]) {
+        (name, "degree-days")
+    } else if let Some(name) = named(&["tmax", "tmin", "tavg", "tmean", "temp"]) {
+        (name, "mean temperatures")
+    } else {
+        return Ok(());
+    };
+    Err(table.header_error(format!(
+        "has {what} (column {}), and no column `time0C` or `bin0`. A curve needs the days at each temperature: give the \
+         days at or above each degree as `time0C` to `time40C`, or those in each as `bin0` to `bin40`; or name the file \
+         as `yields`, with daily weather or grids under [weather]",
+        excerpt(name)
+    )))
 }
 
 /// The parts of a name such as `bin.5` or `time12C`.
@@ -70,6 +109,9 @@ impl ExposureColumns {
     pub fn find(table: &mut Table, needs_precipitation: bool) -> Result<Self> {
         restore_minus_signs(table);
         let per_bin = table.optional(&["time0C"])?.is_none() && table.optional(&["bin0"])?.is_some();
+        if !per_bin && table.optional(&["time0C"])?.is_none() {
+            refuse_other_measures(table)?;
+        }
         let column = |(index, time_column): (usize, String)| {
             let degrees = TemperatureGrid::threshold(index);
             let name = if per_bin { format!("bin{degrees}") } else { time_column };
@@ -81,7 +123,9 @@ impl ExposureColumns {
             parts(name).is_some_and(|parts| parts.word == "bin" && parts.degrees > last && !key(name).contains("minus"))
         };
         let hotter = (0..table.names().len()).filter(|&column| per_bin && is_hotter(&table.names()[column])).collect();
-        Ok(Self { thresholds, per_bin, hotter, precipitation: precipitation_column(table, needs_precipitation)? })
+        let precipitation =
+            precipitation_column(table, needs_precipitation)?.map(|column| SummedRain::new(table, column));
+        Ok(Self { thresholds, per_bin, hotter, precipitation })
     }
 
     pub fn records_frost(&self) -> bool {
@@ -111,7 +155,7 @@ impl ExposureColumns {
         for &column in &self.hotter {
             values[TemperatureGrid::THRESHOLDS - 1] += time(column)?;
         }
-        let precipitation = self.precipitation.map(|column| summed_precipitation(table, column)).transpose()?;
+        let precipitation = self.precipitation.map(|rain| rain.read(table)).transpose()?;
         let precipitation = precipitation.flatten().unwrap_or(f64::NAN);
         if !whole {
             return Ok(None);

@@ -14,6 +14,7 @@ use super::exposure_columns::ExposureColumns;
 use super::request::{Opened, Request, Wanted, WeatherOrder, WeatherSource};
 use crate::fields;
 use crate::inputs::Input;
+use crate::places::codes::CodeColumns;
 use crate::tally::{WeatherCounts, used_and_unneeded};
 
 /// The column with a month's length in the grids' own calendar. Without it, the calendar is the usual one.
@@ -31,13 +32,13 @@ fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weathe
     let names = [request.read_options.columns.of(&[fields::UNIT, fields::YEAR]), vec!["month", "time0C"]].concat();
     for path in paths {
         let mut table = Table::open(path, request.read_options, Header::Naming(&names))?;
-        let unit = table.field(fields::UNIT)?;
+        let unit = CodeColumns::require(&table, fields::UNIT)?;
         let year = table.field(fields::YEAR)?;
         let month = table.column(&["month"])?;
         let [days, month_days] = [table.optional(&["days"])?, table.optional(&[MONTH_DAYS])?];
         let columns = ExposureColumns::find(&mut table, request.needs_precipitation)?;
         while table.advance()? {
-            let code = table.required(unit, table.code(unit))?;
+            let code = unit.required_code(&table)?;
             let month = Month {
                 year: table.year(year)?,
                 month: table.required(month, table.whole(month, 1..=12, "a month")?)? as u8,

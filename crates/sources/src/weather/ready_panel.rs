@@ -12,10 +12,12 @@ use cropcurve_exposure::{TemperatureGrid, Totals};
 use cropcurve_formats::table::{Header, ReadOptions, Table};
 use cropcurve_formats::write::{SYNTHETIC, SYNTHETIC_COLUMN};
 
-use super::exposure_columns::{ExposureColumns, summed_precipitation};
+use super::exposure_columns::{ExposureColumns, SummedRain};
 use crate::fields;
-use crate::tally::Tally;
-use crate::yields::entries::{Entries, Extras, PlainColumns};
+use crate::yields::details::Extras;
+use crate::yields::entries::Entries;
+use crate::yields::plain::{self, PlainReader};
+use crate::yields::settings::YieldSettings;
 
 const DAYS_IN_A_YEAR: f64 = 366.0;
 
@@ -42,10 +44,22 @@ pub struct WeatherNeeds {
     pub monthly: Monthly,
 }
 
-pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, read_options: &ReadOptions) -> Result<ReadyPanel> {
-    let fields = read_options.columns.of(&[fields::UNIT, fields::YEAR, fields::YIELD, fields::PREC]);
-    let mut table = Table::open(path, read_options, Header::Naming(&[fields, vec!["time0C", "bin0"]].concat()))?;
-    let columns = PlainColumns::find(&table, extras)?;
+pub fn read(
+    path: &Path,
+    settings: &YieldSettings,
+    extras: &Extras,
+    needs: WeatherNeeds,
+    read_options: &ReadOptions,
+) -> Result<ReadyPanel> {
+    let mut header = plain::header(&read_options.columns, settings);
+    header.extend(read_options.columns.of(&[fields::PREC]));
+    header.extend(["time0C", "bin0"]);
+    let mut table = Table::open(path, read_options, Header::Naming(&header))?;
+    // Each row has one season's weather, so the years cannot be in columns.
+    table.field(fields::YEAR)?;
+    let mut entries = Entries::new(&[path.to_owned()], settings, &extras.covariates);
+    let mut reader = PlainReader::new(settings, extras);
+    let mut plain = reader.begin(&table, 0, &mut entries)?;
     let exposure = ExposureColumns::find(&mut table, needs.precipitation)?;
     if !exposure.records_frost() {
         let coldest = TemperatureGrid::COLDEST;
@@ -61,28 +75,27 @@ pub fn read(path: &Path, extras: &Extras, needs: WeatherNeeds, read_options: &Re
         }
     }
     months.sort_unstable();
+    let monthly_rain: Vec<_> = months.iter().map(|&(column, _)| SummedRain::new(&table, column)).collect();
     let mark = table.optional(&[SYNTHETIC_COLUMN])?;
-    let mut rows = Vec::new();
     let mut weather = Vec::new();
     let mut synthetic = false;
+    if !table.peek()? {
+        return Err(table.empty());
+    }
     while table.advance()? {
-        rows.push(columns.entry(&table, 0)?);
-        let by_month = months
-            .iter()
-            .map(|&(column, _)| summed_precipitation(&table, column))
-            .collect::<Result<Option<Vec<f64>>>>()?;
+        if !reader.add_row(&table, &mut plain, &mut entries)? {
+            continue;
+        }
+        let by_month = monthly_rain.iter().map(|rain| rain.read(&table)).collect::<Result<Option<Vec<f64>>>>()?;
         let season = exposure.totals(&table, DAYS_IN_A_YEAR)?.zip(by_month);
         weather.push(
             season.map(|(totals, monthly_precipitation)| SeasonWeather { monthly_precipitation, ..totals.into() }),
         );
         synthetic |= mark.is_some_and(|column| table.text(column) == SYNTHETIC);
     }
-    if rows.is_empty() {
-        return Err(table.empty());
-    }
-    let files = vec![path.to_owned()];
-    let covariates = extras.covariates.clone();
-    let entries = Entries { rows, files, tally: Tally::default(), coding: columns.coding, renames: false, covariates };
+    plain.finish(&table, settings)?;
+    reader.finish(&mut entries, read_options)?;
+    entries.date_harvests(None, read_options);
     let months = months.into_iter().map(|(_, month)| month).collect();
     Ok(ReadyPanel {
         seasons: seasons(&entries, weather, needs),
@@ -122,8 +135,14 @@ pub mod tests {
 
     pub fn totals(text: impl AsRef<[u8]>) -> Result<Option<Totals>> {
         let needs = WeatherNeeds { precipitation: true, monthly: Monthly::Nothing };
-        let Seasons { index, store, .. } =
-            read(&file("panel.csv", text).1, &Extras::default(), needs, &ReadOptions::default())?.seasons;
+        let Seasons { index, store, .. } = read(
+            &file("panel.csv", text).1,
+            &YieldSettings::default(),
+            &Extras::default(),
+            needs,
+            &ReadOptions::default(),
+        )?
+        .seasons;
         Ok(index.first().and_then(|key| key.row).map(|row| store.get(row).totals))
     }
 

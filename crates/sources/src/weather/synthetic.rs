@@ -154,14 +154,9 @@ impl Synthetic {
                 - 0.2 * time * time
                 - 0.3 * (rain - 1.0).powi(2);
             let noise = shared * shocks[state as usize - 1][year] + OWN_SHOCK * normal(&mut own);
-            Some(Entry {
-                code: Some(code.clone()),
-                year: harvest_year,
-                value: Ok((controls + heat + noise).exp()),
-                area: Some(f64::from(5000 * (1 + number % 7))),
-                details: None,
-                origin: Origin { file: 0, position: Position::Names },
-            })
+            let origin = Origin { file: 0, position: Position::Names };
+            let entry = Entry::new(Some(code.clone()), harvest_year, Ok((controls + heat + noise).exp()), origin);
+            Some(Entry { area: Some(f64::from(5000 * (1 + number % 7))), ..entry })
         });
         Entries::of_counties(rows.collect(), Path::new("the synthetic panel"), Tally::default())
     }

@@ -7,11 +7,16 @@ use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::table::{Header, ReadOptions, Table};
 
-use super::entries::{Coding, DetailColumns, Entries, Entry, Extras, PlainColumns, sort, sort_unique};
+use super::details::{DetailColumns, Extras};
+use super::entries::{Entries, Entry};
+use super::filter::Selector;
 use super::nass;
+use super::plain::{PlainReader, header};
+use super::repeats::{Repeats, join_areas};
+use super::settings::YieldSettings;
 use crate::places::fips;
-use crate::tally::{Reason, Tally};
-use crate::{fields, plausible};
+use crate::plausible;
+use crate::tally::Reason;
 
 /// All that some files hold, from which each crop or variant picks its series.
 pub struct YieldFiles {
@@ -38,51 +43,65 @@ impl Spelling {
 }
 
 impl YieldFiles {
-    pub fn read(files: &[PathBuf], extras: &Extras, read_options: &ReadOptions) -> Result<Self> {
-        let header =
-            [read_options.columns.of(&[fields::UNIT, fields::YEAR, fields::YIELD, fields::AREA]), nass::HEADER.into()]
-                .concat();
-        let plain = Entries {
-            rows: Vec::new(),
-            files: files.to_vec(),
-            tally: Tally::default(),
-            coding: Coding::Fips,
-            renames: true,
-            covariates: extras.covariates.clone(),
-        };
+    pub fn read(
+        files: &[PathBuf],
+        settings: &YieldSettings,
+        extras: &Extras,
+        read_options: &ReadOptions,
+    ) -> Result<Self> {
+        let header = header(&read_options.columns, settings);
+        let plain = Entries { renames: true, ..Entries::new(files, settings, &extras.covariates) };
         let mut found = Self { plain, series: BTreeMap::new() };
+        let mut reader = PlainReader::new(settings, extras);
         for (file, path) in files.iter().enumerate() {
             let mut table = Table::open(path, read_options, Header::Naming(&header))?;
-            let rows = if nass::Columns::fit(&table)? {
-                found.read_nass(&mut table, file, extras)?
+            if !nass::Columns::fit(&table)? {
+                found.read_plain(&mut table, file, &mut reader)?;
+            } else if settings.logged || settings.area_rows.is_some() {
+                let problem = "is one of NASS's tables, whose yields are no logs and whose areas are found by their series; \
+                           remove the crop's `logged` or `area_where`";
+                return Err(Error::in_file(path, problem));
             } else {
-                found.read_plain(&mut table, file, extras)?
-            };
-            if rows == 0 {
-                return Err(table.empty());
+                found.read_nass(&mut table, file, extras, reader.selector())?;
             }
         }
+        reader.finish(&mut found.plain, read_options)?;
         Ok(found)
     }
 
-    fn read_plain(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
-        let columns = PlainColumns::find(table, extras)?;
-        let before = self.plain.rows.len();
-        self.plain.coding = self.plain.coding.min(columns.coding);
-        while table.advance()? {
-            self.plain.rows.push(columns.entry(table, file)?);
+    fn read_plain(&mut self, table: &mut Table, file: usize, reader: &mut PlainReader) -> Result<()> {
+        let mut plain = reader.begin(table, file, &mut self.plain)?;
+        if !table.peek()? {
+            return Err(table.empty());
         }
-        Ok(self.plain.rows.len() - before)
+        while table.advance()? {
+            reader.add_row(table, &mut plain, &mut self.plain)?;
+        }
+        plain.finish(table, &self.plain.settings)
     }
 
-    fn read_nass(&mut self, table: &mut Table, file: usize, extras: &Extras) -> Result<usize> {
+    fn read_nass(
+        &mut self,
+        table: &mut Table,
+        file: usize,
+        extras: &Extras,
+        mut selector: Option<&mut Selector>,
+    ) -> Result<()> {
         let columns = nass::Columns::find(table)?;
         // A file of areas alone need not have the covariates.
         let mut details = None;
         let mut spellings: HashMap<String, Spelling> = HashMap::new();
-        let mut rows = 0;
+        if let Some(selector) = &mut selector {
+            selector.begin(table)?;
+        }
+        if !table.peek()? {
+            return Err(table.empty());
+        }
         while table.advance()? {
-            rows += 1;
+            if selector.as_mut().is_some_and(|selector| !selector.chooses(table)) {
+                self.plain.tally.add(Reason::OtherSeries, 1);
+                continue;
+            }
             if let Some(reason) = columns.exclusion(table)? {
                 self.plain.tally.add(reason, 1);
                 continue;
@@ -107,34 +126,37 @@ impl YieldFiles {
         for spelling in spellings.into_values() {
             self.series.entry(spelling.series).or_default().extend(spelling.rows);
         }
-        Ok(rows)
+        Ok(())
     }
 
     /// A crop's rows. Where the files hold several yield series, `item` picks one.
-    pub fn select(&self, item: Option<&str>) -> Result<Entries> {
+    pub fn select(&self, item: Option<&str>, read_options: &ReadOptions) -> Result<Entries> {
         let mut entries = self.plain.clone();
         let files = &self.plain.files;
         if !entries.rows.is_empty() && self.series.is_empty() {
+            if let Some(item) = item {
+                let warning = format!(
+                    "is not one of NASS's tables, so `item = {}` changed nothing; choose a crop's rows with its `where`, or its \
+         column with its own `columns`",
+                    excerpt(item)
+                );
+                read_options.warn(&files[0], warning);
+            }
             return Ok(entries);
         }
         let name = self.yield_series(item).map_err(|problem| Error::in_file(&files[0], problem))?;
         let area_name = format!("{} - ACRES HARVESTED", nass::commodity(&name));
         let yields = &self.series[&name];
         let mut areas = self.series.get(&area_name).cloned().unwrap_or_default();
-        sort_unique(&mut areas, files, &fips::nouns().unit)?;
+        let header = header(&read_options.columns, &self.plain.settings);
+        Repeats { files, header: &header, read_options, key: "where", noun: &fips::nouns().unit }
+            .sort_unique(&mut areas)?;
 
         for area in &areas {
             plausible::harvest(None, area.value.ok()).map_err(|problem| area.origin.error(files, problem))?;
         }
         let mut joined = yields.clone();
-        let mut left = areas.iter().peekable();
-        sort(&mut joined);
-        for entry in &mut joined {
-            plausible::harvest(entry.value.ok(), None).map_err(|problem| entry.origin.error(files, problem))?;
-            while left.next_if(|area| area.key() < entry.key()).is_some() {}
-            let area = left.peek().filter(|area| area.key() == entry.key());
-            entry.area = area.and_then(|area| area.value.ok());
-        }
+        join_areas(&mut joined, &areas);
         entries.rows.append(&mut joined);
         let all: usize = self.series.values().map(Vec::len).sum();
         entries.tally.add(Reason::AreaRow, areas.len() as u64);
@@ -199,7 +221,12 @@ SURVEY,2001,YEAR,COUNTY,01,001,RICE - ACRES PLANTED,TOTAL,5
     pub fn load(content: impl AsRef<[u8]>, item: Option<&str>) -> Result<Harvests> {
         let (_folder, path) = file("yields.csv", content);
         let read_options = ReadOptions::default();
-        Harvests::new(YieldFiles::read(&[path], &Extras::default(), &read_options)?.select(item)?, None, &read_options)
+        Harvests::new(
+            YieldFiles::read(&[path], &YieldSettings::default(), &Extras::default(), &read_options)?
+                .select(item, &read_options)?,
+            None,
+            &read_options,
+        )
     }
 
     #[test]

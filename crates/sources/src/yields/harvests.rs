@@ -7,13 +7,15 @@ use cropcurve_base::{Error, Result};
 use cropcurve_exposure::place::{Code, Nouns, Places};
 use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::table::ReadOptions;
-use cropcurve_formats::table::columns::ColumnNames;
 use cropcurve_formats::table::number::{is_missing_word, read};
 
-use super::entries::{Coding, Entries, Entry, sort_unique};
+use super::entries::{Coding, Entries, Entry};
+use super::plain;
+use super::repeats::Repeats;
 use crate::fields;
 use crate::places::fips;
 use crate::places::gazetteer::Gazetteer;
+use crate::plausible;
 use crate::tally::{Reason, Tally};
 
 /// Codes that are not FIPS codes are taken for slips while they are at most one in this many.
@@ -81,10 +83,26 @@ fn noun(column: Option<&str>, otherwise: &str) -> String {
     if words.is_empty() { otherwise.to_owned() } else { words.join(" ") }
 }
 
-pub fn nouns(is_fips: bool, names: &ColumnNames) -> Nouns {
+/// The study's own names of columns come before a crop's, since they are the words for all its crops.
+fn nouns(is_fips: bool, entries: &Entries, read_options: &ReadOptions) -> Nouns {
+    let names = entries.settings.columns.overridden_by(&read_options.columns);
     let us = fips::nouns();
     let unit = if is_fips { us.unit } else { noun(names.own(fields::UNIT), "place") };
     Nouns { unit, group: names.own(fields::GROUP).map_or(us.group, |name| noun(Some(name), "group")) }
+}
+
+/// Refuses a place and year that come twice, and then a figure that cannot be true. In that order, a long table whose
+/// series were not told apart is refused as that.
+fn sort_and_check(entries: &mut Entries, noun: &str, read_options: &ReadOptions) -> Result<()> {
+    let as_read = read_options.with_columns(read_options.columns.overridden_by(&entries.settings.columns));
+    let header = plain::header(&as_read.columns, &entries.settings);
+    let repeats = Repeats { files: &entries.files, header: &header, read_options: &as_read, key: "where", noun };
+    repeats.sort_unique(&mut entries.rows)?;
+    for row in &entries.rows {
+        plausible::harvest(row.value.ok(), row.area)
+            .map_err(|objection| row.origin.error(&entries.files, objection))?;
+    }
+    Ok(())
 }
 
 /// The group that the `rows` of one place give, which must be the same in all.
@@ -113,8 +131,8 @@ fn places(
     gazetteer: Option<&Gazetteer>,
     read_options: &ReadOptions,
 ) -> Result<Places> {
-    let mut nouns = nouns(is_fips, &read_options.columns);
-    let named = read_options.columns.own(fields::GROUP);
+    let mut nouns = nouns(is_fips, entries, read_options);
+    let named = entries.settings.columns.own(fields::GROUP).or(read_options.columns.own(fields::GROUP));
     let mut members = BTreeMap::new();
     let mut has_groups = false;
     let mut first_without_group = None;
@@ -168,7 +186,8 @@ impl Harvests {
                 row.code = if entries.renames { county.as_ref().map(fips::canonical) } else { county };
             }
         }
-        sort_unique(&mut entries.rows, &entries.files, &nouns(is_fips, &read_options.columns).unit)?;
+        let noun = nouns(is_fips, &entries, read_options).unit;
+        sort_and_check(&mut entries, &noun, read_options)?;
         let mut tally = std::mem::take(&mut entries.tally);
         entries.rows.retain(|row| {
             let reason = match (&row.code, row.value) {
@@ -206,7 +225,7 @@ impl Harvests {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::yields::entries::Extras;
+    use crate::yields::details::Extras;
     use crate::yields::files::YieldFiles;
     use cropcurve_formats::table::Field;
     use cropcurve_testing::{assert_refused, file};
@@ -225,7 +244,8 @@ pub mod tests {
         let (_folder, path) = file("yields.csv", format!("{header},year,yield\n{body}"));
         let columns = names.iter().map(|&(field, name)| (field, name.to_owned())).collect();
         let read_options = ReadOptions { columns, ..ReadOptions::default() };
-        let entries = YieldFiles::read(&[path], &Extras::default(), &read_options)?.select(None)?;
+        let entries = YieldFiles::read(&[path], &Default::default(), &Extras::default(), &read_options)?
+            .select(None, &read_options)?;
         let Harvests { places, .. } = Harvests::new(entries, None, &read_options)?;
         let pairs = (0..).zip(places.codes()).map(|(unit, code)| format!(" {code}:{}", places.group_code(unit)));
         Ok(format!("{}/{}{}", places.nouns.unit, places.nouns.group, pairs.collect::<String>()))

@@ -4,7 +4,8 @@ use cropcurve_base::Result;
 use cropcurve_formats::table::Table;
 use cropcurve_formats::table::number::Decimal;
 
-use super::entries::{Entry, Origin, value};
+use super::entries::{Entry, Origin};
+use super::figures::value;
 use crate::fields;
 use crate::places::fips;
 use crate::tally::Reason;
@@ -136,13 +137,8 @@ impl Columns {
         let state = table.whole(self.state, 1..=99, "a state code")?;
         let county = table.whole(self.county, 0..=999, "a county code")?;
         let code = state.zip(county).map(|(state, county)| fips::county(state.cast_unsigned(), county.cast_unsigned()));
-        Ok(Entry {
-            code: code.as_ref().filter(|code| !fips::is_total(code)).map(fips::canonical),
-            details: None,
-            year: table.year(self.year)?,
-            value: value(table, self.value)?,
-            area: None,
-            origin: Origin { file, position: table.position() },
-        })
+        let code = code.as_ref().filter(|code| !fips::is_total(code)).map(fips::canonical);
+        let origin = Origin { file, position: table.position() };
+        Ok(Entry::new(code, table.year(self.year)?, value(table, self.value)?, origin))
     }
 }

@@ -6,12 +6,12 @@ use cropcurve_page::exhibit::{Entry, Exhibit, entries, or_undefined};
 use cropcurve_page::page::{Finding, Section};
 use cropcurve_page::words::{capitalised, count, fixed, list, plural, signed};
 
-use crate::config::{Correction, StudyConfig, Weights, YearEffects};
+use crate::config::{ConleyYears, Correction, StudyConfig, Weights, YearEffects};
 use crate::report::study::context::{Context, ink};
 use crate::report::study::crop::{ALL_YEARS, Crop};
 use crate::report::study::curve::Curve;
 use crate::report::study::curve_marks::{effects, ground, temperatures, truth};
-use crate::study::fit::estimator::{BREAKS, Estimator, GROWTH_STARTS};
+use crate::study::fit::estimator::Estimator;
 use crate::study::fit::thresholds::COOLEST_CANDIDATE;
 use crate::study::verdicts::HeatVerdict;
 
@@ -53,14 +53,23 @@ pub fn finding(context: &Context, crop: &Crop) -> Finding {
 fn piecewise_sentence(context: &Context, crop: &Crop) -> String {
     let all = &crop.piecewise[ALL_YEARS];
     let [_, above] = all.slopes;
-    let edge = if [*BREAKS.start(), *BREAKS.end()].contains(&all.break_at) { ", the edge of its search" } else { "" };
+    let piecewise = context.config.piecewise;
+    let breaks = piecewise.breaks();
+    let (placed, allowing) = match piecewise.fixed_break {
+        Some(at) => (format!("has its break set at {at} °C"), ""),
+        None => {
+            let edge =
+                if [*breaks.start(), *breaks.end()].contains(&all.break_at) { ", the edge of its search" } else { "" };
+            (format!("puts its break at {} °C{edge}", all.break_at), ", allowing for the search")
+        }
+    };
     let interval = match all.heat_slope_interval.map(|ends| ends.map(|end| signed(100.0 * end, 2))) {
-        Some([lower, upper]) => format!("{} interval, allowing for the search: {lower}% to {upper}%", context.level),
+        Some([lower, upper]) => format!("{} interval{allowing}: {lower}% to {upper}%", context.level),
         None => "no interval".to_owned(),
     };
     format!(
-        "The piecewise fit puts its break at {} °C{edge}; above that its slope is {}% of yield per degree-day ({interval}).",
-        all.break_at,
+        "The piecewise fit {placed}; above that{} its slope is {}% of yield per degree-day ({interval}).",
+        piecewise.cap.map_or_else(String::new, |cap| format!(", and up to {cap} °C,")),
         signed(100.0 * above, 2)
     )
 }
@@ -123,9 +132,12 @@ fn figure(context: &Context, crop: &Crop) -> Figure {
         Plot::new(title, temperatures().with_ticks(5), y.clone(), marks.concat())
     };
     let caption = format!(
-        "{}, {}: each estimator with its own bands, on one scale. The piecewise line is flat up to {GROWTH_STARTS} °C by \
+        "{}, {}: each estimator with its own bands, on one scale. The piecewise line is flat up to {} °C{} by \
          construction, and its band takes the break as known.",
-        crop.name, crop.overview.years
+        crop.name,
+        crop.overview.years,
+        context.config.piecewise.from,
+        context.config.piecewise.cap.map_or_else(String::new, |cap| format!(" and from {cap} °C"))
     );
     Figure::new(format!("other_curves_{}", crop.stem), caption, 3, curves.iter().map(plot).collect())
 }
@@ -168,7 +180,10 @@ fn with_errors(estimate: f64, std_error: Option<f64>, conley_error: Option<f64>,
 fn errors_are(context: &Context) -> String {
     let clustered = format!("standard errors ({})", context.clustering());
     match context.config.inference.conley_km {
-        Some(km) => format!("{clustered} and, in square brackets, Conley's within {km} km"),
+        Some(km) => {
+            let years = if context.config.inference.conley_years == ConleyYears::All { " over all years" } else { "" };
+            format!("{clustered} and, in square brackets, Conley's within {km} km{years}")
+        }
         None => clustered,
     }
 }
@@ -198,15 +213,25 @@ fn steps_exhibit(context: &Context) -> Exhibit {
 }
 
 fn piecewise_exhibit(context: &Context) -> Exhibit {
+    let piecewise = context.config.piecewise;
+    let level = &context.level;
+    let advice = match piecewise.fixed_break {
+        Some(_) => format!(
+            "The last column is the {level} interval of the slope above the break, which allows for shocks that places share \
+         within a year too."
+        ),
+        None => format!(
+            "They take the break as known, and so are too small. Quote the last column: the {level} interval of the slope \
+         above the break, which allows for the search."
+        ),
+    };
     let caption = format!(
-        "The piecewise-linear curve: change in log yield per degree-day, with {}. They take the break as \
-         known, and so are too small. Quote the last column: the {} interval of the slope above the break, which allows \
-         for the search.",
-        errors_are(context),
-        context.level
+        "The piecewise-linear curve: change in log yield per degree-day, with {}. {advice}",
+        errors_are(context)
     );
-    let header =
-        ["Crop", "Period", "Break (°C)", &format!("{GROWTH_STARTS} °C to the break"), "Above it", "Its interval"];
+    let below = format!("{} °C to the break", piecewise.from);
+    let above = piecewise.cap.map_or_else(|| "Above it".to_owned(), |cap| format!("From it to {cap} °C"));
+    let header = ["Crop", "Period", "Break (°C)", &below, &above, "Its interval"];
     Exhibit::new("piecewise", caption, 2, header).with(context.period_rows(|crop, period| {
         let row = &crop.piecewise[period];
         let [below, above] =

@@ -67,7 +67,7 @@ pub struct StataFile<R> {
 pub struct Row<'a> {
     path: &'a Path,
     record: LazyRecord<'a>,
-    /// From 1.
+    /// The row's number in its file, from 1.
     pub number: u64,
 }
 

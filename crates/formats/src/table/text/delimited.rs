@@ -8,7 +8,7 @@ use cropcurve_base::{Error, Result, limits};
 use csv::{ByteRecord, Reader};
 
 use super::layout::{self, HEAD_ROWS, Header, Layout};
-use super::spaces::Tabbed;
+use super::tabbed::{self, Tabbed};
 use crate::table::{Position, Records};
 use crate::text::Text;
 use crate::unpack::{Stream, unreadable};
@@ -21,14 +21,14 @@ type Whole = Chain<Cursor<Vec<u8>>, Text<Stream>>;
 
 enum Source {
     Plain(Whole),
-    Spaced(Tabbed<Whole>),
+    Rewritten(Tabbed<Whole>),
 }
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Plain(text) => text.read(buffer),
-            Self::Spaced(text) => text.read(buffer),
+            Self::Rewritten(text) => text.read(buffer),
         }
     }
 }
@@ -64,7 +64,14 @@ impl Delimited {
             return Err(Error::in_file(path, "is empty; export or download it again"));
         }
         let whole_lines = &head[..memchr::memrchr(b'\n', &head).map_or(0, |end| end + 1)];
-        let Some((separator, mut layout)) = Layout::find(whole_lines, header) else {
+        let is_eurostat = tabbed::is_eurostat(whole_lines);
+        let found = if is_eurostat {
+            let lines = whole_lines.split_inclusive(|&byte| byte == b'\n');
+            Layout::find(&lines.flat_map(tabbed::from_eurostat).collect::<Vec<u8>>(), header)
+        } else {
+            Layout::find(whole_lines, header)
+        };
+        let Some((separator, mut layout)) = found else {
             let cure = match header {
                 Header::Naming(_) => "name its columns under [columns], and separate them",
                 Header::FirstWideRow | Header::AboveNumbers => "separate the columns",
@@ -88,8 +95,10 @@ impl Delimited {
         };
         layout.format = format!("text in {encoding}, separated by {between}");
         let whole = Cursor::new(head).chain(text);
-        let (source, separator) = if separator == b' ' {
-            (Source::Spaced(Tabbed::new(whole)), b'\t')
+        let (source, separator) = if is_eurostat {
+            (Source::Rewritten(Tabbed::new(whole, tabbed::from_eurostat)), b'\t')
+        } else if separator == b' ' {
+            (Source::Rewritten(Tabbed::new(whole, tabbed::from_spaces)), b'\t')
         } else {
             (Source::Plain(whole), separator)
         };
@@ -119,7 +128,7 @@ impl Records for Delimited {
     fn may_be_cut(&self) -> bool {
         let whole = match self.reader.get_ref() {
             Source::Plain(whole) => whole,
-            Source::Spaced(tabbed) => tabbed.inner(),
+            Source::Rewritten(tabbed) => tabbed.inner(),
         };
         let (_head, rest) = whole.get_ref();
         rest.unterminated()

@@ -6,9 +6,10 @@ use std::io::Read;
 use csv::{ByteRecord, Reader, ReaderBuilder, Terminator};
 
 use super::marks::Evidence;
-use super::spaces::Tabbed;
+use super::tabbed::{Tabbed, from_spaces};
 use crate::table::names::{key, split_unit, tidy};
 use crate::table::number::{self, Decimal};
+use crate::table::{date, flags};
 
 /// In order of preference: a comma inside a number is likelier than a tab or a semicolon.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
@@ -102,7 +103,8 @@ pub fn starts_with_units(body: &[ByteRecord]) -> bool {
     let [first, second, ..] = body else { return false };
     let is_above_number =
         |(above, below): (&[u8], &[u8])| !number::is_missing_word(&tidy(above)) && number::is_number(&tidy(below));
-    let is_value = |cell: &str| number::is_number(cell) || crate::table::date::is_date(cell);
+    let is_value =
+        |cell: &str| number::is_number(flags::unflagged(cell)) || flags::is_sign(cell) || date::is_date(cell);
     first.len() + 1 >= second.len()
         && first.len() > 1
         && count(first, is_value) == 0
@@ -140,10 +142,11 @@ impl Layout {
         let is_doubtful = best.as_ref().is_none_or(|best| !best.cuts_last_row() || best.separator == b',');
         let mut tabbed = Vec::new();
         if head.contains(&b' ') && is_doubtful {
-            Tabbed::new(head).read_to_end(&mut tabbed).ok()?;
+            Tabbed::new(head, from_spaces).read_to_end(&mut tabbed).ok()?;
             let is_better = |spaced: &Attempt| {
                 spaced.cuts_last_row()
                     && spaced.header_row().len() > 1
+                    && !spaced.header_row().iter().any(|name| name.ends_with(b","))
                     && best.as_ref().is_none_or(|best| spaced.header.score > best.header.score)
             };
             match Attempt::new(&tabbed, b'\t', header).filter(is_better) {

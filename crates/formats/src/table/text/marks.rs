@@ -2,6 +2,7 @@
 
 use csv::ByteRecord;
 
+use crate::table::flags;
 use crate::table::names::tidy;
 use crate::table::number::{self, Decimal};
 
@@ -43,7 +44,7 @@ impl Evidence {
         for (index, row) in rows.enumerate() {
             found.columns.resize(found.columns.len().max(row.len()), Counts::default());
             for (cell, column) in row.iter().zip(&mut found.columns) {
-                let Some((mark, proves)) = number::evidence(&tidy(cell)) else { continue };
+                let Some((mark, proves)) = number::evidence(flags::unflagged(&tidy(cell))) else { continue };
                 for counts in [column, &mut found.file] {
                     let by_mark = if proves { &mut counts.proving } else { &mut counts.doubtful };
                     by_mark[mark as usize] += 1;

@@ -3,4 +3,4 @@
 pub mod delimited;
 pub mod layout;
 mod marks;
-mod spaces;
+mod tabbed;

@@ -11,6 +11,7 @@ use csv::ByteRecord;
 
 use super::spelling;
 use crate::table::number::Decimal;
+use crate::table::options::Setting;
 use crate::table::text::delimited::no_header;
 use crate::table::text::layout::{HEAD_ROWS, Header, Layout, Located, starts_with_units};
 use crate::table::{Position, ReadOptions, Records};
@@ -115,6 +116,7 @@ pub fn open(
 ) -> Result<(Box<dyn Records>, Layout)> {
     let mut sheets = guarded(path, || sheets(bytes, mark).map_err(|error| damaged(path, error)))?;
     if let Some(wanted) = &read_options.sheet {
+        read_options.mark_used(Setting::Sheet);
         if sheets.iter().any(|(name, _)| name.eq_ignore_ascii_case(wanted)) {
             sheets.retain(|(name, _)| name.eq_ignore_ascii_case(wanted));
         } else {

@@ -6,6 +6,9 @@ use std::path::Path;
 
 use cropcurve_base::{Error, Result, limits, parallel};
 use csv::ByteRecord;
+use jiff::Timestamp;
+use jiff::fmt::temporal::DateTimeParser;
+use jiff::tz::TimeZone;
 use polars_arrow::array::{Array, BinaryViewArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType, Field, TimeUnit};
 use polars_arrow::types::NativeType;
@@ -20,6 +23,8 @@ use crate::unpack::{damaged, guarded};
 
 /// How the name begins under which pandas stores row labels that have none.
 const PANDAS_INDEX: &str = "__index_level_";
+
+const DAY_SECONDS: f64 = 86_400.0;
 
 /// A column of one row group.
 enum Cells {
@@ -76,8 +81,28 @@ fn dates(array: &dyn Array, per_day: f64) -> PolarsResult<Vec<String>> {
         ArrowDataType::Date32 => cast_default(array, &ArrowDataType::Int32)?,
         _ => array.to_boxed(),
     };
-    let spelled = |time: Option<i64>| time.map_or_else(String::new, |time| spelling::date(1970, time as f64 / per_day));
-    Ok(values(&*times, ArrowDataType::Int64)?.into_iter().map(spelled).collect())
+    let zone = match array.dtype() {
+        ArrowDataType::Timestamp(_, Some(name)) => Some(time_zone(name)?),
+        _ => None,
+    };
+    // A time with a zone is stored in UTC, where midnight east of Greenwich is still the day before.
+    let spelled = |time: i64| {
+        let days = time as f64 / per_day;
+        let instant = Timestamp::from_second((days * DAY_SECONDS).round() as i64);
+        match (&zone, instant) {
+            (Some(zone), Ok(instant)) => zone.to_datetime(instant).date().to_string(),
+            _ => spelling::date(1970, days),
+        }
+    };
+    Ok(values(&*times, ArrowDataType::Int64)?.into_iter().map(|time| time.map_or_else(String::new, spelled)).collect())
+}
+
+/// A zone such as `Europe/Paris` or `+05:30`.
+fn time_zone(name: &str) -> PolarsResult<TimeZone> {
+    // pandas writes the library's name before a zone that dateutil made.
+    let name = name.strip_prefix("dateutil/").unwrap_or(name).trim_start_matches("/usr/share/zoneinfo/");
+    let unknown = |_| PolarsError::ComputeError(format!("the time zone {name:?} is unknown; save plain dates").into());
+    DateTimeParser::new().parse_time_zone(name).map_err(unknown)
 }
 
 impl Cells {
@@ -233,6 +258,24 @@ impl Records for Rows {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_time_with_a_zone_has_that_zone_s_date() {
+        // This is 22:00 UTC on 31 May 2005, which is midnight in Paris.
+        let date_in = |zone: Option<&str>| {
+            let dtype = ArrowDataType::Timestamp(TimeUnit::Microsecond, zone.map(Into::into));
+            dates(&PrimitiveArray::from_slice([1_117_576_800_000_000_i64]).to(dtype), 864e8).map(|dates| dates.concat())
+        };
+        for zone in ["Europe/Paris", "+05:30", "Australia/Sydney"] {
+            assert_eq!(date_in(Some(zone)).unwrap(), "2005-06-01");
+        }
+        for zone in [None, Some("UTC"), Some("America/Chicago")] {
+            assert_eq!(date_in(zone).unwrap(), "2005-05-31");
+        }
+        assert!(date_in(Some("Mars/Olympus")).is_err());
+    }
 
     proptest! {
         #![proptest_config(cropcurve_fpls::seeded!(2000))]

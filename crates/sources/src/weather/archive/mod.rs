@@ -22,7 +22,8 @@ use crate::inputs::{Input, Role};
 use crate::places::fips;
 use crate::plausible;
 use crate::tally::{Reason, Tally, WeatherCounts, used_and_unneeded};
-use crate::yields::entries::{Details, Entries, Entry, Origin};
+use crate::yields::details::Details;
+use crate::yields::entries::{Entries, Entry, Origin};
 
 pub use members::{file_of, open_zip};
 
@@ -85,7 +86,7 @@ pub fn read_yields(archive: &Path, crop: &str) -> Result<Entries> {
             let year = row.whole(year, 0..=limits::LAST_YEAR, "year")?;
             let value = value.ok_or(Reason::MissingYield);
             let origin = Origin { file: 0, position: Position::Row(row.number) };
-            let entry = Entry { code, year, value, area, details: None, origin };
+            let entry = Entry { area, ..Entry::new(code, year, value, origin) };
             by_name.entry(row.name(name)?).or_default().push(entry);
         }
 

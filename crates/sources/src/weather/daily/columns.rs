@@ -12,6 +12,7 @@ use cropcurve_formats::table::{Field, Header, ReadOptions, Table};
 use super::dates::{self, Conventions, DateColumns};
 use super::units::{Extremes, Units};
 use crate::fields;
+use crate::places::codes::CodeColumns;
 use crate::weather::exposure_columns::precipitation_column;
 use crate::weather::request::Request;
 
@@ -59,24 +60,12 @@ impl<'a> DayFile<'a> {
         Table::open(self.path, read_options, Header::Naming(&names))
     }
 
-    /// The same settings, for a second look at the file that is to leave no trace.
-    pub fn quietly(&self) -> ReadOptions {
-        let ReadOptions { decimal, dates, sheet, columns, .. } = self.request.read_options;
-        ReadOptions {
-            decimal: *decimal,
-            dates: *dates,
-            sheet: sheet.clone(),
-            columns: columns.clone(),
-            ..ReadOptions::default()
+    /// The columns of codes, or an error that says how to do without one.
+    pub fn code_columns(&self, table: &Table) -> Result<CodeColumns> {
+        if let Some(columns) = CodeColumns::find(table, self.subject)? {
+            return Ok(columns);
         }
-    }
-
-    /// The column of codes, or an error that says how to do without one.
-    pub fn code_column(&self, table: &Table) -> Result<usize> {
-        if let Some(column) = table.optional_field(self.subject)? {
-            return Ok(column);
-        }
-        if self.subject != fields::UNIT {
+        if self.subject != fields::UNIT || table.read_options.columns.all_own(fields::UNIT).len() > 1 {
             return Err(table.lacks_field(self.subject));
         }
         let has = |name: &&str| table.optional(&[name]).is_ok_and(|column| column.is_some());
@@ -110,12 +99,14 @@ impl<'a> DayFile<'a> {
 
     pub fn date(&self, table: &Table, columns: &Columns, known: &mut Conventions) -> Result<Date> {
         let mut quiet = None;
-        columns.dates.read(table, self.request.schedule.years, known, || self.open(quiet.insert(self.quietly())))
+        columns.dates.read(table, self.request.schedule.years, known, || {
+            self.open(quiet.insert(self.request.read_options.quiet()))
+        })
     }
 
     /// Every day's extremes, as far as the file can be read.
     fn extremes(&self, columns: &Columns) -> Vec<Extremes> {
-        let read_options = self.quietly();
+        let read_options = self.request.read_options.quiet();
         let mut days = Vec::new();
         let Ok(mut table) = self.open(&read_options) else { return days };
         let mut known = Conventions::stated(read_options.dates);

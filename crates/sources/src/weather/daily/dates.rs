@@ -4,6 +4,7 @@ use cropcurve_base::Result;
 use cropcurve_exposure::season::{Month, Years};
 use cropcurve_formats::table::Table;
 use cropcurve_formats::table::date::{self, Date, DateOrder, LEAST_SURE_SERIAL};
+use cropcurve_formats::table::options::Setting;
 
 use crate::fields;
 
@@ -58,6 +59,7 @@ impl Conventions {
 impl DateColumns {
     pub fn find(table: &Table) -> Result<Self> {
         if let Some(column) = table.optional_field(fields::DATE)? {
+            table.read_options.mark_used(Setting::Dates);
             return Ok(Self::Whole(column));
         }
         let year = table.optional_field(fields::YEAR)?;

@@ -14,8 +14,7 @@ use cropcurve_formats::table::{Field, Position, repeated};
 use super::columns::DayFile;
 use super::dates::Conventions;
 use super::units::{Climate, Units};
-use crate::fields;
-use crate::places::unit_code;
+use crate::places::codes::CodeColumns;
 use crate::tally::WeatherCounts;
 use crate::weather::request::Request;
 
@@ -34,6 +33,12 @@ pub struct DailyTable<'a> {
     pub used: u64,
     pub unneeded: u64,
     filled: u64,
+}
+
+/// Where a file's rows get their place or station.
+enum Subject<'a> {
+    Given(&'a Code),
+    In(CodeColumns),
 }
 
 fn is_leap_december(month: Month) -> bool {
@@ -67,7 +72,10 @@ impl<'a> DailyTable<'a> {
         let Request { read_options, schedule, .. } = file.request;
         let (_, place) = &parts[number as usize];
         let mut table = file.open(read_options)?;
-        let code_column = if place.is_some() { 0 } else { file.code_column(&table)? };
+        let subject = match place {
+            Some(place) => Subject::Given(place),
+            None => Subject::In(file.code_columns(&table)?),
+        };
         let columns = file.columns(&table, units)?;
         let mut known = Conventions::stated(read_options.dates);
         let mut climate = Climate::default();
@@ -75,10 +83,9 @@ impl<'a> DailyTable<'a> {
         let mut has_day_366 = false;
         let bar = progress::counter("daily rows read");
         while table.advance()? {
-            let code = match place {
-                Some(place) => place.clone(),
-                None if file.subject == fields::UNIT => table.required(code_column, unit_code(&table, code_column))?,
-                None => table.required(code_column, table.code(code_column))?,
+            let code = match &subject {
+                Subject::Given(place) => (*place).clone(),
+                Subject::In(columns) => columns.required_code(&table)?,
             };
             let Date { month, day } = file.date(&table, &columns, &mut known)?;
             let [tmin, tmax, precipitation] = file.readings(&table, &columns)?;
