@@ -44,7 +44,12 @@ fn add_scaled(target: &mut [f64], scale: f64, values: &[f64]) {
     let (targets, _) = target.as_chunks_mut::<LANES>();
     let (values, _) = values.as_chunks::<LANES>();
     for (target, values) in targets.iter_mut().zip(values) {
-        *target = std::array::from_fn(|lane| target[lane] + scale * values[lane]);
+        // With the sums in a copy, the compiler knows that they cannot overlap the values, and adds them all at once.
+        let mut sums = *target;
+        for lane in 0..LANES {
+            sums[lane] += scale * values[lane];
+        }
+        *target = sums;
     }
 }
 

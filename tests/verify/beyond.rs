@@ -196,8 +196,9 @@ fn agreste_s_own_file_gives_the_slopes_of_its_tidied_rows() {
 #[ignore = "needs the real data"]
 fn a_fixed_break_with_a_cap_and_fixest_s_conley_errors_give_the_reference() {
     let scratch = Scratch::new();
-    let keys = "[piecewise]\nbreak = 29\ncap = 36\n[inference]\nconley_km = 1000\nconley_years = 'all'\ndraws = 20\n";
-    let config = stations(&[("months = [3, 8]", "months = [3, 9]")]) + keys;
+    let conley = "conley_km = 1000\nconley_years = 'all'";
+    let config =
+        stations(&[("months = [3, 8]", "months = [3, 9]"), ("seed = 1", conley)]) + "[piecewise]\nbreak = 29\ncap = 36";
     run(&scratch, "run", &config, "DATA");
     let expected = reference("stations_fixed_break", "");
     let columns = alike(["slope_below", "slope_above", "conley_error_below", "conley_error_above"], || Relative(1e-4));

@@ -16,6 +16,8 @@ const HOT_SHARE: f64 = 0.15;
 const FEWEST_YEARS: usize = 8;
 /// A place's trend leaves nothing of fewer years.
 const FEWEST_YEARS_OF_PLACE: usize = 4;
+/// The years limit what the test can see, so a larger panel is thinned by whole places to about this many rows.
+const ENOUGH_ROWS: usize = 20_000;
 /// Another year's heat must hurt with a t statistic beyond this.
 const CLEAR: f64 = 3.5;
 
@@ -92,6 +94,7 @@ fn association(places: &[Vec<Anomaly>], lead: isize) -> Option<Association> {
 pub fn doubt(rows: &[Row]) -> Option<String> {
     let hot_from = hot_from(rows);
     let long_enough = by_place(rows).filter(|rows| rows.len() >= FEWEST_YEARS_OF_PLACE);
+    let long_enough = long_enough.step_by(rows.len().div_ceil(ENOUGH_ROWS));
     let places: Vec<_> = long_enough.map(|rows| anomalies(rows, hot_from)).collect();
     let own = association(&places, 0)?.correlation;
     let shifts = [

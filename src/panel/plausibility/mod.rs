@@ -6,16 +6,17 @@ mod yields;
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Result, parallel};
-use cropcurve_fpls::inference::bands::quantile;
 
 use super::rows::{Panel, Row};
 use super::study_panels::Panels;
 use crate::config::StudyConfig;
 
-/// `None` if there are no `values`.
+/// The middle one of some `values`, or the lower of the two; `None` if there are none.
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.collect();
-    (!values.is_empty()).then(|| quantile(&mut values, 0.5))
+    let middle = values.len().checked_sub(1)? / 2;
+    let (_, median, _) = values.select_nth_unstable_by(middle, f64::total_cmp);
+    Some(*median)
 }
 
 /// The rows of each place, from rows in order of place and year.

@@ -21,13 +21,17 @@ fn recorded_days(row: &Row) -> f64 {
     row.weather.totals.times[0]
 }
 
-/// For a ready panel, whose exposures may be in any unit.
-fn of_length(rows: &[Row], longest: f64) -> Option<String> {
-    if longest < 1.05 {
+/// For exposures that came in a table, which may be in any unit. `longest` is the most that any row's come to.
+fn of_length(rows: &[Row], metadata: &PanelMetadata, longest: f64) -> Option<String> {
+    // A ready panel's shares come to one, and a table of months has one for each month.
+    if longest < 1.05 * f64::from(metadata.season_months.unwrap_or(1)) {
         return Some(format!(
-            "no row's exposures come to more than {longest:.2} days, so they look like shares of the season; multiply \
-             them by its days, or each curve is the effect of a whole season and not of a day"
+            "no row's exposures come to more than {longest:.2} days, so they look like shares of the season or of its \
+             months; multiply them by their days, or each curve is not the effect of a day"
         ));
+    }
+    if metadata.season_months.is_some() {
+        return None;
     }
     if longest < FEWEST_DAYS {
         return Some(format!(
@@ -90,17 +94,16 @@ fn of_end_bins(rows: &[Row], metadata: &PanelMetadata, season_days: f64) -> Vec<
 
 pub fn doubts(rows: &[Row], metadata: &PanelMetadata, uses_rain: bool) -> Vec<String> {
     let longest = rows.iter().map(recorded_days).fold(0.0, f64::max);
+    // The rest is judged by the day, which it cannot be where the days are in doubt.
+    if let Some(doubt) = of_length(rows, metadata, longest) {
+        return vec![doubt];
+    }
     let season_days = match metadata.season_months {
         Some(months) => f64::from(months) * MONTH_DAYS,
         None => longest,
     };
     let mut doubts = of_end_bins(rows, metadata, season_days);
-    // Rain is judged by the day, which it cannot be where the days are in doubt.
-    if metadata.season_months.is_none()
-        && let Some(doubt) = of_length(rows, longest)
-    {
-        doubts.push(doubt);
-    } else if uses_rain {
+    if uses_rain {
         doubts.extend(of_rain(rows, season_days));
     }
     doubts

@@ -99,10 +99,11 @@ impl Sums {
         }
 
         let actual = production(rows, by_area);
-        let changed = ratios * &actual;
+        scale_rows(&mut ratios, actual.iter().copied());
+        let changed = ratios;
         let totals = descriptions.sum_axis(Axis(0));
         let weighted = matmul(changed.t(), descriptions.view());
-        descriptions *= &actual.sqrt();
+        scale_rows(&mut descriptions, actual.iter().map(|production| production.sqrt()));
         Self {
             descriptions: totals,
             production: changed.sum_axis(Axis(0)),
@@ -119,6 +120,17 @@ impl Sums {
         self.products += &other.products;
         self.place_ratios.extend(other.place_ratios);
         self
+    }
+}
+
+/// Multiplies each row of a contiguous `matrix` by its own factor.
+fn scale_rows(matrix: &mut Array2<f64>, factors: impl Iterator<Item = f64>) {
+    let width = matrix.ncols();
+    let rows = matrix.as_slice_mut().expect("it is contiguous").chunks_exact_mut(width);
+    for (row, factor) in rows.zip(factors) {
+        for value in row {
+            *value *= factor;
+        }
     }
 }
 

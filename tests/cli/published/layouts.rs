@@ -78,6 +78,8 @@ fn years_in_columns_are_read_however_they_are_named() {
         assert_quiet(office.panel(&wide("fips", |year| name.replace('#', &year.to_string()), code, yields), ""));
         office.assert_clean(false);
     }
+    let titled = format!("Yield (t/ha)\n{}", wide("fips", |year| format!(",{year}"), code, yields));
+    assert_quiet(office.panel(&titled, ""));
     let flagged = wide("fips", |year| format!(",Y{year},Y{year}F"), code, |row| yields(row) + ",A");
     assert_quiet(office.panel(&flagged, ""));
     office.assert_clean(false);

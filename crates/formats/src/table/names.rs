@@ -8,6 +8,13 @@ use crate::text::decode;
 #[inline]
 pub fn tidy(cell: &[u8]) -> Cow<'_, str> {
     fn bare(text: &str) -> &str {
+        // Nearly every cell begins and ends with a letter or a digit, and has nothing to lose.
+        if let [first, .., last] = text.as_bytes()
+            && first.is_ascii_alphanumeric()
+            && last.is_ascii_alphanumeric()
+        {
+            return text;
+        }
         let text =
             text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}'));
         let quoted =

@@ -63,6 +63,11 @@ pub fn read(cell: &str, mark: Option<Decimal>) -> Result<Option<f64>, Fault> {
     let value = match plain {
         Some(value) => value,
         None if is_missing_word(cell) => return Ok(None),
+        None if mark == Some(Decimal::Point)
+            && let Some(value) = with_mark(cell, '.', ',') =>
+        {
+            value
+        }
         None => match (mark, with_mark(cell, '.', ','), with_mark(cell, ',', '.')) {
             (_, None, None) => return Err(Fault::NotANumber),
             (None, Some(a), Some(b)) if a != b => return Err(Fault::Ambiguous),

@@ -160,11 +160,12 @@ impl Table<'_> {
         if !is_short && self.row.iter().rev().any(has_digit) {
             return false;
         }
-        let first = tidy(&self.row[0]).to_lowercase();
+        let first = tidy(&self.row[0]);
+        let begins_with = |start: &&str| first.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
         let is_words = first.contains(' ') && first.chars().filter(|c| c.is_alphabetic()).count() > 3;
         let is_alone = self.names.len() > 1 && self.row.iter().skip(1).all(blank);
         let is_prose = self.is_ragged() && self.row.len() > 2 && !self.row.iter().any(has_digit);
-        NOTE_STARTS.iter().any(|start| first.starts_with(start))
+        NOTE_STARTS.iter().any(begins_with)
             || is_prose
             || (is_words && (is_alone || (self.is_ragged() && !self.row.iter().skip(1).any(has_digit))))
     }

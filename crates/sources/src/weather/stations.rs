@@ -20,7 +20,7 @@ use crate::places::gazetteer::Gazetteer;
 use crate::tally::{SWAPPED, WeatherCounts};
 
 /// Places that are interpolated in one batch. Adjacent codes tend to lie together, and so to share stations.
-const PLACES_TOGETHER: usize = 80;
+const PLACES_TOGETHER: usize = 160;
 
 /// The keys that both sources of stations have.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]

@@ -188,10 +188,8 @@ impl PlainColumns {
         if let YearOf::Column(column) = year {
             served.push((column, fields::YEAR.key));
         }
-        // In a long table the one column of figures has the areas too, in rows of their own.
-        if let Some(column) = area
-            && settings.area_rows.is_none()
-        {
+        // The figures' column may be the areas' too: in a long table, or where the area is what a study explains.
+        if let Some(column) = area.filter(|&column| column != value) {
             served.push((column, fields::AREA.key));
         }
         served.sort_unstable();

@@ -17,13 +17,14 @@ enum Quantity {
 }
 
 /// Each unit's names, in the singular, and its size in kilograms, bushels or hectares. A bare "ton" is left out, since it
-/// is metric in some tables and short in others.
-const UNITS: [(&[&str], Quantity, f64); 11] = [
+/// is metric in some tables and short in others; only the area under it tells which.
+const UNITS: [(&[&str], Quantity, f64); 12] = [
     (&["g", "gram"], Quantity::Mass, 1e-3),
     (&["hg"], Quantity::Mass, 0.1),
     (&["kg", "kilogram", "quilograma"], Quantity::Mass, 1.0),
     (&["q", "qx", "qq", "quintal", "quintaux", "dt"], Quantity::Mass, 100.0),
     (&["t", "mt", "tonne", "tonelada"], Quantity::Mass, 1000.0),
+    (&["shortton"], Quantity::Mass, 907.184_74),
     (&["lb", "pound"], Quantity::Mass, 0.453_592_37),
     (&["bu", "bushel"], Quantity::Bushels, 1.0),
     (&["ha", "hectare", "hectárea"], Quantity::Area, 1.0),
@@ -60,6 +61,11 @@ impl Measure {
         let Some((over, under)) = text.split_once('/') else {
             let (quantity, size) = amount(&text)?;
             return Some(Self { quantity, per: None, size });
+        };
+        let over = match over {
+            "ton" | "tons" if under.starts_with("ac") => "shortton",
+            "ton" | "tons" => "t",
+            other => other,
         };
         let (quantity, size) = amount(over)?;
         let (per, per_size) = amount(under)?;
@@ -109,7 +115,6 @@ impl Converter {
         }
         let other = if file == table.path() { "its first rows have".to_owned() } else { format!("{} has", name(file)) };
         let change = format!("has {} in {}, where {other} {}", self.what, excerpt(unit), excerpt(first));
-        let is_unit = |text: &str| is_known(text) || simplified(text).contains('/');
         match (Measure::parse(unit), Measure::parse(first)) {
             (Some(own), Some(first)) if (own.quantity, own.per) == (first.quantity, first.per) => {
                 if own.size != first.size {
@@ -117,14 +122,14 @@ impl Converter {
                 }
                 own.size / first.size
             }
-            _ if is_unit(unit) && is_unit(first) => {
+            (Some(_), Some(_)) => {
                 self.refusal.get_or_insert_with(|| table.error(format!(
                 "{change}, and the one cannot be converted to the other; give them one unit or, if the table has several \
                  series, choose one with the crop's `where`"
 )));
                 1.0
             }
-            // What stands in brackets in a header may be a note, such as "(revised)".
+            // What stands in brackets in a header may be a note, such as "(revised)", or another spelling of the same unit.
             _ => {
                 table.warn(format_args!("{change}; if those are two units, convert one to the other"));
                 1.0
@@ -148,8 +153,10 @@ mod tests {
             ["hg/ha", "100 g/ha", "100 kg/ha", "Tonnes per hectare", "1000 Ha"].map(size),
             [0.1, 0.1, 100.0, 1e3, 1e3].map(Some)
         );
+        assert_eq!(size("tons/ha"), size("t/ha"));
+        assert!((size("tons/acre").unwrap() - 2241.7).abs() < 0.01);
         // A pound an acre is 1.12085 kilograms a hectare.
         assert!((size("lbs/acre").unwrap() - 1.120_85).abs() < 1e-5);
-        assert_eq!(["tons/acre", "revised", "0 t", "7101"].map(size), [None; 4]);
+        assert_eq!(["tons", "revised", "0 t", "7101"].map(size), [None; 4]);
     }
 }

@@ -9,11 +9,23 @@ use cropcurve_formats::table::{Header, ReadOptions, Table};
 
 use super::entries::{Entry, Origin};
 
-/// Gives each of the `entries` the value of the one of the sorted `areas` that has its place and year.
+/// Sorts by code and year, and then by where each was read.
+fn sort(entries: &mut [Entry]) {
+    if entries.is_sorted_by(|a, b| a.key() < b.key()) {
+        return;
+    }
+    // An entry is large, so the keys are sorted, and each entry moves once.
+    entries.sort_by_cached_key(|entry| (entry.code.clone(), entry.year, entry.origin));
+}
+
+/// Sorts the `entries`, and gives each the value of the one of the sorted `areas` that has its place and year.
 pub fn join_areas(entries: &mut [Entry], areas: &[Entry]) {
+    sort(entries);
+    let mut areas = areas.iter().peekable();
     for entry in entries {
-        let found = areas.binary_search_by(|area| area.key().cmp(&entry.key()));
-        entry.area = found.ok().and_then(|index| areas[index].value.ok());
+        while areas.next_if(|area| area.key() < entry.key()).is_some() {}
+        let area = areas.peek().filter(|area| area.key() == entry.key());
+        entry.area = area.and_then(|area| area.value.ok());
     }
 }
 
@@ -39,7 +51,7 @@ struct Reread {
 impl Repeats<'_> {
     /// Sorts by code and year, and refuses a pair that comes twice.
     pub fn sort_unique(&self, entries: &mut [Entry]) -> Result<()> {
-        entries.sort_unstable_by(|a, b| a.key().cmp(&b.key()).then(a.origin.cmp(&b.origin)));
+        sort(entries);
         for [first, second] in entries.array_windows() {
             if let Some(code) = &first.code
                 && first.key() == second.key()

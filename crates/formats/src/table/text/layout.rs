@@ -179,7 +179,9 @@ fn best_named(rows: &[ByteRecord], names: &[&str]) -> Option<Located> {
     let is_named =
         |cell: &str| keys.contains(&key(cell)) || split_unit(cell).is_some_and(|(name, _)| keys.contains(&key(name)));
     let scored = rows.iter().enumerate().map(|(title_rows, row)| Located { score: count(row, is_named), title_rows });
-    scored.rev().max_by_key(|row| row.score).filter(|row| row.score > 0)
+    // A title such as "Yield (t/ha)" has one name, and so may a header whose other columns are years.
+    let is_wide = |row: &Located| count(&rows[row.title_rows], |cell| !cell.is_empty()) > 1;
+    scored.rev().max_by_key(|row| (row.score, is_wide(row))).filter(|row| row.score > 0)
 }
 
 /// The row that heads the first row with a number. Its score is their width, if they agree on that.

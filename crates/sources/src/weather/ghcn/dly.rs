@@ -138,12 +138,12 @@ impl<'a, F: Fn(Location) -> bool> Parser<'a, F> {
         let possible = if ELEMENTS[element] == "PRCP" { DAILY_PRECIPITATION } else { AIR_TEMPERATURES };
         let possible = (possible.start() * 10.0) as i32..=(possible.end() * 10.0) as i32;
         let days = record.station.months[slot][element].iter_mut().zip(line[KEY_BYTES..].chunks(DAY_BYTES));
-        for (day, (read_options, field)) in days.take(month.length()).enumerate() {
+        for (day, (reading, field)) in days.take(month.length()).enumerate() {
             let flagged = field.get(6).is_some_and(|&flag| flag != b' ');
             match integer(&field[..5]) {
                 Some(MISSING) => {}
                 Some(_) if flagged => self.counts.flagged += 1,
-                Some(tenths) if possible.contains(&tenths) => *read_options = tenths as i16,
+                Some(tenths) if possible.contains(&tenths) => *reading = tenths as i16,
                 _ => {
                     let name = ELEMENTS[element];
                     let value = text::decode(&field[..5]);
