@@ -38,8 +38,10 @@ pub fn is_missing_code(value: f64) -> bool {
 /// Whether a number is all nines, as other codes for a missing value are. It may be a true value too.
 pub fn is_nines(value: f64) -> bool {
     let size = value.abs();
-    let near = |limit: f64| [1.0, 0.1, 0.01].iter().any(|last| (size / (limit - last) - 1.0).abs() < 1e-7);
-    size > 98.0 && [1e2, 1e3, 1e4, 1e5, 1e6].into_iter().any(near)
+    // Every number of a table comes this way, and the first test spares nearly all of them the divisions.
+    let is_just_under = |limit: f64| (limit - 1.1..limit + 0.1).contains(&size);
+    let is_nines_under = |limit: f64| [1.0, 0.1, 0.01].iter().any(|last| (size / (limit - last) - 1.0).abs() < 1e-7);
+    size > 98.0 && [1e2, 1e3, 1e4, 1e5, 1e6].into_iter().any(|limit| is_just_under(limit) && is_nines_under(limit))
 }
 
 /// Gives the test of whether one of `values` is all nines, and so far beyond the rest that it is such a code.

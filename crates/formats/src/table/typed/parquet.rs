@@ -24,13 +24,15 @@ use crate::unpack::{damaged, guarded};
 /// How the name begins under which pandas stores row labels that have none.
 const PANDAS_INDEX: &str = "__index_level_";
 
+/// Writers close a page at about half this size.
+const USUAL_PAGE_BYTES: i64 = 2 << 20;
 const DAY_SECONDS: f64 = 86_400.0;
 
 /// A column of one row group.
 enum Cells {
     Whole(Vec<Option<i64>>),
     /// A missing value is NaN.
-    Real(Vec<f64>),
+    Real(Buffer<f64>),
     Text(Vec<String>),
 }
 
@@ -44,6 +46,8 @@ pub struct Rows {
     held: Range<usize>,
     /// The next row, from 0; `None` until the names have been given.
     next_row: Option<usize>,
+    /// The numbers of the row that was read last. They lie far apart in memory, and come quickest all at once.
+    numbers: Vec<Option<Stored>>,
 }
 
 fn cast<A: Array + Clone>(array: &dyn Array, to: ArrowDataType) -> PolarsResult<A> {
@@ -121,6 +125,9 @@ impl Cells {
             }
             Type::Float16 | Type::Float64 | Type::Decimal(..) | Type::Boolean => {
                 let doubles: PrimitiveArray<f64> = cast(array, Type::Float64)?;
+                if doubles.null_count() == 0 {
+                    return Ok(Self::Real(doubles.values().clone()));
+                }
                 Self::Real(doubles.iter().map(|double| double.map_or(f64::NAN, |&double| double)).collect())
             }
             Type::BinaryView => {
@@ -152,7 +159,7 @@ impl Cells {
     fn followed_by(mut self, part: Self) -> Self {
         match (&mut self, part) {
             (Self::Whole(values), Self::Whole(part)) => values.extend(part),
-            (Self::Real(values), Self::Real(part)) => values.extend(part),
+            (Self::Real(values), Self::Real(part)) => *values = [&values[..], &part[..]].concat().into(),
             (Self::Text(values), Self::Text(part)) => values.extend(part),
             // The column then comes out short, and is refused as damaged.
             _ => {}
@@ -177,6 +184,7 @@ impl Rows {
             columns: Vec::new(),
             held: 0..0,
             next_row: None,
+            numbers: Vec::new(),
         })
     }
 
@@ -190,8 +198,10 @@ impl Rows {
         let bytes = self.bytes.clone().sliced(range.start as usize..range.end as usize);
         let pages = PageReader::new(Cursor::new(bytes), chunk, Vec::new(), limits::HELD_BYTES as usize / 4);
         let types = vec![&chunk.descriptor().descriptor.primitive_type];
+        // polars would fill a page's buffer byte by byte, which in an unoptimised build takes longer than the decoding.
+        let buffer = vec![0; chunk.uncompressed_size().clamp(0, USUAL_PAGE_BYTES) as usize];
         let (arrays, _) =
-            read::column_iter_to_arrays(vec![BasicDecompressor::new(pages, Vec::new())], types, field.clone(), None)?;
+            read::column_iter_to_arrays(vec![BasicDecompressor::new(pages, buffer)], types, field.clone(), None)?;
         let parts = arrays.iter().map(|array| Cells::of(&**array)).collect::<PolarsResult<Vec<_>>>()?;
         Ok(parts.into_iter().reduce(Cells::followed_by).unwrap_or(Cells::Text(Vec::new())))
     }
@@ -219,10 +229,9 @@ impl Rows {
 
 impl Records for Rows {
     fn next(&mut self, path: &Path, row: &mut ByteRecord, _: usize) -> Result<Option<Position>> {
-        row.clear();
         let Some(index) = self.next_row else {
             self.next_row = Some(0);
-            row.extend(self.fields.iter().map(|field| field.name.as_str()));
+            *row = self.fields.iter().map(|field| field.name.as_str()).collect();
             return Ok(Some(Position::Names));
         };
         while !self.held.contains(&index) {
@@ -230,10 +239,20 @@ impl Records for Rows {
                 return Ok(None);
             }
         }
-        for column in &self.columns {
-            match column {
-                Cells::Text(texts) => row.push_field(texts[index - self.held.start].as_bytes()),
-                Cells::Whole(_) | Cells::Real(_) => row.push_field(b""),
+        let within = index - self.held.start;
+        self.numbers.clear();
+        self.numbers.extend(self.columns.iter().map(|column| match column {
+            Cells::Whole(values) => values[within].map(Stored::Whole),
+            Cells::Real(values) => (!values[within].is_nan()).then_some(Stored::Real(values[within])),
+            Cells::Text(_) => None,
+        }));
+
+        // A number's text is empty, so a row of numbers alone is as the row before left it.
+        let has_text = self.columns.iter().any(|column| matches!(column, Cells::Text(_)));
+        if has_text || row.len() != self.columns.len() || !row.as_slice().is_empty() {
+            row.clear();
+            for column in &self.columns {
+                row.push_field(if let Cells::Text(texts) = column { texts[within].as_bytes() } else { b"" });
             }
         }
         self.next_row = Some(index + 1);
@@ -245,13 +264,7 @@ impl Records for Rows {
     }
 
     fn stored(&self, position: Position, column: usize) -> Option<Stored> {
-        let Position::Row(number) = position else { return None };
-        let index = (number as usize - 1).checked_sub(self.held.start)?;
-        match self.columns.get(column)? {
-            Cells::Whole(values) => values[index].map(Stored::Whole),
-            Cells::Real(values) => (!values[index].is_nan()).then_some(Stored::Real(values[index])),
-            Cells::Text(_) => None,
-        }
+        if position == Position::Names { None } else { *self.numbers.get(column)? }
     }
 }
 
