@@ -16,11 +16,12 @@ GROUPS = 30
 THRESHOLDS = range(-5, 41)
 SEASONS = 5_000
 STUDY = f'years = [{YEARS[0]}, {YEARS[-1]}]\ncolumns.unit = "place"\n'
+GROUPED = STUDY + 'columns.group = "region"\n'
 FEW, MANY, PARQUET = "In 30 groups", "Each place its own group", "In 30 groups, from Parquet"
 CONFIGS = {
-    FEW: STUDY + 'columns.group = "region"\ncrops.corn.panel = "panel.csv"\n',
+    FEW: GROUPED + 'crops.corn.panel = "csv/panel/corn.csv"\n',
     MANY: STUDY + 'crops.corn.panel = "panel.csv"\n',
-    PARQUET: STUDY + 'columns.group = "region"\ncrops.corn.panel = "written/panel/corn.parquet"\n',
+    PARQUET: GROUPED + 'crops.corn.panel = "parquet/panel/corn.parquet"\n',
 }
 
 
@@ -57,8 +58,10 @@ def main() -> None:
         work = Path(folder)
         config = work / "study.toml"
         write_panel(work / "panel.csv")
-        config.write_text(CONFIGS[FEW])
-        run([arguments.program, "panel", config, "--data", work, "--out", work / "written", "--format", "parquet"])
+        # The program writes both formats, so that they have the same columns and the same numbers.
+        config.write_text(GROUPED + 'crops.corn.panel = "panel.csv"\n')
+        for form in ["csv", "parquet"]:
+            run([arguments.program, "panel", config, "--data", work, "--out", work / form, "--format", form])
         for _ in range(arguments.rounds):
             for name, text in CONFIGS.items():
                 config.write_text(text)

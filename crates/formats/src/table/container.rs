@@ -43,7 +43,11 @@ fn open_stream(
     let typed = |format, records: Box<dyn Records>| Ok((records, Layout::typed(format, mark)));
     match head[..] {
         [b'P', b'A', b'R', b'1', 0x15 | 0, ..] => {
-            typed("Parquet", Box::new(parquet::Rows::open(path, hold(path, stream)?)?))
+            let source = match parquet::Source::plain_file(path) {
+                Some(file) => file,
+                None => parquet::Source::Held(hold(path, stream)?.into()),
+            };
+            typed("Parquet", Box::new(parquet::Rows::open(path, source)?))
         }
         _ if stata::is_stata(&head) => typed("Stata", Box::new(stata::Rows::open(path, hold(path, stream)?, mark)?)),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => excel::open(path, &hold(path, stream)?, read_options, header, mark),

@@ -55,6 +55,8 @@ pub struct PlainTable {
     /// The unit that the header gives each column, or nothing.
     header_units: Vec<String>,
     measure: Option<usize>,
+    /// Whether that column is called `unit`, and has yet to show whether it holds units of measure or places.
+    measure_may_be_places: bool,
     /// Each column that may tell series apart, and that no filter looks at, with its first few values in the chosen rows.
     series: Vec<(usize, BTreeSet<String>)>,
     /// Whether the column of areas was found by its usual name, which FAOSTAT gives to the names of countries.
@@ -76,13 +78,19 @@ impl PlainTable {
     /// The unit of measure of the current row's figure in `column`. A header's own comes first.
     fn unit_of<'t>(&'t self, table: &'t Table, column: usize) -> Cow<'t, str> {
         match self.measure {
-            Some(measure) if self.header_units[column].is_empty() => {
-                let text = table.text(measure);
-                // A column that is called `unit` may as well hold places, so only units that are known count there.
-                let may_be_places = table.names()[measure].eq_ignore_ascii_case(OWN_UNIT);
-                if may_be_places && !text.contains('/') && !measures::is_known(&text) { "".into() } else { text }
-            }
+            Some(measure) if self.header_units[column].is_empty() => table.text(measure),
             _ => self.header_units[column].as_str().into(),
+        }
+    }
+
+    /// Gives up a column `unit` as that of the units of measure, if its first chosen cell is none.
+    fn settle_measure(&mut self, table: &Table) {
+        let Some(column) = self.measure else { return };
+        if self.measure_may_be_places && !table.glance(column).is_empty() {
+            self.measure_may_be_places = false;
+            if !measures::is_known(&table.glance(column)) {
+                self.measure = None;
+            }
         }
     }
 
@@ -190,11 +198,13 @@ impl<'a> PlainReader<'a> {
             |name: &&str| table.optional(&[name]).ok().flatten().filter(|column| !columns.unit.all().contains(column));
         let is_filtered = |column: &usize| self.rows.as_ref().is_some_and(|selector| selector.looks_at(*column));
         let series = SERIES_NAMES.iter().filter_map(unasked).filter(|column| !is_filtered(column));
+        let measure = MEASURE_NAMES.iter().chain([&OWN_UNIT]).find_map(unasked);
         Ok(PlainTable {
             file,
             details: DetailColumns::find(table, self.extras, true)?,
             header_units: (0..table.names().len()).map(|column| header_unit(table, column)).collect(),
-            measure: MEASURE_NAMES.iter().chain([&OWN_UNIT]).find_map(unasked),
+            measure,
+            measure_may_be_places: measure.is_some_and(|column| table.names()[column].eq_ignore_ascii_case(OWN_UNIT)),
             series: series.map(|column| (column, BTreeSet::new())).collect(),
             area_may_be_names: table.read_options.columns.own(fields::AREA).is_none(),
             first_text_as_area: None,
@@ -208,6 +218,7 @@ impl<'a> PlainReader<'a> {
     /// Takes the table's current row, and says whether it has the crop's yield.
     pub fn add_row(&mut self, table: &Table, plain: &mut PlainTable, entries: &mut Entries) -> Result<bool> {
         if self.area_rows.as_mut().is_some_and(|selector| selector.chooses(table)) {
+            plain.settle_measure(table);
             self.add_areas(table, plain)?;
             return Ok(false);
         }
@@ -221,6 +232,7 @@ impl<'a> PlainReader<'a> {
                 values.insert(text.into_owned());
             }
         }
+        plain.settle_measure(table);
         let details = plain.details.read(table)?;
         for index in 0..plain.columns.figures.len() {
             let entry = Entry { details: details.clone(), ..self.harvest(table, plain, plain.columns.figures[index])? };

@@ -1,8 +1,10 @@
 //! The rows of a Parquet file, decoded by polars one row group at a time. Its numbers never pass through text.
 
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use cropcurve_base::{Error, Result, limits, parallel};
 use csv::ByteRecord;
@@ -36,8 +38,49 @@ enum Cells {
     Text(Vec<String>),
 }
 
+/// Where a Parquet table's bytes are.
+pub enum Source {
+    /// In a file of their own, of which only one row group at a time is in memory.
+    File(Mutex<File>),
+    /// In memory, since they had to be unpacked.
+    Held(Buffer<u8>),
+}
+
+impl Source {
+    /// The file at `path`, if it is a Parquet file as it stands, and not one that is packed.
+    pub fn plain_file(path: &Path) -> Option<Self> {
+        let mut file = File::open(path).ok()?;
+        let mut magic = [0; 4];
+        file.read_exact(&mut magic).ok()?;
+        (&magic == b"PAR1").then(|| Self::File(Mutex::new(file)))
+    }
+
+    fn metadata(&self) -> PolarsResult<FileMetadata> {
+        match self {
+            Self::File(file) => read::read_metadata(&mut *file.lock().unwrap_or_else(PoisonError::into_inner)),
+            Self::Held(bytes) => read::read_metadata(&mut Cursor::new(&bytes[..])),
+        }
+    }
+
+    fn bytes(&self, range: Range<u64>) -> PolarsResult<Buffer<u8>> {
+        let mut file = match self {
+            Self::File(file) => file.lock().unwrap_or_else(PoisonError::into_inner),
+            Self::Held(bytes) => return Ok(bytes.clone().sliced(range.start as usize..range.end as usize)),
+        };
+        // The range is the file's own claim, so it is checked before memory is taken for it.
+        let length = range.end.saturating_sub(range.start);
+        if range.end > file.metadata()?.len() || length > limits::HELD_BYTES {
+            return Err(PolarsError::ComputeError("a column lies beyond the end of the file".into()));
+        }
+        let mut bytes = vec![0; length as usize];
+        file.seek(SeekFrom::Start(range.start))?;
+        file.read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
 pub struct Rows {
-    bytes: Buffer<u8>,
+    source: Source,
     metadata: FileMetadata,
     fields: Vec<Field>,
     next_group: usize,
@@ -169,15 +212,15 @@ impl Cells {
 }
 
 impl Rows {
-    pub fn open(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+    pub fn open(path: &Path, source: Source) -> Result<Self> {
         let (metadata, fields) = guarded(path, || {
-            let metadata = read::read_metadata(&mut Cursor::new(&bytes)).map_err(|error| damaged(path, error))?;
+            let metadata = source.metadata().map_err(|error| damaged(path, error))?;
             let schema = read::infer_schema(&metadata).map_err(|error| damaged(path, error))?;
             let fields = schema.into_iter_values().filter(|field| !field.name.starts_with(PANDAS_INDEX));
             Ok((metadata, fields.collect()))
         })?;
         Ok(Self {
-            bytes: bytes.into(),
+            source,
             metadata,
             fields,
             next_group: 0,
@@ -194,8 +237,7 @@ impl Rows {
             [chunk] if !field.dtype.is_nested() => chunk,
             _ => return Ok(Cells::unreadable(group.num_rows())),
         };
-        let range = chunk.byte_range();
-        let bytes = self.bytes.clone().sliced(range.start as usize..range.end as usize);
+        let bytes = self.source.bytes(chunk.byte_range())?;
         let pages = PageReader::new(Cursor::new(bytes), chunk, Vec::new(), limits::HELD_BYTES as usize / 4);
         let types = vec![&chunk.descriptor().descriptor.primitive_type];
         // polars would fill a page's buffer byte by byte, which in an unoptimised build takes longer than the decoding.
@@ -247,9 +289,12 @@ impl Records for Rows {
             Cells::Text(_) => None,
         }));
 
-        // A number's text is empty, so a row of numbers alone is as the row before left it.
-        let has_text = self.columns.iter().any(|column| matches!(column, Cells::Text(_)));
-        if has_text || row.len() != self.columns.len() || !row.as_slice().is_empty() {
+        // A number's text is empty, and a place's code is the same for many rows, so the text of the row before often serves.
+        let is_as_before = |(index, column): (usize, &Cells)| match column {
+            Cells::Text(texts) => &row[index] == texts[within].as_bytes(),
+            Cells::Whole(_) | Cells::Real(_) => true,
+        };
+        if within == 0 || row.len() != self.columns.len() || !self.columns.iter().enumerate().all(is_as_before) {
             row.clear();
             for column in &self.columns {
                 row.push_field(if let Cells::Text(texts) = column { texts[within].as_bytes() } else { b"" });
