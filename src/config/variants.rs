@@ -2,7 +2,6 @@
 
 use cropcurve_base::limits;
 use cropcurve_base::message::excerpt;
-use cropcurve_exposure::season::Years;
 use serde::Serialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -86,9 +85,7 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
                 excerpt(&crop.name)
             ));
         }
-        let first = study.years.first.min(config.years.first);
-        let last = study.years.last.max(config.years.last);
-        if config.weather.is_some() && Years::new(first, last).count() > limits::WEATHER_YEARS {
+        if config.weather.is_some() && study.years.joined(config.years).count() > limits::WEATHER_YEARS {
             root.report_problem(format_args!(
                 "its years and the study's span more than the limit of {}",
                 limits::WEATHER_YEARS

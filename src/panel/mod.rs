@@ -17,5 +17,5 @@ mod study_panels;
 
 pub use identity::{Plan, study_inputs};
 pub use load::load;
-pub use rows::{HOT, Panel, PanelMetadata, Row, has_areas, mean_hot_days};
+pub use rows::{HOT, Panel, PanelMetadata, Row, has_areas, mean_hot_days, rows_by_place};
 pub use study_panels::Panels;

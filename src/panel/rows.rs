@@ -77,6 +77,11 @@ pub struct Row<'a> {
     pub weather: &'a SeasonWeather,
 }
 
+/// The rows of each place, from rows in order of place and year.
+pub fn rows_by_place<'a, 'w>(rows: &'a [Row<'w>]) -> impl Iterator<Item = &'a [Row<'w>]> {
+    rows.chunk_by(|a, b| a.unit == b.unit)
+}
+
 impl Row<'_> {
     /// The outcome of every regression.
     pub fn log_yield(&self) -> f64 {

@@ -4,7 +4,7 @@ use cropcurve_base::Result;
 use cropcurve_sources::tally::Reason;
 
 use super::frame::Columns;
-use super::rows::{Panel, mean_hot_days};
+use super::rows::{Panel, mean_hot_days, rows_by_place};
 use crate::config::{StudyConfig, Third, Weights};
 
 impl Panel {
@@ -33,7 +33,7 @@ impl Panel {
     /// Whether each row's place is in this third by mean heat, from 0. Ties go by code.
     fn in_third(&self, third: usize) -> Result<Vec<bool>> {
         let rows = self.rows()?;
-        let places = rows.chunk_by(|a, b| a.unit == b.unit);
+        let places = rows_by_place(&rows);
         let mut ranked: Vec<(f64, u32)> = places.map(|rows| (mean_hot_days(rows), rows[0].unit)).collect();
         ranked.sort_by(|(heat, _), (other, _)| heat.total_cmp(other));
         let mut is_inside = vec![false; self.metadata.places.codes().len()];

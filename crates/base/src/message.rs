@@ -1,6 +1,7 @@
 //! Users' text and long lists, made fit for a message.
 
 use std::fmt::Display;
+use std::path::Path;
 
 /// Users' text for a message: quoted, escaped and short.
 pub fn excerpt(text: &str) -> String {
@@ -15,4 +16,9 @@ pub fn shortlist(items: impl ExactSizeIterator<Item = impl Display>) -> String {
     let more = items.len().saturating_sub(MOST);
     let shown = items.take(MOST).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
     if more > 0 { format!("{shown} and {more} more") } else { shown }
+}
+
+/// A file's name without its folders.
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).display().to_string()
 }

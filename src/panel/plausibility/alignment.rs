@@ -7,8 +7,7 @@ use std::collections::BTreeMap;
 
 use cropcurve_exposure::TemperatureGrid;
 
-use super::by_place;
-use crate::panel::rows::Row;
+use crate::panel::rows::{Row, rows_by_place};
 
 /// Heat is the degree-days above the temperature that this share of the panel's time exceeds.
 const HOT_SHARE: f64 = 0.15;
@@ -93,7 +92,7 @@ fn association(places: &[Vec<Anomaly>], lead: isize) -> Option<Association> {
 
 pub fn doubt(rows: &[Row]) -> Option<String> {
     let hot_from = hot_from(rows);
-    let long_enough = by_place(rows).filter(|rows| rows.len() >= FEWEST_YEARS_OF_PLACE);
+    let long_enough = rows_by_place(rows).filter(|rows| rows.len() >= FEWEST_YEARS_OF_PLACE);
     let long_enough = long_enough.step_by(rows.len().div_ceil(ENOUGH_ROWS));
     let places: Vec<_> = long_enough.map(|rows| anomalies(rows, hot_from)).collect();
     let own = association(&places, 0)?.correlation;

@@ -7,7 +7,7 @@ mod yields;
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Result, parallel};
 
-use super::rows::{Panel, Row};
+use super::rows::Panel;
 use super::study_panels::Panels;
 use crate::config::StudyConfig;
 
@@ -17,11 +17,6 @@ fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     let (_, median, _) = values.select_nth_unstable_by(middle, f64::total_cmp);
     Some(*median)
-}
-
-/// The rows of each place, from rows in order of place and year.
-fn by_place<'a, 'w>(rows: &'a [Row<'w>]) -> impl Iterator<Item = &'a [Row<'w>]> {
-    rows.chunk_by(|a, b| a.unit == b.unit)
 }
 
 fn doubts(panel: &Panel, config: &StudyConfig) -> Result<Vec<String>> {
@@ -66,12 +61,13 @@ pub fn warnings(study: &StudyConfig, panels: &Panels) -> Result<Vec<String>> {
     for (crop, doubts) in study.crops.iter().zip(&of_study) {
         warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", crop.name)));
     }
+    let already_said = of_study.concat();
     for (index, variant) in study.variants.iter().enumerate() {
         for (crop, panel) in variant.config.crops.iter().zip(panels.of_variant(index)) {
             if own.iter().any(|own| std::ptr::eq(*own, panel)) {
                 continue;
             }
-            let new = doubts(panel, &variant.config)?.into_iter().filter(|doubt| !of_study.concat().contains(doubt));
+            let new = doubts(panel, &variant.config)?.into_iter().filter(|doubt| !already_said.contains(doubt));
             warnings.extend(new.map(|doubt| format!("{}, variant {}: {doubt}", crop.name, excerpt(&variant.name))));
         }
     }

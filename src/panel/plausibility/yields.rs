@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use cropcurve_base::message::{excerpt, shortlist};
 
-use super::{by_place, median};
-use crate::panel::rows::{PanelMetadata, Row};
+use super::median;
+use crate::panel::rows::{PanelMetadata, Row, rows_by_place};
 
 /// A yield is stray at so many times the median of its place's nearest years. US corn reaches 4.8 where irrigation came.
 const HIGH: f64 = 5.0;
@@ -36,7 +36,7 @@ fn rounded(value: f64) -> f64 {
 /// Each year in which the typical place's `figure` differs from that of its year before by `factor`, in words.
 fn jumps(rows: &[Row], figure: fn(&Row) -> Option<f64>, factor: f64) -> Vec<String> {
     let mut ratios = BTreeMap::<i32, Vec<f64>>::new();
-    for [before, after] in by_place(rows).flat_map(|rows| rows.array_windows()) {
+    for [before, after] in rows_by_place(rows).flat_map(|rows| rows.array_windows()) {
         if let Some((earlier, later)) = figure(before).zip(figure(after)) {
             ratios.entry(after.year).or_default().push(later / earlier);
         }
@@ -62,7 +62,7 @@ fn median_near(rows: &[Row], index: usize) -> Option<f64> {
 
 fn strays(rows: &[Row], metadata: &PanelMetadata) -> Option<String> {
     let mut strays = Vec::new();
-    for rows in by_place(rows).filter(|rows| rows.len() >= FEWEST_YEARS) {
+    for rows in rows_by_place(rows).filter(|rows| rows.len() >= FEWEST_YEARS) {
         let usual = median(rows.iter().map(|row| row.crop_yield))?;
         for (index, row) in rows.iter().enumerate() {
             // A place's yields may grow severalfold over its years, so a high one is judged by those around it.

@@ -12,6 +12,7 @@ use cropcurve_fpls::inference::errors::Errors;
 use ndarray::{Array1, Array2, Axis, s};
 
 use crate::config::LongDifferencesConfig;
+use crate::panel::rows_by_place;
 use crate::study::fit::estimator::piecewise_basis;
 use crate::study::fit::sample::Sample;
 use crate::study::fit::slopes::{self, Slopes};
@@ -59,7 +60,7 @@ impl History {
 fn histories(sample: &Sample, design: &Design) -> Vec<History> {
     let rain_terms = if sample.config.controls.precipitation > 0 { 2 } else { 0 };
     let mut histories = Vec::new();
-    for rows in sample.rows.chunk_by(|a, b| a.unit == b.unit) {
+    for rows in rows_by_place(&sample.rows) {
         let mut columns = Array2::zeros((rows.len(), design.width() + rain_terms + 1));
         for (row, mut values) in rows.iter().zip(columns.rows_mut()) {
             let values = values.as_slice_mut().expect("a new array is contiguous");

@@ -12,7 +12,7 @@ use cropcurve_fpls::linalg::vector::exponentiate;
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
 use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 
-use crate::panel::{Row, has_areas};
+use crate::panel::{Row, has_areas, rows_by_place};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::{Estimate, Spread};
 
@@ -142,7 +142,7 @@ fn production(rows: &[Row], by_area: bool) -> Array2<f64> {
 /// The rows of each place.
 fn places(rows: &[Row]) -> Vec<Range<usize>> {
     let mut places: Vec<Range<usize>> = Vec::new();
-    for place in rows.chunk_by(|a, b| a.unit == b.unit) {
+    for place in rows_by_place(rows) {
         let start = places.last().map_or(0, |last| last.end);
         places.push(start..start + place.len());
     }

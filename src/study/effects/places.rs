@@ -1,7 +1,7 @@
 //! Each place on its own: its heat, and what uniform warming does to its production.
 
 use super::other_weather::Effect;
-use crate::panel::{Row, mean_hot_days};
+use crate::panel::{Row, mean_hot_days, rows_by_place};
 
 pub struct PlaceResults {
     pub unit: u32,
@@ -18,5 +18,5 @@ pub fn by_place(rows: &[Row], effects: &[Effect]) -> Vec<PlaceResults> {
         hot_days: mean_hot_days(rows),
         percents: effects.iter().map(|effect| effect.percent_by_place[index]).collect(),
     };
-    rows.chunk_by(|a, b| a.unit == b.unit).enumerate().map(place).collect()
+    rows_by_place(rows).enumerate().map(place).collect()
 }

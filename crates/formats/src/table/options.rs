@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use cropcurve_base::message::excerpt;
+use cropcurve_base::message::{excerpt, file_name};
 use serde::{Deserialize, Serialize};
 
 use super::account::Accounts;
@@ -126,8 +126,7 @@ impl ReadOptions {
     }
 
     pub fn warn(&self, path: &Path, warning: impl Display) {
-        let name = path.file_name().unwrap_or(path.as_os_str()).display();
-        self.note(format_args!("{name} {warning}"));
+        self.note(format_args!("{} {warning}", file_name(path)));
     }
 
     /// A warning that is about no one file.

@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use cropcurve_base::Error;
-use cropcurve_base::message::excerpt;
+use cropcurve_base::message::{excerpt, file_name};
 use cropcurve_formats::table::Table;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,11 +40,23 @@ struct Measure {
     size: f64,
 }
 
+/// The count before a unit: `1000`, `1,000` or `1.000`, in which the mark parts thousands; or `0.1` or `0,1`.
+fn count(digits: &str) -> Option<f64> {
+    let mut groups = digits.split([',', '.']);
+    let parts_thousands = !groups.next()?.starts_with('0') && groups.all(|group| group.len() == 3);
+    match digits {
+        "" => Some(1.0),
+        _ if parts_thousands => digits.replace([',', '.'], "").parse().ok(),
+        _ => digits.replace(',', ".").parse().ok(),
+    }
+}
+
 /// A unit with any count before it, such as `1000 ha` or `100g`.
 fn amount(text: &str) -> Option<(Quantity, f64)> {
-    let text = text.replace("thousand", "1000").replace([' ', ',', '.'], "");
-    let (digits, name) = text.split_at(text.find(|character: char| !character.is_ascii_digit())?);
-    let count: f64 = if digits.is_empty() { 1.0 } else { digits.parse().ok()? };
+    let text = text.replace("thousand", "1000").replace(' ', "");
+    let (digits, name) = text.split_at(text.find(char::is_alphabetic)?);
+    let count = count(digits)?;
+    let name = name.trim_end_matches('.');
     let is_called = |names: &[&str]| names.contains(&name) || names.contains(&name.trim_end_matches('s'));
     let (_, quantity, size) = UNITS.iter().find(|(names, ..)| is_called(names))?;
     (count > 0.0).then_some((*quantity, count * size))
@@ -113,7 +125,8 @@ impl Converter {
         if simplified(unit) == simplified(first) {
             return 1.0;
         }
-        let other = if file == table.path() { "its first rows have".to_owned() } else { format!("{} has", name(file)) };
+        let other =
+            if file == table.path() { "its first rows have".to_owned() } else { format!("{} has", file_name(file)) };
         let change = format!("has {} in {}, where {other} {}", self.what, excerpt(unit), excerpt(first));
         match (Measure::parse(unit), Measure::parse(first)) {
             (Some(own), Some(first)) if (own.quantity, own.per) == (first.quantity, first.per) => {
@@ -123,10 +136,11 @@ impl Converter {
                 own.size / first.size
             }
             (Some(_), Some(_)) => {
-                self.refusal.get_or_insert_with(|| table.error(format!(
-                "{change}, and the one cannot be converted to the other; give them one unit or, if the table has several \
-                 series, choose one with the crop's `where`"
-)));
+                let problem = format!(
+                    "{change}, and the one cannot be converted to the other; give them one unit or, if the table has \
+                     several series, choose one with the crop's `where`"
+                );
+                self.refusal.get_or_insert_with(|| table.error(problem));
                 1.0
             }
             // What stands in brackets in a header may be a note, such as "(revised)", or another spelling of the same unit.
@@ -136,10 +150,6 @@ impl Converter {
             }
         }
     }
-}
-
-fn name(file: &std::path::Path) -> String {
-    file.file_name().unwrap_or(file.as_os_str()).display().to_string()
 }
 
 #[cfg(test)]
@@ -154,6 +164,7 @@ mod tests {
             [0.1, 0.1, 100.0, 1e3, 1e3].map(Some)
         );
         assert_eq!(size("tons/ha"), size("t/ha"));
+        assert_eq!(["0.1 t/ha", "0,1 t/ha", "1,000 ha", "1.000 ha."].map(size), [100.0, 100.0, 1e3, 1e3].map(Some));
         assert!((size("tons/acre").unwrap() - 2241.7).abs() < 0.01);
         // A pound an acre is 1.12085 kilograms a hectare.
         assert!((size("lbs/acre").unwrap() - 1.120_85).abs() < 1e-5);
