@@ -10,6 +10,7 @@ WORLD ?= $(REFERENCE)/../world
 CASES ?= $(REFERENCE)/../cases
 SHAPES ?= $(firstword $(wildcard $(WORLD)/counties/cb_2018_us_county_20m.zip) $(DATA)/census/cb_2018_us_county_20m.zip)
 ROUNDS ?= 5
+FUZZ_SECONDS ?= 300
 MIRROR ?=
 FEATURES ?=
 
@@ -20,7 +21,7 @@ STUDIES := paper stations wheat robustness france grid
 DIST ?= $(TARGET)/dist
 VENV := $(TARGET)/bench-venv
 
-.PHONY: all build demo $(STUDIES) simulations test verify bench coverage dist clean help
+.PHONY: all build demo $(STUDIES) simulations test verify bench coverage fuzz dist clean help
 .NOTPARALLEL:
 
 # A study is skipped only if absent inputs are all that is wrong with it; any other problem is an error.
@@ -77,6 +78,13 @@ $(VENV)/ready: benches/requirements.txt
 
 coverage: ## Measure how often the intervals hold the true curve, on the exposures in DATA and on synthetic panels
 	DATA="$(DATA)" WORLD="$(or $(wildcard $(WORLD)),$(DATA))" $(CARGO) bench --profile release --locked --bench coverage
+
+# Overflows are checked. The parsers have no unsafe code, so no sanitizer is needed, and so no nightly compiler.
+fuzz: ## Fuzz each of our own parsers for FUZZ_SECONDS (needs cargo-fuzz and a C++ compiler)
+	set -e; cp Cargo.lock fuzz/; for target in $$($(CARGO) fuzz list); do \
+	  mkdir -p fuzz/corpus/$$target; \
+	  $(CARGO) fuzz run --sanitizer none $$target fuzz/corpus/$$target fuzz/seeds/$$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10; \
+	done
 
 dist: build ## Write an archive with the program, the configs and the manual into DIST
 	set -e; name="cropcurve-$$("$(PROGRAM)" --version | cut -d ' ' -f 2)-$$(uname -s | tr A-Z a-z)-$$(uname -m)"; \

@@ -99,12 +99,24 @@ fn stations(section: &mut Section) -> Source {
 fn grid(section: &mut Section) -> Source {
     let files = patterns(section, "[\"era5/*.nc\"]");
     let mut names = section.section("variables");
+    let classes = "a list of different whole numbers, such as [1, 5]";
     let settings = GridSettings {
         variables: VariableNames { tmin: names.text("tmin"), tmax: names.text("tmax"), prec: names.text("prec") },
         cropland: section.path("cropland"),
+        cropland_classes: section.checked("cropland_classes", classes, OneOrMany::<i64>::distinct).unwrap_or_default(),
+        cropland_is: section.word("cropland_is", &["share", "area"]),
         utc_offset: section.number("utc_offset", UTC_OFFSETS).unwrap_or(0.0).into(),
         rain: section.word("rain", &["per-step", "since-midnight"]),
     };
+    if settings.cropland.is_none() {
+        for key in ["cropland_classes", "cropland_is"] {
+            section.note_idle(key, "there is no `cropland`");
+        }
+    } else if !settings.cropland_classes.is_empty() && settings.cropland_is.is_some() {
+        section.report_problem(
+            "`cropland_classes` and `cropland_is` under [weather] both say what the raster holds; keep one",
+        );
+    }
     Source::Grid(Grids { files, settings, download: section.word("download", &["nclimgrid"]) })
 }
 

@@ -67,6 +67,8 @@ fn rasters() {
 #[test]
 fn shapes() {
     assert_survives(&gridded::shapefile(&PLACES), "june.nc --shapes places.shp");
+    let geopackage = gridded::geopackage(&[("places", &PLACES)]);
+    assert_survives(&[("places.gpkg".to_owned(), geopackage)], "june.nc --shapes places.gpkg");
     for text in [gridded::geojson(&PLACES), gridded::topojson(&PLACES)] {
         assert_survives(&[("places.json".to_owned(), text.into())], "june.nc --shapes places.json");
     }

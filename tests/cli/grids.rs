@@ -97,7 +97,13 @@ fn a_scenario_of_two_degrees_everywhere_is_the_study_s_own_warming() {
     scratch.write("data/models.csv", table);
     let mut pattern: NetCdf = CELLS.days("2000-01-01", 1, |_, _, _| [0.0; 3]);
     pattern.variables.truncate(3);
-    pattern.variables[0] = Variable { name: "tas", dimensions: vec![1, 2], units: "K".into(), values: vec![1.0; 48] };
+    pattern.variables[0] = Variable {
+        name: "tas",
+        dimensions: vec![1, 2],
+        units: "K".into(),
+        values: vec![1.0; 48],
+        ..Variable::default()
+    };
     scratch.write("data/pattern.nc", pattern.bytes());
     let scenarios = "scenarios.table = { file = 'models.csv', scale = 2 }\nscenarios.grid = { file = 'pattern.nc', variable = 'tas', scale = 2 }";
     scratch.study("study", &format!("{STUDY}{GRID}{scenarios}")).ok();

@@ -4,6 +4,7 @@ mod answers;
 mod cache;
 mod commands;
 mod damage;
+mod downloads;
 mod fixtures;
 mod grids;
 mod inputs;

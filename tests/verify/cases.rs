@@ -244,3 +244,11 @@ fn each_script_of_a_run_that_went_wrong_passes() {
         assert_eq!(outcome.code, Some(0), "{}: {}{}", script.display(), outcome.stdout, outcome.stderr);
     }
 }
+
+#[test]
+#[ignore = "needs the cases, and Python"]
+fn the_cases_of_tables_and_grids_are_right_by_their_own_checker() {
+    let checker = folder("CASES").join("check");
+    let outcome = Outcome::of(Scratch::new().launch("python3").arg("-B").arg(checker).arg(crate::support::PROGRAM));
+    assert_eq!(outcome.code, Some(0), "{}{}", outcome.stdout, outcome.stderr);
+}

@@ -2,6 +2,7 @@
 
 use crate::season::Month;
 
+pub const HOUR_SECONDS: i64 = 3600;
 pub const DAY_SECONDS: i64 = 86_400;
 
 /// The rules of months and leap days.
@@ -53,6 +54,11 @@ impl Calendar {
         Month { year, month: 1 + started as u8 }
     }
 
+    /// Whether the day with this number is 31 December of a year that has 366 days.
+    pub fn is_day_366(self, day: i64) -> bool {
+        day - self.year_start(self.month_of(day).year) == 365
+    }
+
     /// Such as 2012-07-04.
     pub fn date(self, day: i64) -> String {
         format!("{}-{:02}", self.month_of(day), 1 + day - self.first_day(self.month_of(day)))
@@ -64,6 +70,8 @@ impl Calendar {
 pub struct TimeUnits {
     pub calendar: Calendar,
     pub unit_seconds: f64,
+    /// The seconds by which the epoch's clock is ahead of UTC.
+    pub zone_seconds: i64,
     epoch_seconds: f64,
 }
 
@@ -81,9 +89,9 @@ fn clock_seconds(text: &str) -> Option<f64> {
     text.split(':').zip([3600.0, 60.0, 1.0]).map(|(part, seconds)| Some(part.parse::<f64>().ok()? * seconds)).sum()
 }
 
-/// Seconds after midnight UTC in `12:00`, `12:00:00Z`, `12:00 UTC` or `12:00 -6:00`.
-fn utc_seconds(text: &str) -> Option<f64> {
-    let text = text.trim_end_matches("utc").trim_end_matches("gmt").trim_end_matches('z').replace(' ', "");
+/// The seconds after midnight, and those by which the zone is ahead of UTC, in `12:00`, `12:00:00Z` or `12:00 -6:00`.
+fn clock_and_zone(text: &str) -> Option<(f64, f64)> {
+    let text = text.replace("utc", "").replace("gmt", "").replace(['z', ' '], "");
     let (clock, zone) = text.split_at(text.find(['+', '-']).unwrap_or(text.len()));
     let offset = match zone.get(1..) {
         None => 0.0,
@@ -92,10 +100,9 @@ fn utc_seconds(text: &str) -> Option<f64> {
         }
         Some(digits) => clock_seconds(digits)?,
     };
-    Some(
-        if clock.is_empty() { 0.0 } else { clock_seconds(clock)? }
-            + if zone.starts_with('-') { offset } else { -offset },
-    )
+    let clock = if clock.is_empty() { 0.0 } else { clock_seconds(clock)? };
+    let is_possible = |seconds: f64| (0.0..=DAY_SECONDS as f64).contains(&seconds);
+    (is_possible(clock) && is_possible(offset)).then_some((clock, if zone.starts_with('-') { -offset } else { offset }))
 }
 
 impl TimeUnits {
@@ -131,7 +138,8 @@ impl TimeUnits {
         let first = if is_early { Calendar::Julian } else { calendar }
             .first_day(Month { year: year.into(), month: month as u8 });
         let midnight = ((first + i64::from(day) - 1) * DAY_SECONDS) as f64;
-        Ok(Self { calendar, unit_seconds, epoch_seconds: midnight + utc_seconds(time).ok_or(TimeFault::Units)? })
+        let (clock, zone) = clock_and_zone(time).ok_or(TimeFault::Units)?;
+        Ok(Self { calendar, unit_seconds, zone_seconds: zone as i64, epoch_seconds: midnight + clock - zone })
     }
 
     /// Seconds since the start of year 0, to the nearest minute; `None` outside the years 0 to 9999.

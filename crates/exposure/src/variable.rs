@@ -58,7 +58,7 @@ impl Variable {
                 noun: "the minimum temperature",
                 column_names: &["tmin", "t2m_min", "temperature_2m_min"],
                 grid_names: "tmin tasmin tmmn tn mn2t t2mmin t2m_min tminadjust tasminadjust minimum_temperature \
-                             min_temp",
+                             min_temp temperature_2m_min",
                 dimension: Dimension::Temperature,
                 over_day: OverDay::Least,
             },
@@ -67,7 +67,7 @@ impl Variable {
                 noun: "the maximum temperature",
                 column_names: &["tmax", "t2m_max", "temperature_2m_max"],
                 grid_names: "tmax tasmax tmmx tx mx2t t2mmax t2m_max tmaxadjust tasmaxadjust maximum_temperature \
-                             max_temp",
+                             max_temp temperature_2m_max",
                 dimension: Dimension::Temperature,
                 over_day: OverDay::Most,
             },
@@ -85,7 +85,8 @@ impl Variable {
                     "precipitation_sum",
                 ],
                 grid_names: "prec prcp pr tp ppt precip precipitation rr rain pradjust prectotcorr mtpr \
-                             precipitation_amount precipitation_flux lwe_thickness_of_precipitation_amount",
+                             precipitation_amount precipitation_flux lwe_thickness_of_precipitation_amount \
+                             rainfall avg_tprate total_precipitation total_precipitation_sum total_precipitation_hourly",
                 dimension: Dimension::Depth,
                 over_day: OverDay::Sum,
             },
@@ -93,7 +94,7 @@ impl Variable {
                 key: "tmean",
                 noun: "temperature",
                 column_names: &[],
-                grid_names: "t2m 2t tas air temp temperature tair tavg tmean tg air_temperature",
+                grid_names: "t2m 2t tas air temp temperature tair tavg tmean tg air_temperature temperature_2m",
                 dimension: Dimension::Temperature,
                 over_day: OverDay::Most,
             },
@@ -148,6 +149,15 @@ impl Dimension {
         match self {
             Self::Temperature => "K, degC or degF",
             Self::Depth => "mm, m or kg m-2 s-1",
+        }
+    }
+
+    /// Within these, a value that is all nines is weather. Outside them it is a code for a gap: no crop grows where it is
+    /// below −70 °C, and 999 mm is no day's rain.
+    pub fn free_of_codes(self) -> RangeInclusive<f64> {
+        match self {
+            Self::Temperature => -70.0..=*AIR_TEMPERATURES.end(),
+            Self::Depth => -0.5..=998.9,
         }
     }
 

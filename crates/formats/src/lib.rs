@@ -2,8 +2,8 @@
 //!
 //! A [`table::Table`] gives the rows of any table, whatever its format, encoding or packing, and knows the line of
 //! each. It is opened with [`table::ReadOptions`], which hold what the user has said about the files and gather the
-//! warnings. Grids come from [`netcdf`] and [`raster`], outlines from [`shapes`], and tables of curves from
-//! [`curves`]. All of them open their files through [`unpack`]. The way out is [`write`](mod@write).
+//! warnings. Grids come from [`raster`], outlines from [`shapes`], and tables of curves from
+//! [`curves`]. All of them open their files through [`unpack`], and grids and outlines through [`member`] too. The way out is [`write`](mod@write).
 //!
 //! ```
 //! use cropcurve_formats::table::{Header, ReadOptions, Table};
@@ -21,10 +21,10 @@
 //!
 //! This is a part of the `cropcurve` program, and its names may change in any release.
 
-pub mod bundle;
+pub mod crs;
 pub mod curves;
 pub mod fingerprint;
-pub mod netcdf;
+pub mod member;
 pub mod patterns;
 pub mod raster;
 pub mod shapes;

@@ -73,8 +73,8 @@ pub fn from_stream(path: &Path, stream: Stream) -> Result<Text<Stream>> {
 }
 
 /// A text file that need not have lines, in an encoding that ASCII is a part of.
-pub fn transcoded(path: &Path) -> Result<Stream> {
-    transcode(unpack::open(path)?).map(|(text, _)| text).map_err(|error| unreadable(path, &error))
+pub fn transcoded(path: &Path, stream: Stream) -> Result<Stream> {
+    transcode(stream).map(|(text, _)| text).map_err(|error| unreadable(path, &error))
 }
 
 /// The whole of a text file of at most `limit` bytes.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use cropcurve_base::{Error, Result, limits};
 use flate2::bufread::MultiGzDecoder;
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 pub const BUFFER_BYTES: usize = 1 << 17;
 
 pub type Stream = Box<dyn Read + Send>;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cropcurve_base::{Error, Result};
-use cropcurve_formats::{bundle, patterns};
+use cropcurve_formats::{member, patterns};
 
 use crate::inputs::{Input, Role, distinct};
 use crate::weather::{archive, ghcn};
@@ -17,7 +17,7 @@ impl Input {
         if let Role::Pattern { data, pattern } = &self.role {
             return Ok(patterns::matching(data, pattern)?
                 .iter()
-                .flat_map(|path| bundle::with_companions(path))
+                .flat_map(|path| member::with_companions(path))
                 .collect());
         }
         if !self.path.exists() {
@@ -32,7 +32,7 @@ impl Input {
             Role::StationWeather => ghcn::files(&self.path),
             Role::Archive { members } => members.iter().map(|member| archive::file_of(&self.path, member)).collect(),
             _ if self.path.is_dir() => Err(Error::in_file(&self.path, "is a folder; name a file")),
-            _ => Ok(bundle::with_companions(&self.path)),
+            _ => Ok(member::with_companions(&self.path)),
         }
     }
 }

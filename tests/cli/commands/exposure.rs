@@ -8,7 +8,7 @@ pub const CELLS: Cells = Cells { columns: 3, rows: 2 };
 /// One has a whole cell and half of the next, and the other lies inside the last cell.
 pub const PLACES: [Rectangle; 2] = [(19001, [0.0, 0.0, 1.5, 1.0]), (19003, [2.2, 1.2, 2.4, 1.3])];
 
-fn weather(day: usize, column: usize, row: usize) -> [f64; 3] {
+pub fn weather(day: usize, column: usize, row: usize) -> [f64; 3] {
     let low = (8 + day % 5 + 6 * column + row) as f64;
     [low, low + 12.0, column as f64]
 }
@@ -60,20 +60,14 @@ fn bins_are_taken_in_each_cell_and_then_weighted() {
 fn the_order_of_files_axes_and_units_changes_nothing() {
     let halves = [CELLS.days("2012-06-16", 15, weather), CELLS.days("2012-06-01", 15, weather)];
     let mut turned = CELLS.days("2012-06-01", 30, |day, column, row| weather(day, column, 1 - row));
-    turned = turned
-        .edit("lat", |axis| axis.values.reverse())
-        .edit("lon", |axis| axis.values.iter_mut().for_each(|x| *x += 360.0));
+    turned = turned.edit("lat", |axis| axis.values.reverse()).shift("lon", 360.0);
     let kelvin = june().edit("tmax", |tmax| {
         (tmax.units, tmax.values) = ("K".into(), tmax.values.iter().map(|t| t + 273.15).collect())
     });
     let flux = june().edit("prcp", |rain| {
         (rain.units, rain.values) = ("kg m-2 s-1".into(), rain.values.iter().map(|mm| mm / 86_400.0).collect())
     });
-    let apart = ["tmin", "tmax", "prcp"].map(|name| {
-        let mut file = june();
-        file.variables.retain(|variable| variable.dimensions.len() == 1 || variable.name == name);
-        file
-    });
+    let apart = ["tmin", "tmax", "prcp"].map(|name| june().only(name));
     let expected = values(&rows(&[june()], ""));
     for grids in [&halves[..], &[turned], &[kelvin], &[flux], &apart] {
         assert_close(&values(&rows(grids, "")), &expected, 1e-4);
@@ -126,13 +120,12 @@ fn a_cell_that_lacks_a_day_never_counts_as_zero() {
 
 #[test]
 fn what_cannot_be_read_rightly_is_refused_by_name() {
-    let shifted = |by: f64| move |axis: &mut gridded::Variable| axis.values.iter_mut().for_each(|x| *x += by);
     let mut huge = june();
     (huge.dimensions[1].1, huge.dimensions[2].1) = (2_000_000_000, 2_000_000_000);
     for (grids, words) in [
         (vec![june(), june()], ["1.nc", "twice"]),
-        (vec![june(), CELLS.days("2012-07-01", 3, weather).edit("lon", shifted(0.5))], ["1.nc", "different grid"]),
-        (vec![june().edit("lon", shifted(100.0))], ["places.json", "misses the grid"]),
+        (vec![june(), CELLS.days("2012-07-01", 3, weather).shift("lon", 0.5)], ["1.nc", "different grid"]),
+        (vec![june().shift("lon", 100.0)], ["places.json", "misses the grid"]),
         (
             vec![june().edit("time", |time| time.values.iter_mut().for_each(|day| *day *= 7.0))],
             ["0.nc", "longer than a day"],

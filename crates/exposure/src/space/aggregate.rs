@@ -180,15 +180,18 @@ mod tests {
 
     use super::*;
     use crate::place::Code;
-    use crate::space::cells::{CellAxis, CellGrid};
+    use crate::space::axis::CellAxis;
+    use crate::space::cells::CellGrid;
+    use crate::space::coverage::Coverage;
 
     const NONE: f64 = f64::NAN;
 
     /// A place's mean maximum and its days from 30 °C, from two days of three cells; and whether they stand.
     fn outcome(days: [[f64; 3]; 2], cropland: &[f64]) -> ([f64; 2], bool) {
-        let grid = CellGrid { longitudes: CellAxis::even(0.0, 1.0, 3), latitudes: CellAxis::even(0.0, 1.0, 1) };
-        let shares = vec![(Code::new("a"), vec![([0, 0], 1.0), ([0, 1], 0.5), ([0, 2], 0.5)])];
-        let weights = Weights { cropland: cropland.to_vec(), ..Weights::new(&grid, shares) };
+        let grid = CellGrid::in_degrees(CellAxis::even(0.0, 1.0, 3), CellAxis::even(0.0, 1.0, 1));
+        let shares = vec![([0, 0], 1.0), ([0, 1], 0.5), ([0, 2], 0.5)];
+        let coverages = vec![(Code::new("a"), Coverage { shares, on_grid: 1.0 })];
+        let weights = Weights { cropland: cropland.to_vec(), ..Weights::new(&grid, coverages) };
         let days = days.map(Vec::from).to_vec();
         let block = Block::new(
             ByVariable::from_fn(|variable| if variable == Variable::Precipitation { Vec::new() } else { days.clone() }),

@@ -1,128 +1,111 @@
-//! The cells of a grid in longitude and latitude.
+//! A grid: cells in rows and columns, in the grid's own coordinates.
 
-use std::ops::Range;
+use std::collections::HashMap;
 
-use super::outline::turn_toward;
+use super::axis::CellAxis;
+use super::outline::{Vertex, turn_toward};
+use super::system::System;
 
-/// The turns by which a longitude may differ from a grid's.
-pub const TURNS: [f64; 5] = [0.0, 360.0, -360.0, 720.0, -720.0];
-/// Coordinates that differ by less than this share of a cell are the same: single precision blurs them.
-const SLACK: f64 = 0.01;
-
-/// The cells along one axis. They are numbered from the lowest, whichever way the file runs.
-#[derive(Clone, Debug, PartialEq)]
-pub struct CellAxis {
-    edges: Vec<f64>,
-}
-
-impl CellAxis {
-    /// So many cells of one `width`, from the edge `low`.
-    pub fn even(low: f64, width: f64, count: usize) -> Self {
-        Self { edges: (0..=count).map(|edge| low + width * edge as f64).collect() }
-    }
-
-    /// Cells that reach halfway to their neighbours, and whether their `centres` descend; `None` unless these are
-    /// in order. A lone cell has the width `lone`.
-    pub fn around(centres: &[f64], lone: f64) -> Option<(Self, bool)> {
-        let mut centres = centres.to_vec();
-        // Longitudes may start again at the date line or at Greenwich.
-        for index in 1..centres.len() {
-            centres[index] += turn_toward(centres[index], centres[index - 1])
-                * f64::from((centres[index] - centres[index - 1]).abs() > 180.0);
-        }
-        let descends = centres.first()? > centres.last()?;
-        if descends {
-            centres.reverse();
-        }
-        let count = centres.len();
-        let first = centres[0];
-        let last = centres[centres.len() - 1];
-        let width = if count > 1 { (last - first) / (count - 1) as f64 } else { lone };
-        if !(width > 0.0 && (first + width).is_finite() && centres.is_sorted_by(|a, b| a < b)) {
-            return None;
-        }
-        if centres
-            .iter()
-            .enumerate()
-            .all(|(index, centre)| (first + width * index as f64 - centre).abs() < SLACK * width)
-        {
-            return Some((Self::even(first - width / 2.0, width, count), descends));
-        }
-        let inner = centres.windows(2).map(|pair| pair[0].midpoint(pair[1]));
-        let ends = [1.5 * first - 0.5 * centres[1], 1.5 * last - 0.5 * centres[count - 2]];
-        Some((Self { edges: [ends[0]].into_iter().chain(inner).chain([ends[1]]).collect() }, descends))
-    }
-
-    pub fn count(&self) -> usize {
-        self.edges.len() - 1
-    }
-
-    #[inline]
-    pub fn cell(&self, index: usize) -> [f64; 2] {
-        [self.edges[index], self.edges[index + 1]]
-    }
-
-    pub fn centre(&self, index: usize) -> f64 {
-        self.edges[index].midpoint(self.edges[index + 1])
-    }
-
-    pub fn width(&self, index: usize) -> f64 {
-        self.edges[index + 1] - self.edges[index]
-    }
-
-    pub fn extent(&self) -> [f64; 2] {
-        [self.edges[0], self.edges[self.count()]]
-    }
-
-    /// The cells that have some part between `low` and `high`.
-    #[inline]
-    pub fn touching(&self, low: f64, high: f64) -> Range<usize> {
-        let first = self.edges[1..].partition_point(|&edge| edge <= low);
-        first..self.edges[..self.count()].partition_point(|&edge| edge < high).max(first)
-    }
-
-    /// Each such cell, and the length of it that lies there.
-    pub fn overlaps(&self, [low, high]: [f64; 2]) -> impl Iterator<Item = (usize, f64)> {
-        self.touching(low, high).map(move |index| (index, self.edges[index + 1].min(high) - self.edges[index].max(low)))
-    }
-
-    fn matches(&self, other: &Self) -> bool {
-        let near = |(a, b): (&f64, &f64)| (a - b).abs() < SLACK * self.width(0);
-        self.count() == other.count() && self.edges.iter().zip(&other.edges).all(near)
-    }
-}
+/// The area of a square degree on the equator, which is the unit of areas here.
+pub const HECTARES_PER_SQUARE_DEGREE: f64 = 1_236_434.6;
+/// A map's scale is taken once for each square of cells that is about this many degrees wide.
+const EVEN_SCALE_DEGREES: f64 = 0.05;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CellGrid {
-    pub longitudes: CellAxis,
-    pub latitudes: CellAxis,
+    pub columns: CellAxis,
+    pub rows: CellAxis,
+    pub system: System,
 }
 
-/// A cell's row from the south, and its column from the west.
+/// A cell's row and its column, each from the lowest coordinate.
 pub type Cell = [u32; 2];
 
 impl CellGrid {
-    pub fn matches(&self, other: &Self) -> bool {
-        self.longitudes.matches(&other.longitudes) && self.latitudes.matches(&other.latitudes)
+    pub fn in_degrees(longitudes: CellAxis, latitudes: CellAxis) -> Self {
+        Self { columns: longitudes, rows: latitudes, system: System::Degrees }
     }
 
-    /// In proportion to the area on the globe of each cell in a `row`, per degree of longitude.
-    pub fn row_area(&self, row: usize) -> f64 {
-        let middle = self.latitudes.cell(row).map(|edge| edge.clamp(-90.0, 90.0));
-        self.latitudes.width(row) * middle[0].midpoint(middle[1]).to_radians().cos()
+    /// Whether it has the same cells as an `other`.
+    pub fn matches(&self, other: &Self) -> bool {
+        self.system == other.system
+            && self.columns.matches(&other.columns, self.system.turns())
+            && self.rows.matches(&other.rows, &[0.0])
+    }
+
+    /// The pieces into which two grids cut each other; `None` unless they are in one system, and meet.
+    pub fn overlay(&self, other: &Self) -> Option<Self> {
+        let columns = self.columns.overlay(&other.columns, self.system.turns())?;
+        let rows = self.rows.overlay(&other.rows, &[0.0])?;
+        (self.system == other.system).then(|| Self { columns, rows, system: self.system.clone() })
+    }
+
+    pub fn centre(&self, [row, column]: Cell) -> Vertex {
+        [self.columns.centre(column as usize), self.rows.centre(row as usize)]
+    }
+
+    /// The longitude and latitude of a cell's centre.
+    pub fn location(&self, cell: Cell) -> Option<Vertex> {
+        self.system.to_degrees(self.centre(cell))
+    }
+
+    /// A cell's width times its height, in the grid's own units.
+    #[inline]
+    pub fn flat_area(&self, [row, column]: Cell) -> f64 {
+        self.rows.width(row as usize) * self.columns.width(column as usize)
+    }
+
+    /// The area on the globe of one square unit of the map, around a `cell`.
+    fn scale_at(&self, cell @ [row, column]: Cell) -> Option<f64> {
+        let [x, y] = self.centre(cell);
+        let across = self.columns.width(column as usize) / 4.0;
+        let up = self.rows.width(row as usize) / 4.0;
+        let [longitude, latitude] = self.system.to_degrees([x, y])?;
+        let moved = |point: Vertex| {
+            let [east, north] = self.system.to_degrees(point)?;
+            Some([east + turn_toward(east, longitude) - longitude, north - latitude])
+        };
+        let first = moved([x + across, y])?;
+        let second = moved([x, y + up])?;
+        Some((first[0] * second[1] - first[1] * second[0]).abs() * latitude.to_radians().cos() / (across * up))
+    }
+
+    /// The area on the globe of each of some `cells`, in square degrees of the equator.
+    pub fn areas(&self, cells: &[Cell]) -> Vec<f64> {
+        if self.system.wraps() {
+            let cosine = |edges: &[f64; 2]| {
+                let [south, north] = edges.map(|edge| edge.clamp(-90.0, 90.0));
+                south.midpoint(north).to_radians().cos()
+            };
+            let cosines: Vec<f64> = self.rows.all().iter().map(cosine).collect();
+            return cells.iter().map(|&cell| self.flat_area(cell) * cosines[cell[0] as usize]).collect();
+        }
+        // Projecting each of a continent's million cells would take longer than reading its weather.
+        let cell_degrees = cells.first().and_then(|&cell| Some((self.scale_at(cell)? * self.flat_area(cell)).sqrt()));
+        let side = cell_degrees.map_or(1, |degrees| (EVEN_SCALE_DEGREES / degrees) as u32).max(1);
+        let mut scales = HashMap::new();
+        let area = |&cell: &Cell| {
+            let scale = scales.entry(cell.map(|index| index / side)).or_insert_with(|| self.scale_at(cell));
+            self.flat_area(cell) * scale.unwrap_or(0.0)
+        };
+        cells.iter().map(area).collect()
     }
 }
 
 impl std::fmt::Display for CellGrid {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [west, east] = self.longitudes.extent();
-        let [south, north] = self.latitudes.extent();
-        let columns = self.longitudes.count();
-        let rows = self.latitudes.count();
-        write!(
-            f,
-            "{columns} × {rows} cells, at longitudes {west:.2} to {east:.2} and latitudes {south:.2} to {north:.2}"
-        )
+        let [west, east] = self.columns.extent();
+        let [south, north] = self.rows.extent();
+        write!(f, "{} × {} cells, ", self.columns.count(), self.rows.count())?;
+        if self.system == System::Degrees {
+            return write!(f, "at longitudes {west:.2} to {east:.2} and latitudes {south:.2} to {north:.2}");
+        }
+        match self.system.to_degrees([west.midpoint(east), south.midpoint(north)]) {
+            Some([longitude, latitude]) => {
+                write!(f, "on a map around longitude {longitude:.2}, latitude {latitude:.2}")
+            }
+            None => write!(f, "on a map whose middle is off the globe"),
+        }
     }
 }
 
@@ -131,15 +114,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn edges_lie_halfway_between_centres_in_either_direction_and_across_greenwich() {
-        let edges = |centres: &[f64]| CellAxis::around(centres, 4.0).map(|(axis, descends)| (axis.edges, descends));
-        assert_eq!(edges(&[3.0, 2.001, 1.0]), Some((vec![0.5, 1.5, 2.5, 3.5], true)));
-        assert_eq!(edges(&[0.0, 1.0, 3.0]), Some((vec![-0.5, 0.5, 2.0, 4.0], false)));
-        assert_eq!(edges(&[359.0, 0.0]), Some((vec![358.5, 359.5, 360.5], false)));
-        assert_eq!(edges(&[7.0]), Some((vec![5.0, 9.0], false)));
-        assert_eq!(
-            [edges(&[]), edges(&[1.0, 3.0, 2.0]), edges(&[1.0, 1.0]), edges(&[f64::NAN])],
-            [None, None, None, None]
-        );
+    fn a_square_of_mercator_s_map_shrinks_with_the_square_of_the_cosine() {
+        const RADIUS: f64 = 6_371_007.0;
+        let system = System::defined(&format!("+proj=merc +R={RADIUS}"), 1.0).unwrap();
+        let [_, sixty] = system.project([0.0, 60.0]).unwrap();
+        let grid =
+            CellGrid { columns: CellAxis::even(0.0, 100.0, 1), rows: CellAxis::even(sixty - 50.0, 100.0, 1), system };
+        let hectares = grid.areas(&[[0, 0]])[0] * HECTARES_PER_SQUARE_DEGREE;
+        assert!((hectares - 0.25).abs() < 1e-5, "{hectares}");
     }
 }

@@ -1,4 +1,4 @@
-//! A place's outline, in degrees of longitude and latitude.
+//! A place's outline. It is in degrees of longitude and latitude, until it is brought to a grid's own coordinates.
 
 use super::location::Location;
 
@@ -76,7 +76,20 @@ impl Outline {
         if (area < 0.0) != is_hole {
             ring.reverse();
         }
-        self.rings.extend((area != 0.0).then_some(ring));
+        // The two loops of a ring that crosses itself may cancel, so a ring without area may yet go round some land.
+        let turns = || ring.array_windows().any(|corner: &[Vertex; 3]| signed_area(corner) != 0.0);
+        if area != 0.0 || turns() {
+            self.rings.push(ring);
+        }
+    }
+
+    /// From rings whose holes run against their shores, whichever way those run.
+    pub(super) fn of_wound_rings(rings: Vec<Ring>) -> Self {
+        let mut outline = Self { rings };
+        if outline.area() < 0.0 {
+            outline.rings.iter_mut().for_each(|ring| ring.reverse());
+        }
+        outline
     }
 
     /// Adds a polygon whose first ring is its shore and whose others are holes, in either winding.
@@ -126,7 +139,7 @@ impl Outline {
         let first = self.rings.first()?[0][0];
         let area = Some(self.area()).filter(|&area| area > 0.0)?;
         let [mut longitude, mut latitude] = [0.0; 2];
-        for (part, [x, y]) in self.rings.iter().map(|ring| area_and_centre(ring)) {
+        for (part, [x, y]) in self.rings.iter().map(|ring| area_and_centre(ring)).filter(|(part, _)| *part != 0.0) {
             (longitude, latitude) = (longitude + part / area * (x + turn_toward(x, first)), latitude + part / area * y);
         }
         Some(Location { latitude, longitude: longitude + turn_toward(longitude, 0.0) })

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::cells::{Cell, CellGrid};
+use super::coverage::Coverage;
 use crate::place::Code;
 
 /// One cell's part in one place.
@@ -18,11 +17,13 @@ pub struct Part {
     pub area: f64,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PlaceWeights {
     pub code: Code,
     /// Its stretch of all the parts.
     pub parts: Range<usize>,
+    /// The share of the place that lies on some cell.
+    pub on_grid: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,28 +37,35 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// From each place's [shares](crate::space::coverage::shares) of the cells.
-    pub fn new(grid: &CellGrid, shares: Vec<(Code, Vec<(Cell, f64)>)>) -> Self {
-        let mut cells: Vec<Cell> = shares.iter().flat_map(|(_, shares)| shares.iter().map(|&(cell, _)| cell)).collect();
+    pub fn new(grid: &CellGrid, coverages: Vec<(Code, Coverage)>) -> Self {
+        let touched = coverages.iter().flat_map(|(_, coverage)| &coverage.shares);
+        let mut cells: Vec<Cell> = touched.map(|&(cell, _)| cell).collect();
         cells.sort_unstable_by_key(|[row, column]| u64::from(*row) << 32 | u64::from(*column));
         cells.dedup();
-        let row_areas: Vec<f64> = (0..grid.latitudes.count()).map(|row| grid.row_area(row)).collect();
+        let areas = grid.areas(&cells);
         let mut places = Vec::new();
         let mut parts = Vec::new();
-        for (code, shares) in shares {
+        for (code, Coverage { shares, on_grid }) in coverages {
             let start = parts.len();
             let mut next = 0;
-            for (cell @ [row, column], share) in shares {
+            for (cell, share) in shares {
                 // Most often it is the one after the last.
                 let index =
                     if cells.get(next) == Some(&cell) { next } else { cells.partition_point(|other| *other < cell) };
-                let area = share * row_areas[row as usize] * grid.longitudes.width(column as usize);
-                parts.push(Part { cell: index as u32, share, area });
+                parts.push(Part { cell: index as u32, share, area: share * areas[index] });
                 next = index + 1;
             }
-            places.push(PlaceWeights { code, parts: start..parts.len() });
+            places.push(PlaceWeights { code, parts: start..parts.len(), on_grid });
         }
         Self { places, parts, cells, cropland: Vec::new() }
+    }
+
+    /// The mean, by area, of what `of_part` gives for each part of a `place`; 0 if it has none.
+    pub fn mean_over(&self, place: &PlaceWeights, of_part: impl Fn(&Part) -> f64) -> f64 {
+        let parts = self.parts_of(place);
+        let area: f64 = parts.iter().map(|part| part.area).sum();
+        let total: f64 = parts.iter().map(|part| part.area * of_part(part)).sum();
+        if area > 0.0 { total / area } else { 0.0 }
     }
 
     pub fn parts_of(&self, place: &PlaceWeights) -> &[Part] {

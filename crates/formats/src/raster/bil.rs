@@ -1,122 +1,75 @@
-//! PRISM's daily rasters: a `.bil` file of numbers, a `.hdr` file that lays them out, and a name that dates them.
+//! BIL, in which PRISM published until 2025: a `.bil` file of numbers, and a `.hdr` file that lays them out.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::path::Path;
+use std::sync::Arc;
 
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::season::Month;
-use cropcurve_exposure::space::cells::{CellAxis, CellGrid};
-use cropcurve_exposure::time_axis::Calendar;
-use cropcurve_exposure::variable::Variable;
 
-use crate::bundle::{Bundle, projected};
-use crate::netcdf::cf::COARSE;
-use crate::netcdf::dataset::Values;
-use crate::text;
+use super::bands::{self, Band, Image, PixelAxis, Pixels, REPROJECT};
+use super::packing::Packing;
+use super::window::{Block, Values};
+use crate::crs;
+use crate::member::Member;
 use crate::unpack::damaged;
 
-pub const REPROJECT: &str = "gdalwarp -t_srs EPSG:4326";
-
-/// A raster whose rows run from the north.
-pub struct Raster {
-    pub quantity: Variable,
-    /// The number of its day.
-    pub day: i64,
-    pub grid: CellGrid,
-    pub fill: f64,
+/// Its rows run from the north.
+struct Bil {
+    member: Member,
+    rows: usize,
+    columns: usize,
     is_big_endian: bool,
 }
 
-/// The variable and the day in a name such as `PRISM_tmin_stable_4kmD2_20110615_bil`.
-fn read_name(path: &Path, name: &str) -> Result<(Variable, i64)> {
-    let words = name.rsplit('/').next().unwrap_or_default().split(['_', '-', '.']);
-    let digits =
-        |count: usize| words.clone().find(|word| word.len() == count && word.bytes().all(|byte| byte.is_ascii_digit()));
-    let date = digits(8).and_then(|digits| {
-        let month = Month {
-            year: digits[..4].parse().ok()?,
-            month: digits[4..6].parse().ok().filter(|month| (1..=12).contains(month))?,
-        };
-        let day = digits[6..].parse().ok().filter(|day| (1..=month.length() as i64).contains(day))?;
-        Some(Calendar::Gregorian.first_day(month) + day - 1)
-    });
-    match (words.clone().find_map(Variable::of_grid_name), date) {
-        (_, None) if digits(6).or(digits(4)).is_some() => Err(Error::in_file(path, COARSE)),
-        (Some(quantity), Some(day)) => Ok((quantity, day)),
-        _ => Err(Error::in_file(
-            path,
-            "has no variable and day in its name; name it as PRISM does, with `tmin`, `tmax` or `ppt` and `_20110615`",
-        )),
+pub fn open(member: &Member) -> Result<Image> {
+    let path = &member.path;
+    member.required("hdr")?;
+    let header = member.text_of("hdr")?.to_uppercase();
+    let lines = header.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
+    let fields: BTreeMap<&str, &str> = lines.map(|(key, value)| (key, value.trim())).collect();
+    let number = |key: &str| {
+        let value = fields.get(key).and_then(|value| value.parse::<f64>().ok()).filter(|value| value.is_finite());
+        value.ok_or_else(|| damaged(path, format!("its header has no number for {key}")))
+    };
+    let is = |key: &str, value: &str| fields.get(key).is_some_and(|own| own.starts_with(value));
+    let is_one_band = number("NBANDS").unwrap_or(1.0) == 1.0 && number("SKIPBYTES").unwrap_or(0.0) == 0.0;
+    if !(is_one_band && is("NBITS", "32") && is("PIXELTYPE", "F")) {
+        let problem = "is not one band of 32-bit floats; convert it, as with `gdal_translate IN.bil OUT.tif`";
+        return Err(Error::in_file(path, problem));
     }
+    let rows = number("NROWS")?;
+    let columns = number("NCOLS")?;
+    if rows * columns > limits::GRID_CELLS as f64 {
+        let problem =
+            format!("claims {columns} × {rows} cells, past the limit of {}; check its header", limits::GRID_CELLS);
+        return Err(Error::in_file(path, problem));
+    }
+    let width = number("XDIM")?;
+    let height = number("YDIM")?;
+    // The header gives the centre of the north-western cell.
+    let across = PixelAxis { edge: number("ULXMAP")? - width / 2.0, step: width, count: columns as u32 };
+    let down = PixelAxis { edge: number("ULYMAP")? + height / 2.0, step: -height, count: rows as u32 };
+    let system = crs::from_wkt(&member.text_of("prj")?).map_err(|unknown| unknown.error(path, REPROJECT))?;
+    let cells = bands::grid(path, across, down, system)?;
+    let marker = number("NODATA").or_else(|_| number("NODATA_VALUE")).unwrap_or(-9999.0);
+    let band = Band { packing: Packing { markers: vec![marker], ..Packing::default() }, ..Band::default() };
+    let bil = Bil {
+        member: member.clone(),
+        rows: rows as usize,
+        columns: columns as usize,
+        is_big_endian: is("BYTEORDER", "M"),
+    };
+    Ok(Image { bands: vec![band], cells, chunk: [bil.rows, bil.columns], has_palette: false, pixels: Arc::new(bil) })
 }
 
-impl Raster {
-    pub fn open(path: &Path) -> Result<Self> {
-        let mut bundle = Bundle::open(path, "bil", None)?;
-        bundle.check_degrees(REPROJECT)?;
-        let header = text::decode(&bundle.member("hdr")?).to_uppercase();
-        let fields: BTreeMap<&str, &str> = header
-            .lines()
-            .filter_map(|line| line.trim().split_once(char::is_whitespace))
-            .map(|(key, value)| (key, value.trim()))
-            .collect();
-        let number = |key: &str| {
-            let value = fields.get(key).and_then(|value| value.parse::<f64>().ok()).filter(|value| value.is_finite());
-            value.ok_or_else(|| damaged(path, format!("its header has no number for {key}")))
-        };
-        let is =
-            |key: &str, value: &str, unstated: bool| fields.get(key).map_or(unstated, |own| own.starts_with(value));
-        if !(is("NBITS", "32", false)
-            && is("PIXELTYPE", "F", false)
-            && number("NBANDS").unwrap_or(1.0) == 1.0
-            && is("SKIPBYTES", "0", true))
-        {
-            return Err(Error::in_file(
-                path,
-                "is not one band of 32-bit floats; convert it, as with `gdal_translate -of EHdr -ot Float32`",
-            ));
-        }
-        let [rows, columns] = [number("NROWS")?, number("NCOLS")?];
-        let [width, height] = [number("XDIM")?, number("YDIM")?];
-        if rows.min(columns) < 1.0
-            || rows.max(columns) > limits::AXIS_LENGTH as f64
-            || rows * columns > limits::GRID_CELLS as f64
-        {
-            return Err(Error::in_file(
-                path,
-                format!(
-                    "claims {columns} × {rows} cells, outside 1 to the limit of {}; check its header",
-                    limits::GRID_CELLS
-                ),
-            ));
-        }
-        // The header gives the centre of the north-western cell.
-        let west = number("ULXMAP")? - width / 2.0;
-        let north = number("ULYMAP")? + height / 2.0;
-        if west.abs() > 361.0 || north.abs() > 91.0 || !(1e-7..90.0).contains(&width) || !(1e-7..90.0).contains(&height)
-        {
-            return Err(projected(path, REPROJECT));
-        }
-        let (quantity, day) = read_name(path, &bundle.stem)?;
-        let grid = CellGrid {
-            longitudes: CellAxis::even(west, width, columns as usize),
-            latitudes: CellAxis::even(north - height * rows.trunc(), height, rows as usize),
-        };
-        let fill = f64::from(number("NODATA").or_else(|_| number("NODATA_VALUE")).unwrap_or(-9999.0) as f32);
-        Ok(Self { quantity, day, grid, fill, is_big_endian: is("BYTEORDER", "M", false) })
-    }
-
-    /// The numbers within a range of rows and one of columns.
-    pub fn read(&self, path: &Path, ranges: &[Range<usize>]) -> Result<Values> {
-        let bytes = Bundle::open(path, "bil", None)?.member("bil")?;
-        let width = self.grid.longitudes.count();
-        if bytes.len() != 4 * width * self.grid.latitudes.count() {
-            return Err(damaged(path, "its size is not what its header says"));
+impl Pixels for Bil {
+    fn read(&self, _band: usize, [rows, columns]: &Block) -> Result<Values> {
+        let bytes = self.member.bytes()?;
+        if bytes.len() != 4 * self.columns * self.rows {
+            return Err(damaged(&self.member.path, "its size is not what its header says"));
         }
         let number =
             |bytes: &[u8; 4]| if self.is_big_endian { f32::from_be_bytes(*bytes) } else { f32::from_le_bytes(*bytes) };
-        let rows = ranges[0].clone().map(|row| &bytes.as_chunks().0[row * width..][ranges[1].clone()]);
-        Ok(Values::Single(rows.flatten().map(number).collect()))
+        let lines = rows.clone().map(|row| &bytes.as_chunks().0[row * self.columns..][columns.clone()]);
+        Ok(Values::Single(lines.flatten().map(number).collect()))
     }
 }

@@ -3,22 +3,21 @@
 use std::path::Path;
 
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::space::outline::Outline;
-use geojson::{GeoJson, Geometry, GeometryValue, Position};
+use geojson::{GeoJson, GeometryValue, Position};
 use serde_json::Value;
 
-use super::{Feature, json_fields};
+use super::feature::{Feature, Geometry, Polygon, json_fields};
 
-fn add(outline: &mut Outline, geometry: &Geometry) {
-    let mut add_polygon = |rings: &Vec<Vec<Position>>| {
+fn polygons(geometry: &geojson::Geometry) -> Vec<Polygon> {
+    let polygon = |rings: &Vec<Vec<Position>>| -> Polygon {
         let vertex = |position: &Position| position.as_slice().first_chunk().copied();
-        outline.add_polygon(rings.iter().map(|ring| ring.iter().filter_map(vertex).collect()));
+        rings.iter().map(|ring| ring.iter().filter_map(vertex).collect()).collect()
     };
     match &geometry.value {
-        GeometryValue::Polygon { coordinates } => add_polygon(coordinates),
-        GeometryValue::MultiPolygon { coordinates } => coordinates.iter().for_each(add_polygon),
-        GeometryValue::GeometryCollection { geometries } => geometries.iter().for_each(|part| add(outline, part)),
-        _ => {}
+        GeometryValue::Polygon { coordinates } => vec![polygon(coordinates)],
+        GeometryValue::MultiPolygon { coordinates } => coordinates.iter().map(polygon).collect(),
+        GeometryValue::GeometryCollection { geometries } => geometries.iter().flat_map(polygons).collect(),
+        _ => Vec::new(),
     }
 }
 
@@ -30,10 +29,9 @@ pub fn read(path: &Path, json: Value) -> Result<Vec<Feature>> {
         GeoJson::Geometry(_) => return Err(Error::in_file(path, "is a bare geometry; save it as features with codes")),
     };
     let convert = |feature: geojson::Feature| {
-        let mut outline = Outline::default();
-        feature.geometry.iter().for_each(|geometry| add(&mut outline, geometry));
+        let geometry = Geometry::Polygons(feature.geometry.iter().flat_map(polygons).collect());
         let id = feature.id.map(|id| serde_json::json!(id));
-        Feature { fields: json_fields(feature.properties.unwrap_or_default(), id), outline }
+        Feature { fields: json_fields(feature.properties.unwrap_or_default(), id), geometry }
     };
     Ok(features.into_iter().map(convert).collect())
 }

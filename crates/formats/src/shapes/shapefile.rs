@@ -1,17 +1,17 @@
 //! Esri's shapefile: outlines in a `.shp` file, and their fields in a `.dbf`.
 
 use std::io::Cursor;
-use std::path::Path;
 
 use cropcurve_base::Result;
-use cropcurve_exposure::space::outline::Outline;
+use cropcurve_exposure::space::outline::Ring;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use shapefile::dbase::encoding::EncodingRs;
 use shapefile::dbase::{self, FieldValue};
 use shapefile::{Shape, ShapeReader};
 
-use super::{Feature, REPROJECT};
-use crate::bundle::Bundle;
+use super::feature::{Collection, Feature, Geometry, REPROJECT};
+use crate::crs;
+use crate::member::Member;
 use crate::unpack::damaged;
 
 pub const MAGIC: &[u8] = &[0, 0, 0x27, 0x0a];
@@ -60,33 +60,39 @@ fn spelled(value: FieldValue) -> String {
     }
 }
 
-fn outline(shape: Shape) -> Outline {
-    let mut outline = Outline::default();
-    macro_rules! add {
+fn rings(shape: Shape) -> Vec<Ring> {
+    macro_rules! of {
         ($polygon:ident) => {
-            outline.add_rings(
-                $polygon.rings().iter().map(|ring| ring.points().iter().map(|point| [point.x, point.y]).collect()),
-            )
+            $polygon.rings().iter().map(|ring| ring.points().iter().map(|point| [point.x, point.y]).collect()).collect()
         };
     }
     match shape {
-        Shape::Polygon(polygon) => add!(polygon),
-        Shape::PolygonM(polygon) => add!(polygon),
-        Shape::PolygonZ(polygon) => add!(polygon),
-        _ => {}
+        Shape::Polygon(polygon) => of!(polygon),
+        Shape::PolygonM(polygon) => of!(polygon),
+        Shape::PolygonZ(polygon) => of!(polygon),
+        _ => Vec::new(),
     }
-    outline
 }
 
-pub fn read(path: &Path, layer: Option<&str>) -> Result<Vec<Feature>> {
-    let mut bundle = Bundle::open(path, "shp", layer)?;
-    bundle.check_degrees(REPROJECT)?;
-    let shp = bundle.member("shp")?;
-    let dbf = bundle.member("dbf")?;
+/// For each record of a `.dbf` file, whether it is marked as deleted. An editor marks it, and leaves its shape in place.
+fn deletions(dbf: &[u8]) -> Option<Vec<bool>> {
+    let length = |at: usize| Some(usize::from(u16::from_le_bytes(*dbf.get(at..)?.first_chunk()?)));
+    let count = u32::from_le_bytes(*dbf.get(4..)?.first_chunk()?) as usize;
+    let records = dbf.get(length(8)?..)?.chunks(length(10)?.max(1)).take(count);
+    Some(records.map(|record| record[0] == b'*').collect())
+}
+
+pub fn read(member: &Member) -> Result<Collection> {
+    let path = &member.path;
+    let system = crs::from_wkt(&member.text_of("prj")?).map_err(|unknown| unknown.error(path, REPROJECT))?;
+    let shp = member.bytes()?;
+    let dbf = member.required("dbf")?.bytes()?;
     is_whole(&shp).ok_or_else(|| damaged(path, "its shapes do not fill it as its header says"))?;
-    let shapes =
+    let mut shapes =
         ShapeReader::new(Cursor::new(shp)).and_then(ShapeReader::read).map_err(|error| damaged(path, error))?;
-    let encoding = EncodingRs::from(encoding(&bundle.optional("cpg")?.unwrap_or_default(), &dbf));
+    let mut deleted = deletions(&dbf).unwrap_or_default().into_iter();
+    shapes.retain(|_| deleted.next() != Some(true));
+    let encoding = EncodingRs::from(encoding(member.text_of("cpg")?.as_bytes(), &dbf));
     let mut table = dbase::ReaderBuilder::new()
         .with_encoding(encoding)
         .build(Cursor::new(dbf))
@@ -98,7 +104,7 @@ pub fn read(path: &Path, layer: Option<&str>) -> Result<Vec<Feature>> {
     }
     let feature = |(shape, record): (Shape, dbase::Record)| Feature {
         fields: record.into_iter().map(|(name, value)| (name, spelled(value))).collect(),
-        outline: outline(shape),
+        geometry: Geometry::Rings(rings(shape)),
     };
-    Ok(shapes.into_iter().zip(records).map(feature).collect())
+    Ok(Collection { system, features: shapes.into_iter().zip(records).map(feature).collect() })
 }

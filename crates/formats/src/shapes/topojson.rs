@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, limits};
-use cropcurve_exposure::space::outline::{Outline, Ring, Vertex};
+use cropcurve_exposure::space::outline::{Ring, Vertex};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::{Feature, OWN_ID, find_field, json_fields};
-use crate::table::ReadOptions;
+use super::feature::{Feature, Geometry, OWN_ID, Polygon, json_fields};
+use super::layers::{LayerChoice, LayerSummary};
 
 #[derive(Deserialize)]
 struct Topology {
@@ -43,17 +42,22 @@ impl Object {
         if self.geometries.is_empty() { std::slice::from_ref(self) } else { &self.geometries }
     }
 
-    fn has_field(&self, names: &[&str]) -> bool {
+    fn summary(&self, name: &str) -> LayerSummary {
         let properties = self.members().iter().flat_map(|member| member.properties.iter().flat_map(Map::keys));
-        let own = self.members().iter().any(|member| member.id.is_some()).then_some(OWN_ID);
-        find_field(&properties.map(String::as_str).chain(own).collect(), names).is_some()
+        let own = self.members().iter().any(|member| member.id.is_some()).then(|| OWN_ID.to_owned());
+        LayerSummary {
+            name: name.to_owned(),
+            fields: properties.cloned().chain(own).collect(),
+            shapes: self.members().len(),
+            is_level_of_one_map: true,
+        }
     }
 
     /// Adds its polygons, and those of its parts, to `all`. `None` if they are not lists of arcs.
-    fn add_polygons(&self, all: &mut Vec<Polygon>) -> Option<()> {
+    fn add_polygons(&self, all: &mut Vec<ArcPolygon>) -> Option<()> {
         match self.kind.as_deref() {
             Some("Polygon") => all.push(Deserialize::deserialize(&self.arcs).ok()?),
-            Some("MultiPolygon") => all.extend(Vec::<Polygon>::deserialize(&self.arcs).ok()?),
+            Some("MultiPolygon") => all.extend(Vec::<ArcPolygon>::deserialize(&self.arcs).ok()?),
             _ => self.geometries.iter().try_for_each(|part| part.add_polygons(all))?,
         }
         Some(())
@@ -61,14 +65,14 @@ impl Object {
 }
 
 /// Rings, each as the numbers of its arcs. The complement of an arc's number runs it backwards.
-type Polygon = Vec<Vec<i64>>;
+type ArcPolygon = Vec<Vec<i64>>;
 
 fn arc(arcs: &[Ring], number: i64) -> Option<&Ring> {
     arcs.get(usize::try_from(number.max(!number)).ok()?)
 }
 
 /// `None` if it names an arc that does not exist.
-fn outline(polygons: &[Polygon], arcs: &[Ring]) -> Option<Outline> {
+fn strung(polygons: &[ArcPolygon], arcs: &[Ring]) -> Option<Vec<Polygon>> {
     let ring = |numbers: &Vec<i64>| {
         let mut ring = Ring::new();
         for &number in numbers {
@@ -81,11 +85,7 @@ fn outline(polygons: &[Polygon], arcs: &[Ring]) -> Option<Outline> {
         ring.dedup();
         Some(ring)
     };
-    let mut outline = Outline::default();
-    for polygon in polygons {
-        outline.add_polygon(polygon.iter().map(ring).collect::<Option<Vec<_>>>()?);
-    }
-    Some(outline)
+    polygons.iter().map(|polygon| polygon.iter().map(ring).collect()).collect()
 }
 
 impl Topology {
@@ -104,30 +104,13 @@ impl Topology {
     }
 }
 
-/// Without a `layer`, it reads the object with the most shapes among those that have a field of these `names`.
-pub fn read(
-    path: &Path,
-    json: Value,
-    layer: Option<&str>,
-    names: &[&str],
-    read_options: &ReadOptions,
-) -> Result<Vec<Feature>> {
+pub fn read(path: &Path, json: Value, choice: &LayerChoice) -> Result<Vec<Feature>> {
     let unsound = |cause: &dyn std::fmt::Display| {
         Error::in_file(path, format!("is not sound TopoJSON ({cause}); export it again"))
     };
     let topology: Topology = serde_json::from_value(json).map_err(|error| unsound(&error))?;
-    let objects = topology.objects.iter().filter(|(name, _)| layer.is_none_or(|layer| layer == *name));
-    let known = shortlist(topology.objects.keys().map(|name| excerpt(name)));
-    let rank = |object: &Object| (object.has_field(names), object.members().len());
-    let Some((name, object)) = objects.clone().max_by_key(|(_, object)| rank(object)) else {
-        return Err(Error::in_file(path, format!("has no such object (it has {known}); correct `layer`")));
-    };
-    if objects.filter(|(_, other)| rank(other) == rank(object)).count() > 1 {
-        read_options.warn(
-            path,
-            format_args!("has the objects {known}, of which {} is read; `layer` picks another", excerpt(name)),
-        );
-    }
+    let layers: Vec<_> = topology.objects.iter().map(|(name, object)| object.summary(name)).collect();
+    let object = &topology.objects[&choice.pick(path, &layers)?.name];
     let arcs = topology.decoded_arcs().ok_or_else(|| unsound(&"a position is too short"))?;
     let mut shapes = vec![Vec::new(); object.members().len()];
     for (member, polygons) in object.members().iter().zip(&mut shapes) {
@@ -139,9 +122,9 @@ pub fn read(
         let problem = format!("has more vertices than the limit of {}; simplify its shapes", limits::VERTICES);
         return Err(Error::in_file(path, problem));
     }
-    let feature = |(member, polygons): (&Object, &Vec<Polygon>)| {
-        let outline = outline(polygons, &arcs).ok_or_else(|| unsound(&"an arc is missing"))?;
-        Ok(Feature { fields: json_fields(member.properties.iter().flatten().map(owned), member.id.clone()), outline })
+    let feature = |(member, polygons): (&Object, &Vec<ArcPolygon>)| {
+        let geometry = Geometry::Polygons(strung(polygons, &arcs).ok_or_else(|| unsound(&"an arc is missing"))?);
+        Ok(Feature { fields: json_fields(member.properties.iter().flatten().map(owned), member.id.clone()), geometry })
     };
     object.members().iter().zip(&shapes).map(feature).collect()
 }

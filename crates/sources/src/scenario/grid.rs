@@ -11,24 +11,23 @@ use cropcurve_exposure::space::coverage;
 use cropcurve_exposure::space::outline::Outline;
 use cropcurve_exposure::space::weights::Weights;
 use cropcurve_exposure::time_axis::DAY_SECONDS;
-use cropcurve_formats::netcdf::cf::{self, Axis};
-use cropcurve_formats::netcdf::dataset::{Dataset, NetcdfVariable, Stored};
-use cropcurve_formats::netcdf::packing::Packing;
-use cropcurve_formats::netcdf::plane::Window;
+use cropcurve_formats::member::Member;
+use cropcurve_formats::raster::netcdf::dataset::{Dataset, NetcdfVariable, Stored};
+use cropcurve_formats::raster::netcdf::{self, axes, time};
+use cropcurve_formats::raster::window::{Window, check_size};
 
 use super::{MOST_WARMING, Model, Scenario, TOO_MUCH, unnamed};
-use crate::weather::grid::variables::gridded;
 
 /// The months' initials, twice over, in which a season such as DJF is found.
 const INITIALS: &str = "JFMAMJJASONDJFMAMJJASOND";
 
 fn choose<'a>(dataset: &'a Dataset, name: Option<&str>) -> Result<&'a NetcdfVariable> {
-    let all: Vec<_> = gridded(dataset).collect();
+    let all: Vec<_> = axes::gridded(dataset).collect();
     let found = match (name, &all[..]) {
         (None, [only]) => Some(only),
-        _ => all.iter().find(|variable| variable.name == name.unwrap_or("tas")),
+        _ => all.iter().find(|variable| variable.name() == name.unwrap_or("tas")),
     };
-    let known = shortlist(all.iter().map(|variable| excerpt(&variable.name)));
+    let known = shortlist(all.iter().map(|variable| excerpt(variable.name())));
     let variable = found.ok_or_else(|| {
         Error::in_file(
             &dataset.path,
@@ -52,7 +51,7 @@ fn labels(dataset: &Dataset, (name, length): &(String, usize)) -> Result<Vec<Str
         Some(axis) if axis.stored == Stored::Text => {
             dataset.strings(axis)?.iter().map(|label| label.trim().to_owned()).collect()
         }
-        Some(axis) => cf::coordinates(dataset, axis)?.iter().map(f64::to_string).collect(),
+        Some(axis) => dataset.coordinates(axis)?.iter().map(f64::to_string).collect(),
         None => Vec::new(),
     };
     Ok(if labels.len() == *length { labels } else { (1..=*length).map(|number| number.to_string()).collect() })
@@ -92,9 +91,9 @@ fn months_along(
     is_time: bool,
 ) -> Result<Option<Vec<Vec<usize>>>> {
     let found: Option<Vec<Vec<usize>>> = if is_time {
-        let steps = cf::steps(dataset, variable)?;
+        let steps = time::steps(dataset, variable)?;
         let month_of = |instant: &i64| usize::from(steps.calendar.month_of(instant / DAY_SECONDS).month) - 1;
-        Some(steps.instants.iter().map(|instant| vec![month_of(instant)]).collect())
+        Some(steps.stamps.iter().map(|instant| vec![month_of(instant)]).collect())
     } else {
         labels(dataset, dimension)?.iter().map(|label| months_of(label)).collect()
     };
@@ -114,7 +113,7 @@ fn other_axes(
 ) -> Result<(Along<String>, Along<Vec<usize>>)> {
     let mut models = Along { position: None, meanings: vec![unnamed(&dataset.path)] };
     let mut months = Along { position: None, meanings: vec![(0..12).collect()] };
-    let time = cf::find_axis(dataset, variable, Axis::Time).map(|(position, _)| position);
+    let time = time::find_axis(dataset, variable).map(|(position, _)| position);
     for (position, dimension @ (name, length)) in variable.dimensions.iter().enumerate() {
         let is_time = time == Some(position);
         let is_calendar = is_time || ["season", "month"].iter().any(|word| name.to_lowercase().contains(word));
@@ -141,25 +140,28 @@ fn other_axes(
 }
 
 pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) -> Result<Vec<Model>> {
-    let dataset = Dataset::open(path, 0)?;
+    let dataset = Dataset::open(&Member::file(path), 0)?;
     let variable = choose(&dataset, config.variable.as_deref())?;
-    let cf::Cells { grid, layout, .. } = cf::cells(&dataset, variable)?;
-    let (models, months) = other_axes(&dataset, variable, layout.positions)?;
+    let (stored, spatial) = axes::cells(&dataset, variable)?;
+    let grid = &stored.grid;
+    let (models, months) = other_axes(&dataset, variable, spatial)?;
     if places.is_empty() {
         return Err(Error::in_file(
             path,
             "is a grid, which needs to know where the places are; give `shapes`, or a `file` of centroids, under [places]",
         ));
     }
-    let weights =
-        Weights::new(&grid, parallel::map(places, |(code, outline)| (code.clone(), coverage::shares(outline, &grid))));
+    check_size(path, grid)?;
+    let cover = coverage::of_outlines(grid);
+    let weights = Weights::new(grid, parallel::map(places, |(code, outline)| (code.clone(), cover(outline))));
     if weights.cells.is_empty() {
         return Err(Error::in_file(path, format!("misses all the places: it has {grid}; use a grid of their region")));
     }
-    let window = Window::new(layout, &weights.cells);
-    let packing = Packing::of(variable).then(config.scale, 0.0);
+    let window =
+        Window::new(&stored, grid, &weights.cells).ok_or_else(|| Error::internal("a cell is off its own grid"))?;
+    let packing = variable.packing().then(config.scale, 0.0);
     parallel::each(models.meanings.into_iter().enumerate(), |(model, name)| {
-        let mut ranges = window.ranges(variable.dimensions.len());
+        let mut ranges = netcdf::ranges(variable.dimensions.len(), spatial, &window.block);
         if let Some(position) = models.position {
             ranges[position] = model..model + 1;
         }
@@ -169,8 +171,8 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
         let block = dataset.read(variable, &ranges)?;
         let mut warming = vec![[f64::NAN; 12]; weights.places.len()];
         for (index, covered) in months.meanings.iter().enumerate() {
-            let cells =
-                window.gather(&block, &ranges, months.position.map(|position| (position, index)).as_slice(), &packing);
+            let plane = netcdf::plane(&block, &ranges, spatial, &[months.position.zip(Some(index))]);
+            let cells = window.gather(&plane, &packing);
             if let Some(value) = cells.iter().find(|value| value.abs() > MOST_WARMING) {
                 return Err(dataset.error(variable, format!("comes to {value:.1} among the places, which {TOO_MUCH}")));
             }

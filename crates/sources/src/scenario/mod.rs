@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use cropcurve_base::Result;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::space::outline::Outline;
-use cropcurve_formats::netcdf::dataset::is_netcdf;
+use cropcurve_formats::raster::netcdf::is_netcdf;
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::unpack;
 

@@ -75,7 +75,11 @@ impl WeatherSource for ExposureTables {
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
-        let paths = all_matching(request.data, &self.files)?;
+        let mut paths = all_matching(request.data, &self.files)?;
+        // A folder of tables may also hold the raster of cropland that they were made with.
+        paths.retain(|path| {
+            !path.extension().is_some_and(|ending| ["tif", "tiff"].iter().any(|own| ending.eq_ignore_ascii_case(own)))
+        });
         Ok(Opened::new(move |wanted| read(&paths, request, wanted)))
     }
 }

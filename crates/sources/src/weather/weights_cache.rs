@@ -1,25 +1,61 @@
 //! Keeps the cropland of a grid's cells from one run to the next.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use cropcurve_base::Result;
 use cropcurve_base::progress::say;
-use cropcurve_exposure::space::cells::{CellAxis, CellGrid};
-use cropcurve_exposure::space::weights::Weights;
 use cropcurve_formats::fingerprint;
-use cropcurve_formats::raster::geotiff;
 
 /// Where the cache is, under OUT.
 pub const FILE: &str = ".cropcurve/cropland.bin";
 
-/// The cropland of the cells that some place touches, kept under OUT. It is the part of the weights that can be slow
-/// to make: the cells' shares take less time to compute than to read back.
+/// The cropland of the cells that some place touches.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cropland {
+    /// Each cell's mean, over the part of it that the raster reaches.
+    pub means: Vec<f64>,
+    /// The share of each cell in which the raster has values.
+    pub coverage: Vec<f64>,
+    /// Why the raster may not hold what it was taken for; empty if there is no such doubt.
+    pub doubt: String,
+}
+
+impl Cropland {
+    /// The `key`, the content, and a digest of both.
+    fn record(&self, key: &str) -> Vec<u8> {
+        let mut bytes = key.as_bytes().to_vec();
+        bytes.extend(self.means.iter().chain(&self.coverage).flat_map(|value| value.to_le_bytes()));
+        bytes.extend(self.doubt.bytes().chain([0]));
+        bytes.extend(fingerprint::of_bytes(&bytes).into_bytes());
+        bytes
+    }
+
+    /// The one with this `key` and so many `cells`, if the `stored` records have it whole.
+    fn find(stored: &[u8], key: &str, cells: usize) -> Option<Self> {
+        let record = &stored[memchr::memmem::find(stored, key.as_bytes())?..];
+        let (numbers, rest) = record[key.len()..].split_at_checked(16 * cells)?;
+        let mut means: Vec<f64> = numbers.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+        let coverage = means.split_off(cells);
+        let doubt = str::from_utf8(&rest[..memchr::memchr(0, rest)?]).ok()?.to_owned();
+        Some(Self { means, coverage, doubt }).filter(|found| record.starts_with(&found.record(key)))
+    }
+}
+
+/// The cropland is the part of the weights that can be slow to make, so it is kept under OUT. The cells' shares take
+/// less time to compute than to read back.
 #[derive(Default)]
 pub struct WeightsCache {
     file: Option<PathBuf>,
-    /// What this run has made: a key, the values, and a digest of both.
-    fresh: Mutex<Option<Vec<u8>>>,
+    this_run: Mutex<Records>,
+}
+
+#[derive(Default)]
+struct Records {
+    /// One for each grid that the run has used.
+    bytes: Vec<u8>,
+    has_new: bool,
 }
 
 impl WeightsCache {
@@ -29,30 +65,25 @@ impl WeightsCache {
 
     /// What is to be stored as [`FILE`], if this run has made anything.
     pub fn take_fresh(&self) -> Option<Vec<u8>> {
-        self.fresh.lock().unwrap_or_else(PoisonError::into_inner).take()
+        let records = std::mem::take(&mut *self.this_run.lock().unwrap_or_else(PoisonError::into_inner));
+        records.has_new.then_some(records.bytes)
     }
 
-    /// The cropland of each cell of the `weights`, from the raster at `path` unless it is stored.
-    pub fn cropland(&self, path: &Path, grid: &CellGrid, weights: &Weights) -> Result<Vec<f64>> {
-        let raster = fingerprint::of_files(&[path.to_owned()], Path::new(""))?.remove(0).sha256;
-        let centres = |axis: &CellAxis| -> Vec<[u64; 2]> {
-            (0..axis.count()).map(|cell| [axis.centre(cell), axis.width(cell)].map(f64::to_bits)).collect()
-        };
-        let axes = [&grid.latitudes, &grid.longitudes].map(centres);
-        let key = fingerprint::of_value(&(env!("CARGO_PKG_VERSION"), raster, axes, &weights.cells)).into_bytes();
+    /// The cropland of so many `cells` that is stored for this `identity`, or else what `make` gives.
+    pub fn cropland(
+        &self,
+        identity: &impl Hash,
+        cells: usize,
+        make: impl FnOnce() -> Result<Cropland>,
+    ) -> Result<Cropland> {
+        let key = fingerprint::of_value(&(env!("CARGO_PKG_VERSION"), identity));
         let stored = self.file.as_ref().and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
-        if let Some((content, digest)) = stored.split_at_checked(key.len() + 8 * weights.cells.len())
-            && let Some(values) = content.strip_prefix(&key[..])
-            && digest == fingerprint::of_bytes(content).as_bytes()
-        {
-            say("weights: cropland reused from the cache");
-            return Ok(values.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect());
-        }
-        let values = geotiff::read(path, grid, &weights.cells)?;
-        let mut bytes = key;
-        bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
-        bytes.extend(fingerprint::of_bytes(&bytes).into_bytes());
-        *self.fresh.lock().unwrap_or_else(PoisonError::into_inner) = Some(bytes);
-        Ok(values)
+        let found = Cropland::find(&stored, &key, cells).inspect(|_| say("weights: cropland reused from the cache"));
+        let is_new = found.is_none();
+        let cropland = found.map_or_else(make, Ok)?;
+        let mut records = self.this_run.lock().unwrap_or_else(PoisonError::into_inner);
+        records.bytes.extend(cropland.record(&key));
+        records.has_new |= is_new;
+        Ok(cropland)
     }
 }

@@ -55,9 +55,9 @@ impl Units {
         self.temperature().of_day(value)
     }
 
-    /// Whether a temperature that is all nines is a code: no crop grows where it is below −70 °C.
+    /// Whether a temperature that is all nines is a code.
     pub fn is_code(self, value: f64) -> bool {
-        !(-70.0..=*AIR_TEMPERATURES.end()).contains(&self.celsius(value))
+        !Dimension::Temperature.free_of_codes().contains(&self.celsius(value))
     }
 
     pub fn rain(self) -> Unit {

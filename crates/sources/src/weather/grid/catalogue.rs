@@ -1,189 +1,203 @@
-//! What a set of files holds: one grid, one calendar, and where each step of each variable is.
+//! What a set of files holds: one calendar, a grid for each variable, and where each step of each variable is.
 
 use std::path::PathBuf;
 
-use cropcurve_base::message::excerpt;
+use cropcurve_base::message::{excerpt, file_name, shortlist};
 use cropcurve_base::{Error, Result, parallel, progress};
 use cropcurve_exposure::space::cells::CellGrid;
-use cropcurve_exposure::time_axis::{Calendar, DAY_SECONDS};
+use cropcurve_exposure::time_axis::Calendar;
 use cropcurve_exposure::variable::{ByVariable, Variable};
-use cropcurve_formats::netcdf::cf::COARSE;
+use cropcurve_formats::raster;
 use cropcurve_formats::table::ReadOptions;
 
 use super::GridSettings;
-use super::series::Series;
+use super::sampling::{Verdict, review};
+use super::series::{Found, Series};
+use super::timeline::{Timeline, is_local_midnight, timeline};
 use super::variables::NAMING;
 
-const HOUR: i64 = 3600;
-/// Temperatures further apart than this say too little of a day's extremes.
-const LONGEST_SNAPSHOT_STEP: i64 = 6 * HOUR;
-const SHORTEST_MONTH: i64 = 28 * DAY_SECONDS;
 /// Files whose headers are read together, and whose axes are then in memory together.
 const FILES_AT_ONCE: usize = 256;
-
-/// One step of one series.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Step {
-    pub instant: i64,
-    pub series: u32,
-    pub index: u32,
-}
-
-/// All the steps of one quantity, in order of time.
-#[derive(Clone)]
-pub struct Timeline {
-    pub steps: Vec<Step>,
-    /// The length of a step; at most a day.
-    pub seconds: i64,
-}
+const REGRID: &str = "bring them to one grid, as with `cdo remapbil`, or run them apart";
 
 pub struct Catalogue {
-    pub grid: CellGrid,
+    /// One grid for the temperatures, and another for precipitation unless it has the same cells; each with its variables.
+    pub(super) grids: Vec<(CellGrid, Vec<Variable>)>,
     pub calendar: Calendar,
     pub(super) series: Vec<Series>,
     pub(super) timelines: ByVariable<Option<Timeline>>,
 }
 
-fn least_gap(instants: impl Iterator<Item = i64>) -> Option<i64> {
-    let mut instants: Vec<i64> = instants.collect();
-    instants.sort_unstable();
-    instants.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0).min()
+/// The `files` that are meant as weather. A pattern or a folder may also catch a raster's sidecars, and the cropland.
+fn meant<'a>(files: &'a [PathBuf], settings: &GridSettings) -> Vec<&'a PathBuf> {
+    let cropland = settings.cropland.as_ref().and_then(|path| path.canonicalize().ok());
+    let is_cropland = |path: &PathBuf| cropland.is_some() && path.canonicalize().ok() == cropland;
+    let meant: Vec<_> = files.iter().filter(|path| !raster::is_sidecar(path) && !is_cropland(path)).collect();
+    if meant.is_empty() { files.iter().collect() } else { meant }
 }
 
-/// The length of a series's steps, where its own file shows that.
-fn own_step(series: &Series) -> Option<i64> {
-    let bounded =
-        series.steps.bounds.iter().flatten().map(|[start, end]| (end - start).abs()).max().filter(|&length| length > 0);
-    let gap = least_gap(series.steps.instants.iter().copied());
-    gap.into_iter().chain(bounded).min()
-}
-
-fn timeline(all: &[Series], quantity: Variable) -> Result<Option<Timeline>> {
-    let of_quantity = || (0u32..).zip(all).filter(|(_, series)| series.quantity == quantity);
-    let steps_of = |(series, own): (u32, &Series)| {
-        (0..).zip(own.steps.instants.clone()).map(move |(index, instant)| Step { instant, series, index })
-    };
-    let mut steps: Vec<Step> = of_quantity().flat_map(steps_of).collect();
-    steps.sort_unstable();
-    let Some(first) = steps.first().map(|step| &all[step.series as usize]) else { return Ok(None) };
-    let stated: Vec<(i64, &Series)> =
-        of_quantity().filter_map(|(_, series)| Some((own_step(series)?, series))).collect();
-    // Files of one step each show their step only together; days may be missing among them, but not always a month.
-    let across =
-        least_gap(steps.iter().map(|step| step.instant)).filter(|gap| !(DAY_SECONDS..SHORTEST_MONTH).contains(gap));
-    let shortest = stated.iter().copied().min_by_key(|(seconds, _)| *seconds);
-    let (seconds, example) = shortest.unwrap_or((across.unwrap_or(DAY_SECONDS), first));
-    if let Some((_, series)) =
-        stated.iter().chain([&(seconds, example)]).find(|(seconds, _)| *seconds >= DAY_SECONDS * 3 / 2)
-    {
-        return Err(series.error(COARSE));
-    }
-    let seconds = if seconds > DAY_SECONDS * 3 / 4 { DAY_SECONDS } else { seconds };
-    if let Some((_, other)) = stated.iter().find(|(own, _)| seconds < DAY_SECONDS && *own != seconds) {
-        return Err(other.error(format!(
-            "has longer steps than {} has; use files with one length of step",
-            example.path.display()
-        )));
-    }
-    if DAY_SECONDS % seconds != 0 {
-        return Err(example.error(format!(
-            "has steps of {} minutes, which do not divide a day; use hourly or daily data",
-            seconds / 60
-        )));
-    }
-    let slot = |step: &Step| step.instant.div_euclid(seconds);
-    if let Some([earlier, later]) = steps.array_windows().find(|[a, b]| slot(a) == slot(b)) {
-        let [earlier_series, series] = [earlier, later].map(|step| &all[step.series as usize]);
-        let date = series.steps.calendar.date(later.instant.div_euclid(DAY_SECONDS));
-        let problem = format!(
-            "gives {} of {date} twice: it is also in {}; keep one of the two",
-            quantity.noun(),
-            earlier_series.path.display()
-        );
-        return Err(series.error(problem));
-    }
-    Ok(Some(Timeline { steps, seconds }))
-}
-
-fn read_headers(
-    files: &[PathBuf],
-    settings: &GridSettings,
-    read_options: &ReadOptions,
-) -> Result<(Vec<Series>, CellGrid)> {
-    let mut all = Vec::<Series>::new();
-    let mut common = None::<CellGrid>;
+fn read_headers(files: &[PathBuf], settings: &GridSettings, read_options: &ReadOptions) -> Result<Vec<Series>> {
+    let files = meant(files, settings);
+    let mut all = Found::default();
+    // Thousands of files may have the same cells, which are then held once.
+    let mut distinct_cells = Vec::new();
     let bar = progress::bar("headers", files.len() as u64);
     for files in files.chunks(FILES_AT_ONCE) {
-        for (series, grid) in
-            parallel::each(files, |path| Series::all_in(path, &settings.variables, read_options))?.into_iter().flatten()
-        {
-            let common = common.get_or_insert_with(|| grid.clone());
-            let first = all.first().unwrap_or(&series);
-            if !common.matches(&grid) {
-                let problem = format!(
-                    "is on a different grid ({grid}) than {} ({common}); bring them to one grid, as with `cdo remapbil`, or run them apart",
-                    first.path.display()
+        for found in parallel::each(files, |path| Series::all_in(path, &settings.variables, read_options))? {
+            all.passed_over.extend(found.passed_over);
+            for mut series in found.series {
+                match distinct_cells.iter().find(|cells| **cells == series.layer.cells) {
+                    Some(cells) => series.layer.cells.clone_from(cells),
+                    None => distinct_cells.push(series.layer.cells.clone()),
+                }
+                let name = excerpt(series.name());
+                let steps = series.steps.stamps.len();
+                read_options.explain(series.path(), format_args!("grid: {}", series.layer.cells.grid));
+                read_options.explain(
+                    series.path(),
+                    format_args!("variable {name}: {}; time steps: {steps}", series.quantity.noun()),
                 );
-                return Err(series.error(problem));
+                all.series.push(series);
             }
-            if series.steps.calendar != first.steps.calendar {
-                return Err(series.error(format!("has another calendar than {}; run them apart", first.path.display())));
-            }
-            let name = excerpt(&series.name);
-            let steps = series.steps.instants.len();
-            read_options.explain(&series.path, format_args!("grid: {grid}"));
-            read_options.explain(
-                &series.path,
-                format_args!("variable {name}: {}; time steps: {steps}", series.quantity.noun()),
-            );
-            all.push(series);
         }
         bar.inc(files.len() as u64);
     }
-    Ok((all, common.ok_or_else(|| Error::internal("no grid was named"))?))
+    if all.series.is_empty() {
+        return Err(all.passed_over.into_iter().next().unwrap_or_else(|| Error::internal("no grid was named")));
+    }
+    if !all.passed_over.is_empty() {
+        let names = all
+            .passed_over
+            .iter()
+            .map(|error| if let Error::File { path, .. } = error { file_name(path) } else { error.to_string() });
+        let count = all.passed_over.len();
+        read_options.note(format_args!(
+            "The grids have files with no temperature or precipitation, passed over ({count}): {}",
+            shortlist(names)
+        ));
+    }
+    Ok(all.series)
+}
+
+/// The timelines of the daily variables that can be used. Readings of the temperature stand in for an extreme that is lacking.
+fn usable_timelines(
+    series: &[Series],
+    settings: &GridSettings,
+    read_options: &ReadOptions,
+) -> Result<ByVariable<Option<Timeline>>> {
+    let mut timelines = ByVariable::<Option<Timeline>>::default();
+    let mut useless = Vec::new();
+    for variable in Variable::all() {
+        let is_reading = variable == Variable::Temperature;
+        if is_reading && Variable::EXTREMES.iter().all(|&extreme| timelines[extreme].is_some()) {
+            continue;
+        }
+        let Some(timeline) = timeline(series, variable, settings.offset_seconds())? else { continue };
+        match review(&timeline, series, settings) {
+            (Verdict::Sound, _) => {}
+            (Verdict::Doubtful(doubt), about) => read_options.warn(about.path(), doubt),
+            // The user has asked for this very variable.
+            (Verdict::Useless(problem), about) if is_reading && settings.variables.of(variable).is_some() => {
+                return Err(about.layer.error(problem));
+            }
+            (Verdict::Useless(problem), about) => {
+                useless.push((about, problem));
+                continue;
+            }
+        }
+        if is_reading {
+            for extreme in timelines.extremes_mut() {
+                extreme.get_or_insert_with(|| timeline.clone());
+            }
+        } else {
+            timelines[variable] = Some(timeline);
+        }
+    }
+    if timelines.values().all(Option::is_none) {
+        let (about, problem) =
+            useless.first().copied().unwrap_or((&series[0], "has no step in time; download it again"));
+        return Err(about.layer.error(problem));
+    }
+    for (about, problem) in useless {
+        read_options.warn(about.path(), format_args!("has {}, which is not read: it {problem}", excerpt(about.name())));
+    }
+    Ok(timelines)
+}
+
+/// The first series of a `timeline`, once all its others are known to have the same cells.
+fn on_one_grid<'a>(timeline: &Timeline, all: &'a [Series]) -> Result<&'a Series> {
+    let first = timeline.first_series(all);
+    let common = &first.layer.cells;
+    let differs = |series: &Series| {
+        !std::sync::Arc::ptr_eq(&series.layer.cells, common) && !common.grid.matches(&series.layer.cells.grid)
+    };
+    match timeline.find_series(all, differs) {
+        Some(other) => Err(other_grid(other, first)),
+        None => Ok(first),
+    }
+}
+
+fn other_grid(series: &Series, first: &Series) -> Error {
+    let [own, common] = [series, first].map(|series| &series.layer.cells.grid);
+    series.layer.error(format!("is on a different grid ({own}) than {} ({common}); {REGRID}", first.path().display()))
+}
+
+fn grids(timelines: &ByVariable<Option<Timeline>>, all: &[Series]) -> Result<Vec<(CellGrid, Vec<Variable>)>> {
+    let mut grids: Vec<(CellGrid, Vec<Variable>, &Series)> = Vec::new();
+    for (variable, timeline) in timelines.iter() {
+        let Some(timeline) = timeline else { continue };
+        let series = on_one_grid(timeline, all)?;
+        let own = &series.layer.cells.grid;
+        match grids.last_mut() {
+            Some((grid, variables, _)) if grid.matches(own) => variables.push(variable),
+            // A day's curve needs both extremes in one cell, so the cells are the pieces into which their grids cut each other.
+            Some((grid, variables, first)) if variable == Variable::Tmax => {
+                *grid = grid.overlay(own).ok_or_else(|| other_grid(series, first))?;
+                raster::window::check_size(series.path(), grid)?;
+                variables.push(variable);
+            }
+            _ => grids.push((own.clone(), vec![variable], series)),
+        }
+    }
+    Ok(grids.into_iter().map(|(grid, variables, _)| (grid, variables)).collect())
 }
 
 impl Catalogue {
     pub fn open(files: &[PathBuf], settings: &GridSettings, read_options: &ReadOptions) -> Result<Self> {
-        let (series, grid) = read_headers(files, settings, read_options)?;
-        for name in settings.variables.given() {
-            if series.iter().all(|series| series.name != name) {
-                return Err(Error::in_file(
-                    &files[0],
-                    format!("has no variable {}, nor has any other file; {NAMING}", excerpt(name)),
-                ));
+        let series = read_headers(files, settings, read_options)?;
+        if let Some(name) = settings.variables.given().find(|name| series.iter().all(|series| series.name() != *name)) {
+            let problem = format!("has no variable {}, nor has any other file; {NAMING}", excerpt(name));
+            return Err(Error::in_file(&files[0], problem));
+        }
+        let calendar = series[0].steps.calendar;
+        if let Some(other) = series.iter().find(|other| other.steps.calendar != calendar) {
+            return Err(other
+                .layer
+                .error(format!("has another calendar than {}; run them apart", series[0].path().display())));
+        }
+        let timelines = usable_timelines(&series, settings, read_options)?;
+        let catalogue = Self { grids: grids(&timelines, &series)?, calendar, series, timelines };
+        catalogue.review_offset(settings.offset_seconds(), read_options);
+        Ok(catalogue)
+    }
+
+    /// Warns of an `offset` from UTC that changes nothing, and of one that the files suggest.
+    fn review_offset(&self, offset: i64, read_options: &ReadOptions) {
+        let timelines = || self.timelines.values().flatten();
+        if offset == 0 {
+            let zoned = timelines()
+                .filter(|timeline| !timeline.is_daily())
+                .find_map(|timeline| timeline.find_series(&self.series, |series| series.steps.zone_seconds != 0));
+            if let Some(series) = zoned {
+                let hours = series.steps.zone_seconds as f64 / 3600.0;
+                let warning = format!(
+                    "has its hours in a zone of its own, but days are taken in UTC; for local days, set `utc_offset` or --utc-offset to {hours}"
+                );
+                read_options.warn(series.path(), warning);
             }
-        }
-        let mut timelines = ByVariable::default();
-        for variable in Variable::DAILY {
-            timelines[variable] = timeline(&series, variable)?;
-        }
-        if Variable::EXTREMES.iter().any(|&extreme| timelines[extreme].is_none())
-            && let Some(snapshots) = timeline(&series, Variable::Temperature)?
+        } else if timelines().all(|timeline| timeline.is_daily() && !is_local_midnight(timeline.steps[0].stamp, offset))
         {
-            let example = &series[snapshots.steps[0].series as usize];
-            let problem = "is a mean or a few readings a day, which do not give the day's minimum and maximum";
-            match snapshots.seconds {
-                seconds if seconds <= HOUR => {}
-                ..=LONGEST_SNAPSHOT_STEP => read_options
-                    .warn(&example.path, "has steps longer than an hour, which miss some of each day's extremes"),
-                _ if timelines.values().any(Option::is_some) => read_options.warn(
-                    &example.path,
-                    format_args!("has {}, which is not read: it {problem}", excerpt(&example.name)),
-                ),
-                _ => return Err(example.error(format!("{problem}; use files of those two, or hourly data"))),
-            }
-            if snapshots.seconds <= LONGEST_SNAPSHOT_STEP {
-                for extreme in timelines.extremes_mut() {
-                    extreme.get_or_insert_with(|| snapshots.clone());
-                }
-            }
+            read_options.warn(self.series[0].path(), "has daily steps, so the offset from UTC changes nothing");
         }
-        if settings.utc_offset.into_inner() != 0.0
-            && timelines.values().flatten().all(|timeline| timeline.seconds == DAY_SECONDS)
-        {
-            read_options.warn(&files[0], "has daily steps, so the offset from UTC changes nothing");
-        }
-        Ok(Self { grid, calendar: series[0].steps.calendar, series, timelines })
     }
 }

@@ -5,11 +5,10 @@ use std::io::{self, Write};
 use cropcurve_base::{Error, Result};
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::season::Years;
-use cropcurve_exposure::space::cells::CellGrid;
-use cropcurve_exposure::space::weights::Weights;
 use cropcurve_exposure::variable::Variable;
 use cropcurve_formats::write::csv::{self, Cell, Writer, cells};
 
+use super::frames::Frame;
 use super::months::Stream;
 use crate::fields::OWN_UNIT;
 use crate::tally::WeatherCounts;
@@ -19,17 +18,20 @@ use crate::weather::exposure_table::MONTH_DAYS;
 pub fn write_months(file: &mut dyn Write, stream: &Stream, years: Option<Years>) -> io::Result<Result<WeatherCounts>> {
     let variables = Variable::DAILY.map(|variable| variable.definition().key);
     let leading = [OWN_UNIT, "year", "month", "days"].into_iter().chain(variables).map(String::from);
-    let columns = leading.chain(TemperatureGrid::time_columns()).chain([MONTH_DAYS.to_owned()]);
+    let columns = leading
+        .chain(TemperatureGrid::time_columns())
+        .chain([MONTH_DAYS, "weather_coverage", "cropland_coverage"].map(String::from));
     let mut writer = Writer::new(file, columns, false)?;
     let mut written = Ok(());
     let outcome = stream.run(&|month| years.is_none_or(|years| years.contains(month.year)), &mut |row| {
         let times = (0..TemperatureGrid::THRESHOLDS).map(|index| row.times.as_ref().map(|times| times[index]));
         let leading = cells![row.code.to_string(), row.month.year, row.month.month, row.days];
         written = writer.row(
-            leading
-                .into_iter()
-                .chain(row.values.values().copied().chain(times).map(Cell::from))
-                .chain(cells![row.month_days]),
+            leading.into_iter().chain(row.values.values().copied().chain(times).map(Cell::from)).chain(cells![
+                row.month_days,
+                row.weather_coverage,
+                row.cropland_coverage
+            ]),
         );
         written.as_ref().map_err(Error::internal).copied()
     });
@@ -37,20 +39,18 @@ pub fn write_months(file: &mut dyn Write, stream: &Stream, years: Option<Years>)
 }
 
 /// Writes a row for each cell of each place. A place's weights sum to one, before any cell without values is left out.
-pub fn write_weights(file: &mut dyn Write, grid: &CellGrid, weights: &Weights) -> io::Result<()> {
+pub fn write_weights(file: &mut dyn Write, Frame { grid, weights, .. }: &Frame) -> io::Result<()> {
     let rows = weights.places.iter().flat_map(|place| {
         let parts = weights.parts_of(place);
         let by_cropland = weights.has_cropland(parts, |_| true);
         let total: f64 = parts.iter().map(|part| weights.weight(part, by_cropland)).sum();
         parts.iter().map(move |part| {
-            let [row, column] = weights.cells[part.cell as usize].map(|index| index as usize);
-            let latitude = grid.latitudes.centre(row);
-            let longitude = grid.longitudes.centre(column);
+            let location = grid.location(weights.cells[part.cell as usize]);
             let cropland = weights.cropland.get(part.cell as usize).copied();
             cells![
                 place.code.to_string(),
-                latitude,
-                longitude,
+                location.map(|[_, latitude]| latitude),
+                location.map(|[longitude, _]| longitude),
                 part.share,
                 cropland,
                 weights.weight(part, by_cropland) / total

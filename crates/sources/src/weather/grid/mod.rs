@@ -1,14 +1,23 @@
 //! Gridded weather: from files in any order, through each cell's days, to each place's months.
+//!
+//! The [`Catalogue`] reads the files' headers, and puts each variable's steps on one timeline. [`frames`] weights the cells
+//! of each grid in each place, by area or by [`cropland`]. [`months`] then streams the days through those weights.
 
+mod account;
 mod catalogue;
+pub mod cropland;
+mod day_terms;
 mod days;
 pub mod export;
+pub mod frames;
 pub mod months;
 mod rain;
+mod sampling;
 mod series;
 pub mod source;
-pub mod variables;
-pub mod weights;
+mod step_reader;
+mod timeline;
+mod variables;
 
 use std::path::PathBuf;
 
@@ -28,14 +37,36 @@ pub enum Rain {
     SinceMidnight,
 }
 
+/// What a raster of cropland has in each pixel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum CroplandIs {
+    /// The share of the pixel that is cropland, on any scale
+    Share,
+    /// The hectares of cropland in the pixel
+    Area,
+}
+
 /// What the user has said about the grids.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct GridSettings {
     pub cropland: Option<PathBuf>,
+    /// Where the raster holds codes of land cover, those that are cropland.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cropland_classes: Vec<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cropland_is: Option<CroplandIs>,
     /// In hours east of Greenwich.
     pub utc_offset: OrderedFloat<f64>,
     pub variables: VariableNames,
     pub rain: Option<Rain>,
+}
+
+impl GridSettings {
+    /// The seconds by which the places' clocks are ahead of UTC.
+    fn offset_seconds(&self) -> i64 {
+        (self.utc_offset.into_inner() * 3600.0).round() as i64
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
@@ -46,17 +77,19 @@ pub struct VariableNames {
 }
 
 impl VariableNames {
+    /// One name for both extremes is that of a temperature, whose hours or whose files must tell them apart.
     fn of(&self, variable: Variable) -> Option<&str> {
+        let is_one_name = self.tmin == self.tmax;
         match variable {
-            Variable::Tmin => self.tmin.as_deref(),
-            Variable::Tmax => self.tmax.as_deref(),
+            Variable::Tmin => self.tmin.as_deref().filter(|_| !is_one_name),
+            Variable::Tmax => self.tmax.as_deref().filter(|_| !is_one_name),
             Variable::Precipitation => self.prec.as_deref(),
-            Variable::Temperature => None,
+            Variable::Temperature => self.tmin.as_deref().filter(|_| is_one_name),
         }
     }
 
     fn given(&self) -> impl Iterator<Item = &str> {
-        Variable::DAILY.into_iter().filter_map(|variable| self.of(variable))
+        Variable::all().filter_map(|variable| self.of(variable))
     }
 }
 

@@ -9,8 +9,9 @@ use cropcurve_exposure::variable::Variable;
 use cropcurve_exposure::weather::Weather;
 use cropcurve_formats::patterns::all_matching;
 
+use super::frames::Frames;
 use super::months::{PlaceMonth, Stream};
-use super::{Catalogue, GridSettings, weights};
+use super::{Catalogue, GridSettings};
 use crate::inputs::{Input, Role};
 use crate::weather::nclimgrid::FIRST_YEAR;
 use crate::weather::request::{Opened, Request, WeatherOrder, WeatherSource};
@@ -87,7 +88,9 @@ impl WeatherSource for Grids {
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let files = all_matching(request.data, &self.files)?;
         let read_options = request.read_options;
-        let catalogue = Catalogue::open(&files, &self.settings, read_options)?;
+        let cropland = self.settings.cropland.as_ref().map(|raster| request.data.join(raster));
+        let settings = GridSettings { cropland, ..self.settings.clone() };
+        let catalogue = Catalogue::open(&files, &settings, read_options)?;
         let is_needed = |variable| variable != Variable::Precipitation || request.needs_precipitation;
         let is_lacking = |&variable: &Variable| is_needed(variable) && catalogue.timelines[variable].is_none();
         if let Some(variable) = Variable::DAILY.into_iter().find(is_lacking) {
@@ -112,15 +115,13 @@ impl WeatherSource for Grids {
             if places.is_empty() {
                 return Ok((weather, Vec::new()));
             }
-            let (mut weights, left_out) = weights::by_area(&catalogue.grid, &shapes, &places, read_options)?;
-            let raster = self.settings.cropland.as_ref().map(|raster| request.data.join(raster));
-            weights::add_cropland(&mut weights, &catalogue.grid, raster.as_deref(), request.weights_cache)?;
-            let stream = Stream { catalogue: &catalogue, weights: &weights, settings: &self.settings, read_options };
+            let frames = Frames::new(&catalogue, &shapes, &places, &settings, request.weights_cache, read_options)?;
+            let stream = Stream { catalogue: &catalogue, frames: &frames, settings: &settings, read_options };
             let counts = stream.run(&|month| request.schedule.slot(month).is_some(), &mut |row| {
                 weather.add(row.code, row.month, row.totals().as_ref());
                 Ok(())
             })?;
-            Ok((weather, [counts, left_out].concat()))
+            Ok((weather, counts))
         }))
     }
 }
