@@ -1,11 +1,11 @@
 //! `make coverage`: how often the intervals hold the true curve, and the test's size.
 //!
 //! It runs on real exposures where the folders `DATA` and `WORLD` have the inputs of the stations and France studies,
-//! and on synthetic panels.
+//! and on synthetic panels. `PARTS` may name some of `short`, `real`, `joint` and `synthetic`.
 
 use std::path::{Path, PathBuf};
 
-use cropcurve::coverage::{self, Held, HeldInWindows, MEASURED, Planted, TRUTHS, Windows};
+use cropcurve::coverage::{self, Held, HeldInWindows, MEASURED, Noise, Planted, TRUTHS, Windows};
 use cropcurve::ndarray::Array1;
 use cropcurve::{CurvePoint, Estimates, Estimator, Result, Study};
 
@@ -111,6 +111,21 @@ fn on_real_exposures(data: &Path) -> Result<()> {
     Ok(())
 }
 
+fn of_the_joint_model(data: &Path) -> Result<()> {
+    let seasons = include_str!("../config/seasons.toml");
+    let corn = format!("{}[moisture]", &seasons[..seasons.find("[crops.soybeans]").expect("the study has soybeans")]);
+    let noises = [Noise::FlippedByState, Noise::FlippedByYear];
+    let Some(held) =
+        unless_absent(coverage::joint_warming(&corn, data, &noises, REAL_DRAWS), "the seasons study", data)?
+    else {
+        return Ok(());
+    };
+    println!("\nCorn's real phases and moisture with simulated yields, {REAL_DRAWS} samples a row; 95% intervals.");
+    header(&["Noise"], &["joint +2 °C".to_owned()]);
+    noises.iter().zip(held).for_each(|(noise, share)| row(&[&format!("{noise:?}")], &[share]));
+    Ok(())
+}
+
 fn synthetic(seed: u64, shocks: &str) -> String {
     format!(
         "years = {YEARS:?}
@@ -156,7 +171,19 @@ fn on_synthetic_panels() -> Result<()> {
 
 fn main() -> Result<()> {
     let folder = |variable| PathBuf::from(std::env::var_os(variable).unwrap_or_else(|| "data".into()));
-    on_short_and_small_panels(&folder("DATA"), &folder("WORLD"))?;
-    on_real_exposures(&folder("DATA"))?;
-    on_synthetic_panels()
+    let parts = std::env::var("PARTS").unwrap_or_default();
+    let is_wanted = |part: &str| parts.is_empty() || parts.split_whitespace().any(|own| own == part);
+    if is_wanted("short") {
+        on_short_and_small_panels(&folder("DATA"), &folder("WORLD"))?;
+    }
+    if is_wanted("real") {
+        on_real_exposures(&folder("DATA"))?;
+    }
+    if is_wanted("joint") {
+        of_the_joint_model(&folder("DATA"))?;
+    }
+    if is_wanted("synthetic") {
+        on_synthetic_panels()?;
+    }
+    Ok(())
 }

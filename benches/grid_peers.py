@@ -125,7 +125,9 @@ def main(peer: str, shapes: str, paths: list[str]) -> None:
     latitudes, longitudes = (np.linspace(float(axis[0]), float(axis[-1]), len(axis)) for axis in stored)
     space = {"latitude": latitudes, "longitude": longitudes}
     if peer == "sine_dd":
-        totals = {name: column.to_dict() for name, column in by_sine_dd(paths, space, counties).items()}
+        found = by_sine_dd(paths, space, counties)
+        # The program's whole degrees give the few degree days of the hot band only to some percent, so that is not compared.
+        totals = {name: found[name].to_dict() for name in ["prec", "dday10to29"]}
         print(json.dumps({"seconds": time.perf_counter() - start, "seasons": totals}))
         return
     # Both packages average along a time axis, so each month's layers are laid out as one.

@@ -15,8 +15,6 @@ from measure import Run, run
 HERE = Path(__file__).parent
 # As a share of the mean county's value. The three differ a little in how they take a cell's area.
 SAME_EXPOSURE = 0.002
-# The program's degree days are sums over whole degrees, and aggfly's are exact.
-SAME_DEGREE_DAYS = 0.02
 PEERS = {
     "decompress": "Only decompressing the season",
     "sine_dd": "aggfly's own `sine_dd`: two bands of degree days, and rain",
@@ -83,7 +81,7 @@ def main() -> None:
             found, gap = json.loads(peer.stdout.splitlines()[-1]), ""
             if "seasons" in found:
                 largest = largest_gap(out / "exposure.csv", found["seasons"])
-                if not largest <= (SAME_DEGREE_DAYS if name == "sine_dd" else SAME_EXPOSURE):
+                if not largest <= SAME_EXPOSURE:
                     sys.exit(f"The program and {name} differ by {largest:.2%}, so their times cannot be compared.")
                 gap = f"{largest:.3%}"
             if "in_cells" in found:

@@ -19,6 +19,7 @@ from measure import Run, run
 HERE = Path(__file__).parent
 STATIONS = HERE.parent / "config/stations.toml"
 ROBUSTNESS, MONTE_CARLO = HERE.parent / "config/robustness.toml", HERE.parent / "config/monte_carlo.toml"
+SEASONS = HERE.parent / "config/seasons.toml"
 SAME_ESTIMATES = 1e-8
 SYNTHETIC = """
 years = [1950, 2018]
@@ -42,6 +43,7 @@ RATIOS: dict[str, Callable[[Round], float]] = {
     ),
     "The robustness study over the stations study, time": lambda r: r["robustness"].seconds / r["cold"].seconds,
     "The same, memory": lambda r: r["robustness"].peak_mib / r["cold"].peak_mib,
+    "The seasons study over the stations study, time": lambda r: r["seasons"].seconds / r["cold"].seconds,
     "Ten times the rows (synthetic), time": lambda r: r["large"].seconds / r["small"].seconds,
     "The same for memory": lambda r: r["large"].peak_mib / r["small"].peak_mib,
     "scikit-learn's PLS over `fit`, with its test, bands and report": lambda r: (
@@ -87,6 +89,7 @@ def one_round(program: Path, data: Path, work: Path) -> tuple[Round, float]:
         sys.exit(f"The program and the peer differ by {gap:.1e}, so their times cannot be compared.")
     runs["rerun"] = study(work / "edited.toml", "stations")
     runs["robustness"] = study(ROBUSTNESS, "robustness")
+    runs["seasons"] = study(SEASONS, "seasons")
     runs["small"] = study(work / "small.toml", "small")
     runs["large"] = study(work / "large.toml", "large")
     runs["fit"] = run([program, "fit", work / "curves.csv", "--components", "cv", "--out", out / "fit", "--timings"])

@@ -4,8 +4,7 @@ use cropcurve_base::Result;
 use cropcurve_sources::fetch::addresses::Addresses;
 
 use super::shared::StudyArgs;
-use crate::config::StudyConfig;
-use crate::panel::study_inputs;
+use crate::panel::{study_downloads, study_inputs};
 
 #[derive(Debug, clap::Args)]
 pub struct Fetch {
@@ -25,8 +24,7 @@ impl Fetch {
         let config = self.study.config()?;
         let addresses = self.mirror.map_or_else(|| config.fetch.clone(), |mirror| config.fetch.mirrored(&mirror));
         let data = &self.study.data;
-        let orders = config.specifications().flat_map(StudyConfig::weather_orders);
-        let downloads = orders.flat_map(|weather| weather.source.downloads(&weather.order, data)).collect();
+        let downloads = study_downloads(&config, data);
         let fetched = cropcurve_sources::fetch::fetch(study_inputs(&config, data), downloads, &addresses)?;
         Ok(format!(
             "Inputs in {}: {} fetched, {} already there\n",

@@ -1,20 +1,21 @@
 //! `[crops.NAME]`: where each crop's yields are, and how its own files are read.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use cropcurve_base::limits;
-use cropcurve_exposure::season::Season;
 use cropcurve_sources::weather::request::OwnYields;
 use cropcurve_sources::weather::source::Source;
-use cropcurve_sources::yields::filter::RowFilter;
 use cropcurve_sources::yields::settings::YieldSettings;
 use serde::Serialize;
 
 use super::data::read_columns;
 use super::document::Section;
-use super::values::{CellValue, OneOrMany};
+use super::season::{CropSeason, DATE_KEYS};
+use super::values::read_filter;
 
+/// Why a ready panel cannot have what needs days, and what would serve.
+pub(super) const NEEDS_DAYS: &str = "needs each day's weather, and a ready panel has only whole seasons; give the crop `yields`, \
+                                     and [weather] the source \"grid\", \"daily\", \"stations\", \"ghcn\" or \"nclimgrid\"";
 /// The keys that say how a crop's own files are read.
 const OF_FILES: [&str; 5] = ["where", "area_where", "columns", "logged", "year_is"];
 
@@ -40,7 +41,8 @@ pub enum CropSource {
         yields: Vec<PathBuf>,
         #[serde(skip_serializing_if = "Option::is_none")]
         item: Option<String>,
-        months: Season,
+        #[serde(flatten)]
+        season: CropSeason,
     },
 }
 
@@ -66,10 +68,10 @@ impl Crop {
         sections.into_iter().map(read).collect()
     }
 
-    pub fn season(&self) -> Option<Season> {
-        match self.source {
+    pub fn season(&self) -> Option<&CropSeason> {
+        match &self.source {
             CropSource::Panel { .. } => None,
-            CropSource::Joined { months, .. } => Some(months),
+            CropSource::Joined { season, .. } => Some(season),
         }
     }
 
@@ -102,32 +104,20 @@ impl CropSource {
                 "item",
                 "it picks one of NASS's series, and the rows of a ready panel are chosen with `where`",
             );
-        } else {
+            if let Some(key) = ["season", "calendar", "phases"].into_iter().find(|key| section.has(key)) {
+                section.report_problem(format_args!("`{key}` {NEEDS_DAYS}, or remove it"));
+            }
+        } else if !DATE_KEYS.iter().any(|key| section.has(key)) {
             section.require("months", "[3, 8]");
         }
-        let months =
-            section.checked("months", "[first, last], each a month from 1 to 12", |pair: Vec<u8>| match pair[..] {
-                [first @ 1..=12, last @ 1..=12] => Some(Season::of_months(first, last)),
-                _ => None,
-            });
+        let season = CropSeason::read(section);
         let yields = section.paths("yields", usize::MAX).unwrap_or_default();
         let item = section.text("item");
         match section.path("panel") {
             Some(panel) => Self::Panel { panel },
-            None => Self::Joined { yields, item, months: months.unwrap_or(Season::of_months(3, 8)) },
+            None => Self::Joined { yields, item, season },
         }
     }
-}
-
-fn read_filter(section: &mut Section, key: &'static str) -> Option<RowFilter> {
-    let expected = "a table of columns and their values, such as { Item = \"Maize\", Season = [\"Kharif\", \"Rabi\"] }";
-    section.checked(key, expected, |wanted: BTreeMap<String, OneOrMany<CellValue>>| {
-        let mut values_by_column = BTreeMap::new();
-        for (column, values) in wanted {
-            values_by_column.insert(column, values.cells()?);
-        }
-        (!values_by_column.is_empty()).then_some(RowFilter { values_by_column })
-    })
 }
 
 fn read_settings(section: &mut Section) -> YieldSettings {

@@ -8,6 +8,7 @@ pub mod experiment;
 mod method;
 mod piecewise;
 mod questions;
+mod season;
 pub mod shipped;
 mod study;
 #[cfg(test)]

@@ -1,22 +1,26 @@
 //! A study's config as a whole.
 
 use cropcurve_base::{Result, limits};
+use cropcurve_exposure::moisture::Bucket;
 use cropcurve_exposure::season::{Monthly, Years};
 use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_formats::table::{ReadOptions, has_repeats};
 use cropcurve_sources::fetch::addresses::Addresses;
 use cropcurve_sources::scenario::Scenario;
 use cropcurve_sources::weather::request::WeatherOrder;
+use cropcurve_sources::weather::season_order::SeasonOrder;
 use cropcurve_sources::weather::source::{CropWeather, Source};
+use cropcurve_sources::weather::synthetic::Truth;
 use serde::Serialize;
 
 use super::addresses::read_addresses;
-use super::crops::{Crop, CropSource};
+use super::crops::{Crop, CropSource, NEEDS_DAYS};
 use super::data::{Files, PlacesConfig, read_columns};
 use super::document::{Document, Section};
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
 use super::piecewise::PiecewiseConfig;
 use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, read_scenarios, years};
+use super::season::{CropSeason, read_moisture};
 use super::values::is_default;
 use super::variants::{self, Variant};
 use super::weather;
@@ -35,6 +39,8 @@ pub struct StudyConfig {
     pub weather: Option<Source>,
     #[serde(serialize_with = "by_name")]
     pub crops: Vec<Crop>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moisture: Option<Bucket>,
     pub controls: ControlsConfig,
     pub fpls: FplsConfig,
     pub steps: StepsConfig,
@@ -132,6 +138,7 @@ impl StudyConfig {
             columns,
             weather,
             crops,
+            moisture: read_moisture(root),
             controls: ControlsConfig::read(&mut root.section("controls")),
             fpls: FplsConfig::read(&mut root.section("fpls")),
             steps: StepsConfig::read(&mut root.section("steps")),
@@ -146,6 +153,9 @@ impl StudyConfig {
             scenarios: read_scenarios(&mut root.section("scenarios")),
             fetch: read_addresses(&mut root.section("fetch")),
         };
+        if study.moisture.is_some() && study.crops.iter().any(|crop| crop.season().is_none()) {
+            root.report_problem(format_args!("[moisture] {NEEDS_DAYS}; or set `moisture = false`"));
+        }
         if let Some(objection) = study.objection_to_weather() {
             weather_section.report_problem(objection);
             study.weather = None;
@@ -164,7 +174,7 @@ impl StudyConfig {
                 "this source's own yields have no covariates; remove `covariates`, or use a ready panel".into(),
             );
         }
-        self.weather_orders().find_map(|weather| weather.source.objection(&weather.order))
+        self.weather_orders().find_map(|weather| weather.objection())
     }
 
     /// The study itself, then each of its variants.
@@ -196,6 +206,7 @@ impl StudyConfig {
     pub fn needs_centroids(&self) -> bool {
         self.places.east_of.is_some()
             || self.inference.conley_km.is_some()
+            || (self.moisture.is_some() && !matches!(self.weather, Some(Source::Synthetic(_))))
             || self.weather.as_ref().is_some_and(|source| source.reach_km().is_some())
             || (self.places.shapes.is_none() && self.scenarios.iter().any(Scenario::is_grid))
     }
@@ -208,10 +219,14 @@ impl StudyConfig {
             CropSource::Joined { item: Some(item), .. } if crop.takes_own_yields() => item,
             _ => &crop.name,
         };
+        let season_of = |crop: &Crop| {
+            let CropSeason { dates, phases } = crop.season()?.clone();
+            Some(SeasonOrder { dates, phases, bucket: self.moisture })
+        };
         let order = WeatherOrder {
             years: self.years,
-            season: crop.season()?,
-            study_seasons: self.crops.iter().filter_map(Crop::season).collect(),
+            season: season_of(crop)?,
+            study_seasons: self.crops.iter().filter_map(season_of).collect(),
             crop_number: self.crops[..index].iter().filter_map(Crop::season).count(),
             crop: name.clone(),
             takes_own_yields: crop.takes_own_yields(),
@@ -224,8 +239,13 @@ impl StudyConfig {
         (0..self.crops.len()).filter_map(|index| self.weather_order(index))
     }
 
-    /// The curve behind the yields of the crop at `index`, if the study makes them up.
+    /// The curves behind the yields of the crop at `index`, if the study makes them up.
+    pub fn truth(&self, index: usize) -> Option<Truth> {
+        self.weather_order(index)?.truth()
+    }
+
+    /// The same where that is one curve for the whole season.
     pub fn true_curve(&self, index: usize) -> Option<Vec<f64>> {
-        self.weather_order(index)?.true_curve()
+        self.truth(index)?.of_season()
     }
 }

@@ -86,7 +86,7 @@ proptest! {
         let text = format!("{}{insert}{}", &STATIONS[..start], STATIONS.get(start + length..).unwrap_or_default());
         match parse(&text) {
             Ok(config) => prop_assert!(
-                config.weather_orders().any(|order| !order.order.schedule().months.is_empty())
+                config.weather_orders().any(|order| order.order.season.fixed_track().is_some())
             ),
             Err(error) => prop_assert!(error.to_string().contains("study.toml, line")),
         }

@@ -13,9 +13,14 @@ use super::document::Section;
 pub const BASELINE: &str = "baseline";
 /// Keys that change no estimate of a variant, and so belong to the study alone.
 const OF_THE_STUDY: [&str; 6] = ["variants", "title", "fetch", "timing", "long_differences", "scenarios"];
-/// A table that gains the first key of a pair loses the second.
-const DISPLACING: [(&str, &str); 4] =
-    [("panel", "yields"), ("panel", "item"), ("panel", "area_where"), ("yields", "panel")];
+/// A table that gains a key loses those that follow it here.
+const DISPLACING: [(&str, &[&str]); 5] = [
+    ("panel", &["yields", "item", "area_where", "season", "calendar", "phases"]),
+    ("yields", &["panel"]),
+    ("months", &["season", "calendar"]),
+    ("season", &["months", "calendar"]),
+    ("calendar", &["months", "season"]),
+];
 const SYNONYMS: [&str; 2] = ["places", "counties"];
 
 #[derive(Clone, Debug, Serialize)]
@@ -26,16 +31,17 @@ pub struct Variant {
 }
 
 /// Replaces the values of `table` that `changes` has, at any depth.
-fn merge<'a>(table: &mut DeTable<'a>, changes: &DeTable<'a>) {
-    for (_, displaced) in DISPLACING.iter().filter(|(key, _)| changes.contains_key(*key)) {
-        table.remove(*displaced);
+fn merge<'a>(table: &mut DeTable<'a>, changes: &DeTable<'a>, are_columns: bool) {
+    // The keys of `where` are the user's own columns, which may have any name.
+    for (_, displaced) in DISPLACING.iter().filter(|(key, _)| changes.contains_key(*key) && !are_columns) {
+        displaced.iter().for_each(|key| drop(table.remove(*key)));
     }
     for (key, change) in changes {
         let synonym = SYNONYMS.iter().position(|name| name == key.get_ref()).map(|index| SYNONYMS[1 - index]);
         let inherited = synonym.and_then(|synonym| table.remove(synonym)).or_else(|| table.get(key).cloned());
         let value = match (inherited.map(Spanned::into_inner), change.get_ref()) {
             (Some(DeValue::Table(mut inherited)), DeValue::Table(changes)) => {
-                merge(&mut inherited, changes);
+                merge(&mut inherited, changes, key.get_ref().ends_with("where"));
                 Spanned::new(key.span(), DeValue::Table(inherited))
             }
             _ => change.clone(),
@@ -70,7 +76,7 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
         let mut table = inherited.clone();
         let mut changes = own.table().clone();
         let misplaced: Vec<_> = OF_THE_STUDY.iter().filter_map(|key| changes.remove_entry(*key)).collect();
-        merge(&mut table, &changes);
+        merge(&mut table, &changes, false);
         let mut root = own.into_variant(&name, table);
         for (key, _) in misplaced {
             root.report(

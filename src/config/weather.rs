@@ -130,5 +130,6 @@ fn synthetic(section: &mut Section) -> Source {
         states: section.whole("states", 1..=97).unwrap_or(30),
         counties_per_state: section.whole("counties_per_state", 1..=887).unwrap_or(20),
         shocks: section.word("shocks", &["state", "year", "both", "none"]).unwrap_or_default(),
+        plant: section.word("plant", &["season", "phases"]).unwrap_or_default(),
     })
 }

@@ -25,6 +25,7 @@ use crate::config::{ControlsConfig, Weights, YearEffects};
 use crate::panel::{Panel, Row};
 use piecewise::{Control, standardised};
 use projection::Projection;
+pub use shared::RainColumns;
 
 /// What the controls leave, in order of year and then unit, so that a period is a run of rows.
 pub struct Residuals {
@@ -63,6 +64,8 @@ pub struct Terms {
 pub struct Controls<'a> {
     pub rows: Vec<Row<'a>>,
     pub projection: Projection,
+    /// The columns of precipitation that are among the projection's controls.
+    pub rain: RainColumns,
 }
 
 impl Controls<'_> {
@@ -72,6 +75,19 @@ impl Controls<'_> {
             design.fill(self.rows[index].weather, values);
             values[design.width()] = self.rows[index].log_yield();
         }
+    }
+
+    /// The same controls but for precipitation, for a model that estimates its effect too.
+    pub fn without_rain(&self, panel: &Panel, config: &ControlsConfig) -> Result<Projection> {
+        let Projection { sqrt_weights, nested, effects, .. } = &self.projection;
+        let mut projection = Projection {
+            sqrt_weights: sqrt_weights.clone(),
+            nested: nested.clone(),
+            effects: effects.clone(),
+            shared: Vec::new(),
+        };
+        shared::add(&mut projection, &shared::covariates(panel, &self.rows, config)?);
+        Ok(projection)
     }
 
     /// What the controls leave of those columns.
@@ -124,7 +140,11 @@ pub fn partial_out<'a>(panel: &Panel, rows: &[Row<'a>], config: &ControlsConfig)
         YearEffects::StateYear => Some(effects_within(&groups)?),
     };
     let mut projection = Projection { effects, sqrt_weights, nested, shared: Vec::new() };
-    terms.absorbed_covariates = shared::add(&mut projection, &shared::columns(panel, &rows, config)?);
+    let rain = RainColumns::new(panel, &rows, config)?;
+    let mut columns = rain.of(&rows);
+    columns.extend(shared::covariates(panel, &rows, config)?);
+    terms.absorbed_covariates = shared::add(&mut projection, &columns);
+    drop(columns);
     terms.shared = projection.shared.len();
     terms.year_effects = projection.effects.as_ref().map_or(0, |effects| effects.rank);
     terms.all = by_unit.groups() + terms.trends.values().sum::<usize>() + terms.year_effects + terms.shared;
@@ -136,7 +156,7 @@ pub fn partial_out<'a>(panel: &Panel, rows: &[Row<'a>], config: &ControlsConfig)
         )));
     }
 
-    let controls = Controls { rows, projection };
+    let controls = Controls { rows, projection, rain };
     let data = controls.residuals(&Design::of_temperature([Phase::Season], None)).into();
     let residuals = Residuals { data, units, groups, years, terms };
     let yields_vary = residuals.log_yield().iter().any(|&value| value != 0.0);

@@ -8,6 +8,7 @@ use cropcurve_fpls::inference::clusters::Partition;
 pub const COLLINEAR: f64 = 1e-9;
 
 /// One control per group of a partition. Each has unit length, or is zero if it was collinear.
+#[derive(Clone)]
 pub struct Control {
     pub groups: Arc<Partition>,
     pub values: Vec<f64>,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use cropcurve_base::{Error, Result};
+use cropcurve_exposure::weather::SeasonWeather;
 use cropcurve_fpls::inference::clusters::Partition;
 use ndarray::Array1;
 
@@ -17,42 +18,65 @@ pub struct SharedColumn<'a> {
     covariate: Option<&'a String>,
 }
 
-/// Each row's precipitation: one column for the season, or one for each month.
-fn precipitation(panel: &Panel, rows: &[Row], config: &ControlsConfig) -> Result<Vec<Vec<f64>>> {
-    if config.precipitation == 0 {
-        return Ok(Vec::new());
-    }
-    if !config.has_monthly_precipitation() {
-        return Ok(vec![rows.iter().map(|row| row.weather.totals.precipitation).collect()]);
-    }
-    if panel.metadata.months.is_empty() {
-        return Err(Error::Degenerate(
-            "a ready panel has no months, so precipitation cannot be taken by month; give it columns such as `prec_6`, \
-             or set `precipitation_by = \"season\"`"
-                .into(),
-        ));
-    }
-    let of_month = |month: usize| rows.iter().map(|row| row.weather.monthly_precipitation[month]).collect();
-    Ok((0..panel.metadata.months.len()).map(of_month).collect())
+/// The powers of precipitation: those of the season's, or those of each month's.
+pub struct RainColumns {
+    /// For each sum of rain, its month's position, and the least and the most that the sample has of it.
+    sums: Vec<(Option<usize>, [f64; 2])>,
+    degree: usize,
 }
 
-pub fn columns<'c>(panel: &Panel, rows: &[Row], config: &'c ControlsConfig) -> Result<Vec<SharedColumn<'c>>> {
-    let all_rows = Partition::new(rows.iter().map(|_| 0));
-    let mut columns = Vec::new();
-    for millimetres in precipitation(panel, rows, config)? {
-        let scaled = standardised(&all_rows, millimetres.into_iter());
-        for power in 1..=config.precipitation as i32 {
-            let values = scaled.iter().map(|value| value.powi(power)).collect();
-            columns.push(SharedColumn { values, covariate: None });
-        }
+fn rain_in(weather: &SeasonWeather, month: Option<usize>) -> f64 {
+    month.map_or(weather.totals.precipitation, |position| weather.monthly_precipitation[position])
+}
+
+impl RainColumns {
+    pub fn new(panel: &Panel, rows: &[Row], config: &ControlsConfig) -> Result<Self> {
+        let months: Vec<Option<usize>> = match panel.metadata.months.len() {
+            _ if config.precipitation == 0 => Vec::new(),
+            _ if !config.has_monthly_precipitation() => vec![None],
+            0 => {
+                return Err(Error::Degenerate(
+                    "a ready panel has no months, so precipitation cannot be taken by month; give it columns such as \
+                     `prec_6`, or set `precipitation_by = \"season\"`"
+                        .into(),
+                ));
+            }
+            count => (0..count).map(Some).collect(),
+        };
+        let range = |month| {
+            let values = rows.iter().map(|row| rain_in(row.weather, month));
+            values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+        };
+        Ok(Self { sums: months.into_iter().map(|month| (month, range(month))).collect(), degree: config.precipitation })
     }
-    for name in &config.covariates {
+
+    pub fn width(&self) -> usize {
+        self.sums.len() * self.degree
+    }
+
+    /// One season's value in the column at `index`. The sample's rain is scaled to run from −1 to 1.
+    #[inline]
+    pub fn value(&self, weather: &SeasonWeather, index: usize) -> f64 {
+        let (month, [low, high]) = self.sums[index / self.degree];
+        let scaled = if high > low { (2.0 * rain_in(weather, month) - low - high) / (high - low) } else { 0.0 };
+        scaled.powi(1 + (index % self.degree) as i32)
+    }
+
+    pub fn of(&self, rows: &[Row]) -> Vec<SharedColumn<'static>> {
+        let values = |index| rows.iter().map(|row| self.value(row.weather, index)).collect();
+        (0..self.width()).map(|index| SharedColumn { values: values(index), covariate: None }).collect()
+    }
+}
+
+pub fn covariates<'c>(panel: &Panel, rows: &[Row], config: &'c ControlsConfig) -> Result<Vec<SharedColumn<'c>>> {
+    let all_rows = Partition::new(rows.iter().map(|_| 0));
+    let column = |name: &'c String| {
         let of_panel = panel.covariate(name)?;
         let of_rows: Option<Vec<f64>> = rows.iter().map(|row| of_panel[row.index as usize]).collect();
         let of_rows = of_rows.ok_or_else(|| Error::internal("a row with no covariate is in the sample"))?;
-        columns.push(SharedColumn { values: standardised(&all_rows, of_rows.into_iter()), covariate: Some(name) });
-    }
-    Ok(columns)
+        Ok(SharedColumn { values: standardised(&all_rows, of_rows.into_iter()), covariate: Some(name) })
+    };
+    config.covariates.iter().map(column).collect()
 }
 
 /// Adds `columns` to the projection, each made orthogonal to all before it. Returns the covariates that were collinear.

@@ -26,6 +26,7 @@ struct Product {
 type Overlap = Vec<Product>;
 
 /// The levels that are solved for together.
+#[derive(Clone)]
 struct Block {
     levels: Range<usize>,
     /// The pseudo-inverse of their system.
@@ -33,6 +34,7 @@ struct Block {
     rank: usize,
 }
 
+#[derive(Clone)]
 pub struct YearEffects {
     /// The dummies, weighted. Their pieces are the levels, in order of block and then year.
     pub levels: Control,

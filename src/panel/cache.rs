@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
+use cropcurve_exposure::weather::{PhaseDays, SeasonStore, SeasonWeather};
 use cropcurve_exposure::{TemperatureGrid, Totals};
 use cropcurve_formats::fingerprint::{self, Fingerprint};
 use cropcurve_formats::table::options::Remarks;
@@ -184,26 +184,43 @@ fn take<const N: usize, T>(bytes: &mut &[u8], count: usize, decode: impl Fn([u8;
 }
 
 fn encode_season(season: &SeasonWeather, bytes: &mut Vec<u8>) {
-    bytes.extend([season.monthly_precipitation.len() as u8, season.monthly_degrees.len() as u8]);
+    bytes.extend([
+        season.monthly_precipitation.len() as u8,
+        season.monthly_degrees.len() as u8,
+        season.phases.len() as u8,
+    ]);
     bytes.extend_from_slice(season.totals.times.map(f64::to_le_bytes).as_flattened());
     bytes.extend(season.totals.precipitation.to_le_bytes());
     bytes.extend(season.monthly_precipitation.iter().flat_map(|rain| rain.to_le_bytes()));
     for days in &season.monthly_degrees {
         bytes.extend_from_slice(days.map(f32::to_le_bytes).as_flattened());
     }
+    for PhaseDays { degrees, moisture, warmed_moisture } in &season.phases {
+        bytes.extend_from_slice(degrees.map(f32::to_le_bytes).as_flattened());
+        bytes.extend_from_slice(moisture.map(f32::to_le_bytes).as_flattened());
+        bytes.extend_from_slice(warmed_moisture.map(f32::to_le_bytes).as_flattened());
+    }
+}
+
+/// The next `N` numbers of days.
+fn take_days<const N: usize>(bytes: &mut &[u8]) -> Option<[f32; N]> {
+    take(bytes, N, f32::from_le_bytes)?.try_into().ok()
+}
+
+fn decode_phase(bytes: &mut &[u8]) -> Option<PhaseDays> {
+    Some(PhaseDays { degrees: take_days(bytes)?, moisture: take_days(bytes)?, warmed_moisture: take_days(bytes)? })
 }
 
 fn decode_season(bytes: &mut &[u8]) -> Option<SeasonWeather> {
     let months_of_rain = usize::from(*bytes.split_off_first()?);
     let months_of_days = usize::from(*bytes.split_off_first()?);
+    let phases = *bytes.split_off_first()?;
     let totals = take(bytes, TemperatureGrid::THRESHOLDS + 1, f64::from_le_bytes)?;
     Some(SeasonWeather {
         totals: Totals { times: *totals.first_chunk()?, precipitation: *totals.last()? },
         monthly_precipitation: take(bytes, months_of_rain, f64::from_le_bytes)?,
-        monthly_degrees: take(bytes, months_of_days * TemperatureGrid::THRESHOLDS, f32::from_le_bytes)?
-            .as_chunks()
-            .0
-            .to_vec(),
+        monthly_degrees: (0..months_of_days).map(|_| take_days(bytes)).collect::<Option<_>>()?,
+        phases: (0..phases).map(|_| decode_phase(bytes)).collect::<Option<_>>()?,
     })
 }
 

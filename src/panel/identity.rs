@@ -6,11 +6,13 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use cropcurve_exposure::season::{Monthly, Years};
+use cropcurve_base::Result;
+use cropcurve_exposure::season::{Month, Monthly, Schedule, Track, Years};
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_sources::fields;
 use cropcurve_sources::inputs::{Input, Role};
+use cropcurve_sources::weather::season_order::Dates;
 use cropcurve_sources::weather::source::CropWeather;
 use cropcurve_sources::yields::settings::YieldSettings;
 
@@ -133,6 +135,25 @@ impl PanelIdentity {
         self.columns == other.columns && self.files == other.files
     }
 
+    /// Its seasons; `None` for a ready panel. A calendar under `data` is read with the study's `read_options`.
+    pub fn track(&self, data: &Path, read_options: &ReadOptions) -> Option<Result<Track>> {
+        let season = &self.weather()?.order.season;
+        // A calendar may name its places as the crop's own files do, or as the study's other files.
+        let as_crop = read_options.with_columns(self.crop_columns());
+        let track = season.track(data, &as_crop);
+        if track.is_err() && !self.of_crop.columns.is_empty() {
+            return Some(season.track(data, read_options).or(track));
+        }
+        read_options.remarks().add(as_crop.into_remarks());
+        Some(track)
+    }
+
+    /// The months of weather that it needs. There are none while its calendar cannot be read, which the loader reports.
+    pub fn months(&self, data: &Path) -> Vec<Month> {
+        let track = self.track(data, &self.read_options()).and_then(Result::ok);
+        Schedule::new(self.years, track).months
+    }
+
     /// Every file that it is made from, under the folder `data`.
     pub fn inputs(&self, data: &Path) -> Vec<Input> {
         // The US's public files are of no use to a study with its own codes, and must not be saved under its names.
@@ -152,7 +173,10 @@ impl PanelIdentity {
             inputs.extend(files.iter().map(|file| Input::new(data, file, role.clone())));
         }
         if let Some(weather) = self.weather() {
-            inputs.extend(weather.source.inputs(&weather.order, data));
+            if let Dates::Calendar(calendar) = &weather.order.season.dates {
+                inputs.push(Input::new(data, &calendar.file, Role::Own));
+            }
+            inputs.extend(weather.source.inputs(&weather.order, &self.months(data), data));
         }
         inputs
     }
@@ -191,6 +215,13 @@ impl Plan {
     pub fn inputs(&self, data: &Path) -> Vec<Input> {
         self.identities.iter().flat_map(|identity| identity.inputs(data)).collect()
     }
+}
+
+/// The files that `fetch` should get for a `study`, beyond its inputs.
+pub fn study_downloads(study: &StudyConfig, data: &Path) -> Vec<Input> {
+    let of_identity =
+        |identity: &PanelIdentity| Some(identity.weather()?.source.downloads(&identity.months(data), data));
+    Plan::new(study).identities.iter().filter_map(of_identity).flatten().collect()
 }
 
 /// Every file that a `study` reads: those of its panels, and its scenarios.

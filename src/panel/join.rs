@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use cropcurve_base::Result;
 use cropcurve_exposure::place::{Code, Places};
-use cropcurve_exposure::season::Season;
-use cropcurve_exposure::weather::Seasons;
+use cropcurve_exposure::weather::{Gap, Seasons};
 use cropcurve_sources::places::gazetteer::Gazetteer;
 use cropcurve_sources::tally::Reason;
 
 use super::frame::Columns;
 use super::rows::{Panel, PanelMetadata, Unmatched};
+use super::seasons::DistinctSeasons;
 use super::select::Selected;
 
 /// So many unmatched places are shown with codes near theirs.
@@ -49,17 +49,12 @@ fn unmatched(
     units.into_iter().enumerate().map(describe).collect()
 }
 
-/// `season` picks among the `weather`'s seasons. The caller fills in what only the source knows.
-pub fn join(
-    selected: &Selected,
-    weather: &Seasons,
-    season: Option<Season>,
-    gazetteer: Option<&Gazetteer>,
-) -> Result<Panel> {
+/// `track` picks among the `weather`'s seasons. The caller fills in what only the source knows.
+pub fn join(selected: &Selected, weather: &Seasons, track: usize, gazetteer: Option<&Gazetteer>) -> Result<Panel> {
     let harvests = &selected.harvests;
     let units: Vec<Option<u32>> = weather.codes.iter().map(|code| harvests.places.find(code)).collect();
     let mut seasons_by_unit = vec![Vec::new(); harvests.places.codes().len()];
-    for key in weather.index.iter().filter(|key| key.season == season) {
+    for key in weather.index.iter().filter(|key| key.track == track) {
         if let Some(unit) = units[key.place as usize] {
             seasons_by_unit[unit as usize].push(key);
         }
@@ -79,8 +74,9 @@ pub fn join(
             };
             has_weather = true;
             match seasons[found].row {
-                Some(stored) => columns.push(row, stored),
-                None => tally.add(Reason::IncompleteWeather, 1),
+                Ok(stored) => columns.push(row, stored),
+                Err(Gap::InSeason) => tally.add(Reason::IncompleteWeather, 1),
+                Err(Gap::InSpinUp) => tally.add(Reason::NoSpinUp, 1),
             }
         }
         if !has_weather {
@@ -94,8 +90,8 @@ pub fn join(
         is_fips: harvests.is_fips,
         centroids: harvests.locations.clone(),
         covariates: harvests.covariates.clone(),
-        months: season.iter().flat_map(|season| season.months()).collect(),
-        season_months: season.map(Season::month_count),
+        months: Vec::new(),
+        seasons: DistinctSeasons::new(&selected.seasons),
         records_frost: true,
         has_precipitation: weather.has_precipitation,
         synthetic: false,

@@ -5,8 +5,7 @@ use std::path::Path;
 
 use cropcurve_base::parallel::{self, each};
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::season::{Schedule, Season};
-use cropcurve_exposure::space::interpolate::Target;
+use cropcurve_exposure::season::{Schedule, Track};
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::account::Accounts;
 use cropcurve_formats::table::options::Remarks;
@@ -43,7 +42,8 @@ pub fn load(
         Ok(ReadOptions { accounts: accounts.cloned(), ..group[0].identity.read_options() })
     })?;
     let gazetteers = gazetteers(&demands, data, &read_options)?;
-    let loader = Loader { data, weights_cache, demands: &demands, read_options: &read_options, gazetteers };
+    let tracks = each(&demands, |&demand| demand.identity.track(data, options_of(&read_options, demand)).transpose())?;
+    let loader = Loader { data, weights_cache, demands: &demands, read_options: &read_options, gazetteers, tracks };
     let (mut panels, weather) = loader.joined_panels()?;
     panels.extend(loader.ready_panels()?);
     let mut remarks = Remarks::default();
@@ -113,11 +113,17 @@ struct Loader<'a> {
     demands: &'a [Demand<'a>],
     read_options: &'a Shared<ReadOptions>,
     gazetteers: Shared<Option<Gazetteer>>,
+    /// Each demand's seasons, unless it is for a ready panel.
+    tracks: Vec<Option<Track>>,
 }
 
 impl<'a> Loader<'a> {
     fn gazetteer(&self, demand: Demand) -> Option<&Gazetteer> {
         self.gazetteers.of(demand)?.as_ref()
+    }
+
+    fn track(&self, demand: Demand) -> &Track {
+        self.tracks[demand.number].as_ref().expect("only the demands that have weather are joined")
     }
 
     /// The demands that have a `key`, in groups that have the same one and read their files alike.
@@ -146,6 +152,7 @@ impl<'a> Loader<'a> {
             Harvests::new(entries, gazetteer, options_of(self.read_options, demand))?,
             demand.identity,
             gazetteer,
+            self.tracks[demand.number].as_ref(),
         )
     }
 
@@ -162,7 +169,7 @@ impl<'a> Loader<'a> {
             })?;
             each(group, |demand| {
                 let selected = self.select(demand, ready.entries.clone())?;
-                let mut panel = join(&selected, &ready.seasons, None, self.gazetteer(demand))?;
+                let mut panel = join(&selected, &ready.seasons, 0, self.gazetteer(demand))?;
                 panel.metadata.months.clone_from(&ready.months);
                 panel.metadata.records_frost = ready.records_frost;
                 panel.metadata.synthetic = ready.synthetic;
@@ -186,7 +193,7 @@ impl<'a> Loader<'a> {
                 let usual = nass::usual_series(&order.crop).filter(|series| has_items && files.has_series(series));
                 let read_options = options_of(self.read_options, demand);
                 let mut entries = files.select(order.item.as_deref().or(usual), read_options)?;
-                entries.date_harvests(Some(weather_of(demand).order.season), read_options);
+                entries.date_harvests(Some(&self.track(demand).timetable), self.gazetteer(demand), read_options);
                 Ok((demand.number, self.select(demand, entries)?))
             })
         })?;
@@ -196,7 +203,8 @@ impl<'a> Loader<'a> {
     fn request(&self, group: &[Demand<'a>]) -> Request<'a> {
         let needs = joint_needs(group);
         let orders: Vec<_> = group.iter().map(|&demand| &weather_of(demand).order).collect();
-        let seasons: Vec<_> = orders.iter().map(|order| (order.years, order.season)).collect();
+        let wanted: Vec<_> = group.iter().map(|&demand| (demand.identity.years, self.track(demand).clone())).collect();
+        let schedule = Schedule::joining(&wanted, needs.monthly);
         let mut centroids = Vec::new();
         for alike in grouped(group.to_vec(), |a, b| a.places == b.places && a.reach_km() == b.reach_km()) {
             let identity = alike[0].identity;
@@ -206,7 +214,8 @@ impl<'a> Loader<'a> {
         }
         Request {
             data: self.data,
-            schedule: Schedule::joining(&seasons, needs.monthly),
+            tracks: wanted.iter().map(|(_, track)| schedule.index_of(track)).collect(),
+            schedule,
             read_options: options_of(self.read_options, group[0]),
             needs_precipitation: needs.precipitation,
             weights_cache: self.weights_cache,
@@ -257,32 +266,18 @@ impl<'a> Loader<'a> {
         let harvests_of = |demand: Demand| selected.get(&demand.number).ok_or_else(|| Error::internal("no yields"));
         let mut wanted = Wanted { reach_km: demands[0].identity.reach_km().unwrap_or(0.0), ..Wanted::default() };
         for &demand in demands {
-            want(&mut wanted, &harvests_of(demand)?.harvests, weather_of(demand).order.season, &request.schedule);
+            harvests_of(demand)?.add_to(&mut wanted, self.track(demand), &request.schedule)?;
         }
         let (weather, counts) = (opened.weather)(&wanted)?;
         let seasons = weather.into_seasons(request.needs_precipitation);
         let panels = each(demands, |&demand| {
-            let weather = weather_of(demand);
-            let mut panel = join(harvests_of(demand)?, &seasons, Some(weather.order.season), self.gazetteer(demand))?;
-            panel.metadata.synthetic = weather.true_curve().is_some();
+            let track = request.schedule.index_of(self.track(demand));
+            let mut panel = join(harvests_of(demand)?, &seasons, track, self.gazetteer(demand))?;
+            panel.metadata.months.clone_from(&request.schedule.track_months[track]);
+            panel.metadata.synthetic = weather_of(demand).truth().is_some();
             Ok((demand.number, panel))
         })?;
         let account = WeatherAccount { panels: demands.iter().map(|demand| demand.number).collect(), counts };
         Ok((panels.into_iter().collect(), account))
-    }
-}
-
-/// Adds the places of `harvests`, and the months before each harvest.
-fn want(wanted: &mut Wanted, harvests: &Harvests, season: Season, schedule: &Schedule) {
-    wanted.is_fips |= harvests.is_fips;
-    for rows in harvests.rows.chunk_by(|a, b| a.unit == b.unit) {
-        let unit = rows[0].unit;
-        let target = wanted.places.entry(harvests.places.code(unit).clone()).or_default();
-        let Some(centroid) = harvests.locations[unit as usize] else { continue };
-        let target = target.get_or_insert_with(|| Target { centroid, needs: vec![false; schedule.months.len()] });
-        let months = rows.iter().flat_map(|row| season.months_of(row.year));
-        for slot in months.filter_map(|month| schedule.slot(month)) {
-            target.needs[slot] = true;
-        }
     }
 }

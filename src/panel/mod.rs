@@ -11,11 +11,12 @@ mod load;
 pub mod plausibility;
 mod rows;
 mod sample;
+mod seasons;
 mod select;
 mod sharing;
 mod study_panels;
 
-pub use identity::{Plan, study_inputs};
+pub use identity::{Plan, study_downloads, study_inputs};
 pub use load::load;
-pub use rows::{HOT, Panel, PanelMetadata, Row, has_areas, mean_hot_days, rows_by_place};
+pub use rows::{HOT, Panel, PanelMetadata, REMEDIES, Row, has_areas, mean_hot_days, rows_by_place};
 pub use study_panels::Panels;

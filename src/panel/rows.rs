@@ -12,6 +12,14 @@ use polars_core::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{self, Columns};
+use super::seasons::DistinctSeasons;
+
+/// What brings back the rows that a calendar or the soil moisture has lost.
+pub const REMEDIES: [(Reason, &str); 3] = [
+    (Reason::NoLatitude, "give each place's latitude, by a `file` with `lat` and `lon` or by `shapes` under [places]"),
+    (Reason::NoSpinUp, "add the weather before each season, or lower `spin_up_days` under [moisture]"),
+    (Reason::NotInCalendar, "add their places to the calendar, with the codes that the yields have"),
+];
 
 /// A crop's usable rows, and where the rest of its input went.
 #[derive(Clone, Debug)]
@@ -34,8 +42,7 @@ pub struct PanelMetadata {
     pub covariates: Vec<String>,
     /// The months that a season's monthly values are of.
     pub months: Vec<u8>,
-    /// The season's length in months, which a ready panel does not give.
-    pub season_months: Option<u8>,
+    pub seasons: DistinctSeasons,
     /// Whether it has the time just below 0 °C.
     pub records_frost: bool,
     pub has_precipitation: bool,
@@ -142,7 +149,10 @@ impl Panel {
         if self.height() > 0 {
             return Ok(());
         }
-        let cure = if self.metadata.tally.of(Reason::NoArea) > 0 {
+        let lost = REMEDIES.iter().find(|(reason, _)| self.metadata.tally.of(*reason) > 0);
+        let cure = if let Some((_, remedy)) = lost {
+            remedy
+        } else if self.metadata.tally.of(Reason::NoArea) > 0 {
             "add areas, or set `weights = \"none\"` under [controls]"
         } else if !self.metadata.has_precipitation && self.metadata.tally.of(Reason::IncompleteWeather) > 0 {
             "fill the weather's gaps or, if it has no precipitation, set `precipitation = 0` under [controls]"

@@ -5,11 +5,15 @@ use std::collections::BTreeSet;
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result};
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Schedule, Season, Site, Track};
+use cropcurve_exposure::space::interpolate::Target;
 use cropcurve_exposure::space::location::Location;
 use cropcurve_sources::fields;
+use cropcurve_sources::places::calendar::season_of;
 use cropcurve_sources::places::fips;
 use cropcurve_sources::places::gazetteer::Gazetteer;
 use cropcurve_sources::tally::Reason;
+use cropcurve_sources::weather::request::Wanted;
 use cropcurve_sources::yields::harvests::Harvests;
 
 use super::identity::PanelIdentity;
@@ -19,6 +23,8 @@ pub struct Selected {
     pub harvests: Harvests,
     /// The units that would be in it, had the gazetteer listed them.
     pub unlisted: BTreeSet<u32>,
+    /// Each unit's season. A ready panel has none, and nor has a unit that the crop's calendar lacks.
+    pub seasons: Vec<Option<Season>>,
 }
 
 fn is_east(identity: &PanelIdentity, centroid: Location) -> bool {
@@ -60,7 +66,17 @@ fn wanted_groups(identity: &PanelIdentity, harvests: &Harvests) -> Result<Vec<Co
 }
 
 impl Selected {
-    pub fn new(mut harvests: Harvests, identity: &PanelIdentity, gazetteer: Option<&Gazetteer>) -> Result<Self> {
+    pub fn new(
+        mut harvests: Harvests,
+        identity: &PanelIdentity,
+        gazetteer: Option<&Gazetteer>,
+        track: Option<&Track>,
+    ) -> Result<Self> {
+        let places = &harvests.places;
+        let season = |(unit, code)| season_of(&track?.timetable, code, Some(places.group_code(unit)), harvests.is_fips);
+        let seasons: Vec<Option<Season>> = (0..).zip(places.codes()).map(season).collect();
+        // Synthetic places have latitudes of their own, and so their study does not ask for centroids.
+        let needs_latitude = identity.needs.centroids && track.is_some_and(|track| track.bucket.is_some());
         let groups = wanted_groups(identity, &harvests)?;
         let mut exclusions = Vec::new();
         for (unit, location) in (0..).zip(&mut harvests.locations) {
@@ -77,6 +93,8 @@ impl Selected {
                 _ if !in_groups => Some(Reason::OutsideRegion),
                 _ if !is_listed => Some(Reason::NotInGazetteer),
                 Some(centroid) if !is_east(identity, centroid) => Some(Reason::OutsideRegion),
+                _ if track.is_some() && seasons[unit as usize].is_none() => Some(Reason::NotInCalendar),
+                None if needs_latitude => Some(Reason::NoLatitude),
                 _ => None,
             });
         }
@@ -91,6 +109,39 @@ impl Selected {
             harvests.tally.add(reason, 1);
             false
         });
-        Ok(Self { harvests, unlisted })
+        Ok(Self { harvests, unlisted, seasons })
+    }
+
+    /// Adds its places to those whose weather is `wanted`, with their seasons on a `track` of the `schedule`.
+    pub fn add_to(&self, wanted: &mut Wanted, track: &Track, schedule: &Schedule) -> Result<()> {
+        let harvests = &self.harvests;
+        let index = schedule.index_of(track);
+        wanted.is_fips |= harvests.is_fips;
+        for rows in harvests.rows.chunk_by(|a, b| a.unit == b.unit) {
+            let unit = rows[0].unit as usize;
+            let code = harvests.places.code(rows[0].unit);
+            let season = self.seasons[unit].ok_or_else(|| Error::internal("a place with no season was kept"))?;
+            let site = wanted.sites.entry(code.clone()).or_default();
+            site.latitude = site.latitude.or(harvests.locations[unit].map(|centroid| centroid.latitude));
+            if site.seasons.insert(index, season).is_some_and(|other| other != season) {
+                let problem = format!(
+                    "two crops or variants share a calendar of groups, and put {code} in different groups; run them apart"
+                );
+                return Err(Error::Config(vec![problem]));
+            }
+            let target = wanted.places.entry(code.clone()).or_default();
+            let Some(centroid) = harvests.locations[unit] else { continue };
+            let target = target.get_or_insert_with(|| Target {
+                centroid,
+                needs: vec![false; schedule.months.len()],
+                site: Site::default(),
+            });
+            target.site.clone_from(site);
+            let months = rows.iter().flat_map(|row| season.months_of(row.year, track.spin_up_days()));
+            for slot in months.filter_map(|month| schedule.slot(month)) {
+                target.needs[slot] = true;
+            }
+        }
+        Ok(())
     }
 }

@@ -13,7 +13,8 @@ use cropcurve_fpls::solution::Solution;
 use ndarray::Array1;
 
 use super::checks::no_effect::NoEffect;
-use super::checks::{long_differences, timing, validation};
+use super::checks::validation::Yardstick;
+use super::checks::{long_differences, timing};
 use super::effects::adaptation::{self, Compared};
 use super::effects::places::{self, PlaceResults};
 use super::effects::scenarios;
@@ -28,7 +29,7 @@ use super::fit::period::Period;
 use super::fit::sample::Sample;
 use super::fit::slopes;
 use super::geography::Geography;
-use super::warnings;
+use super::{joint, warnings};
 
 /// The bins of the authors' application, and all the bins.
 const BIN_RANGES: [Range<usize>; 2] = [0..37, 0..TemperatureGrid::BINS];
@@ -163,7 +164,7 @@ impl<'a> Fitted<'a> {
     }
 
     /// What each estimator says of warming, adaptation and prediction, and what warming does to each place.
-    fn answers(&self) -> Result<(Vec<Answers>, Vec<PlaceResults>)> {
+    fn answers(&self, yardstick: Option<&Yardstick>) -> Result<(Vec<Answers>, Vec<PlaceResults>)> {
         let level = self.sample.level();
         let fits = &self.all_years().fits;
         let compared = if self.periods.len() > 2 { &self.periods[1..] } else { &[] };
@@ -180,7 +181,6 @@ impl<'a> Fitted<'a> {
         let effects = warming::effects(&self.sample.rows, &cases);
         let (of_all_years, of_periods) = effects.split_at(first_of_periods);
 
-        let validations = validation::validate(self.tuning, &self.sample.folds, fits)?;
         let mut answers = Vec::new();
         for (index, effects) in of_all_years.chunks(DEGREES.count()).enumerate() {
             let mut periods = Vec::new();
@@ -191,7 +191,7 @@ impl<'a> Fitted<'a> {
                 estimator: fits[index].estimator,
                 warming: DEGREES.zip(effects).map(|(degrees, effect)| Warming::new(degrees, effect, level)).collect(),
                 adaptation: adaptation::compare(&periods, level)?,
-                validation: validations.get(index).copied(),
+                validation: yardstick.map(|yardstick| yardstick.of_curve(&fits[index])).transpose()?,
             });
         }
         let places = match self.scope {
@@ -235,7 +235,8 @@ impl<'a> Fitted<'a> {
         let sample = self.sample;
         let crop = &sample.config.crops[index];
         let draws = self.add_bootstrap_spreads()?;
-        let (answers, places) = self.answers()?;
+        let yardstick = Yardstick::new(self.tuning, &sample.folds, &self.all_years().fits[Estimator::Fpls.position()])?;
+        let (answers, places) = self.answers(yardstick.as_ref())?;
         let conley = match self.scope {
             Scope::Full => Conley::new(sample)?,
             Scope::Variant => None,
@@ -245,11 +246,11 @@ impl<'a> Fitted<'a> {
         })?;
         let mut results = CropResults {
             name: crop.name.clone(),
-            season: crop.season(),
             metadata: sample.panel.metadata.clone(),
             grid: sample.grid.clone(),
             periods,
             answers,
+            joint: None,
             places,
             draws,
             folds: sample.folds.len(),
@@ -262,6 +263,9 @@ impl<'a> Fitted<'a> {
             variants: Vec::new(),
             warnings: Vec::new(),
         };
+        if crop.season().is_some_and(|season| season.phases.is_some() || sample.config.moisture.is_some()) {
+            results.joint = Some(joint::estimate(sample, yardstick.as_ref(), sample.config.truth(index))?);
+        }
         if self.scope == Scope::Full {
             self.add_questions(&mut results, geography)?;
         }

@@ -1,7 +1,7 @@
 //! What a study finds: plain records, which the tables of results are made from.
 
 use cropcurve_exposure::TemperatureGrid;
-use cropcurve_exposure::season::{Season, Years};
+use cropcurve_exposure::season::Years;
 use cropcurve_fpls::estimate::stopping::Stop;
 use cropcurve_fpls::solution::Solution;
 use cropcurve_fpls::{Components, ConfidenceSet, Test};
@@ -17,6 +17,7 @@ use super::effects::scenarios::ScenarioResults;
 use super::effects::warming::Warming;
 use super::fit::curve::Curve;
 use super::fit::estimator::Estimator;
+use super::joint::JointOutcome;
 use crate::panel::PanelMetadata;
 
 pub struct PeriodResults {
@@ -67,7 +68,6 @@ pub struct Answers {
 
 pub struct CropResults {
     pub name: String,
-    pub season: Option<Season>,
     pub metadata: PanelMetadata,
     /// All the bins, with the mean season's days in each.
     pub grid: TemperatureGrid,
@@ -79,6 +79,8 @@ pub struct CropResults {
     pub bin_ranges: Vec<Curve>,
     /// One for each estimator.
     pub answers: Vec<Answers>,
+    /// `None` unless the crop has phases, or the study soil moisture.
+    pub joint: Option<JointOutcome>,
     /// The bootstrap draws that were used.
     pub draws: usize,
     pub folds: usize,

@@ -1,7 +1,7 @@
 //! A crop study: from its panels to what it finds for each crop.
 //!
 //! [`fit`] has the estimators, [`effects`] applies their curves to other weather, and [`checks`] has what a referee
-//! asks of them. [`stages`] runs them in order.
+//! asks of them. [`joint`] has the model of heat and water by phase. [`stages`] runs them in order.
 
 pub mod api;
 pub mod checks;
@@ -12,6 +12,7 @@ pub mod effects;
 pub mod findings;
 pub mod fit;
 pub mod geography;
+pub mod joint;
 pub mod prepare;
 pub mod stages;
 pub mod table_fit;

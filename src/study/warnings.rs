@@ -4,13 +4,14 @@ use cropcurve_base::message::excerpt;
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_fpls::Components;
 use cropcurve_fpls::inference::clusters::FEW_CLUSTERS;
+use cropcurve_page::words;
 use cropcurve_sources::tally::Reason;
 
 use super::findings::{CropResults, PeriodResults};
 use super::fit::estimator::Estimator;
 use super::fit::sample::Sample;
 use crate::config::Cluster;
-use crate::panel::has_areas;
+use crate::panel::{REMEDIES, has_areas};
 
 /// Rows that lack something are worth a warning when they are more than one in this many.
 const NOTABLE_ONE_IN: usize = 20;
@@ -176,6 +177,16 @@ impl Warnings<'_> {
                 "{lost} yields found no whole season of weather, beside {joined} that did; see tables/sample.csv"
             ));
         }
+        for (reason, remedy) in REMEDIES {
+            let count = metadata.tally.of(reason);
+            if count > 0 {
+                self.add(format!(
+                    "the sample leaves out {} ({}); {remedy}",
+                    words::counted(count as usize, "yield"),
+                    reason.label()
+                ));
+            }
+        }
         // A few US counties always fail to join, and the report lists them. Elsewhere a code is more likely a slip.
         let nearest = metadata.nearest_codes();
         if !nearest.is_empty() && (is_notable || !metadata.is_fips) {
@@ -239,6 +250,15 @@ impl Warnings<'_> {
             self.add(
                 "the curve is not shown to predict years that it was not fitted on, so warming and adaptation get no verdict",
             );
+        }
+        match &crop.joint {
+            Some(Err(problem)) => self.add(format!("the joint model is not estimated: {problem}")),
+            Some(Ok(joint)) if !joint.predicts() => {
+                self.add(
+                    "the joint model is not shown to predict years that it was not fitted on, so it gets no verdict",
+                );
+            }
+            _ => {}
         }
         if self.sample.config.timing.is_some() && crop.timing.is_none() {
             self.add("a ready panel has no months, so there is no timing; build the study from yields and weather");

@@ -15,6 +15,7 @@ mod places;
 mod published;
 mod pyfixest;
 mod referee;
+mod seasons;
 #[cfg(target_os = "linux")]
 mod sizes;
 #[path = "../support/mod.rs"]

@@ -1,8 +1,11 @@
 //! The sine-wave day: how long it spends at or above each temperature.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 use multiversion::target::target_cfg_f;
 
+use crate::variable::Variable;
 use crate::{ByThreshold, TemperatureGrid, Totals};
 
 const COLDEST: i32 = TemperatureGrid::COLDEST;
@@ -25,6 +28,19 @@ impl Days {
     pub const MISSING: Self =
         Self { tmin: [f64::NAN; SLOTS], tmax: [f64::NAN; SLOTS], precipitation: [f64::NAN; SLOTS] };
 
+    /// The days of one of [`Variable::DAILY`].
+    pub fn of(&self, variable: Variable) -> &[f64; SLOTS] {
+        [&self.tmin, &self.tmax, &self.precipitation][variable as usize]
+    }
+
+    pub fn of_mut(&mut self, variable: Variable) -> &mut [f64; SLOTS] {
+        match variable {
+            Variable::Tmin => &mut self.tmin,
+            Variable::Tmax | Variable::Temperature => &mut self.tmax,
+            Variable::Precipitation => &mut self.precipitation,
+        }
+    }
+
     /// Swaps each minimum that is above its maximum, and returns how many there were.
     pub fn order(&mut self) -> u64 {
         let mut swapped = 0;
@@ -34,15 +50,74 @@ impl Days {
         }
         swapped
     }
+}
 
-    /// The totals of the first `length` days, or `None` if any of them lacks a temperature.
-    pub fn totals(&self, length: usize) -> Option<Totals> {
-        let gaps = |values: &[f64]| values[..length].iter().fold(false, |found, value| found | value.is_nan());
-        if gaps(&self.tmin) || gaps(&self.tmax) {
+/// One place's weather in one month, as a source has it. Days are counted from 0.
+pub trait MonthWeather {
+    /// The totals of some `days`, or `None` if any of them lacks a temperature.
+    fn totals(&self, days: Range<usize>) -> Option<Totals>;
+
+    /// Their [`DeepFrost`]. It is asked only of a source that has days.
+    fn deep_frost(&self, _days: Range<usize>) -> DeepFrost {
+        DeepFrost::default()
+    }
+
+    /// Each day's own weather, if the source has that.
+    fn days(&self) -> Option<&Days> {
+        None
+    }
+}
+
+impl MonthWeather for Days {
+    fn totals(&self, days: Range<usize>) -> Option<Totals> {
+        let [tmin, tmax] = [&self.tmin[days.clone()], &self.tmax[days.clone()]];
+        let has_gaps = |values: &[f64]| values.iter().fold(false, |found, value| found | value.is_nan());
+        if has_gaps(tmin) || has_gaps(tmax) {
             return None;
         }
-        let times = time_above(&self.tmin[..length], &self.tmax[..length]);
-        Some(Totals { times, precipitation: self.precipitation[..length].iter().sum() })
+        Some(Totals { times: time_above(tmin, tmax), precipitation: self.precipitation[days].iter().sum() })
+    }
+
+    fn deep_frost(&self, days: Range<usize>) -> DeepFrost {
+        DeepFrost::of(&self.tmin[days.clone()], &self.tmax[days], &[1.0; SLOTS])
+    }
+
+    fn days(&self) -> Option<&Days> {
+        Some(self)
+    }
+}
+
+/// A source that has only whole months gives their totals, or `None` for a month with gaps.
+impl MonthWeather for Option<Totals> {
+    fn totals(&self, _whole_month: Range<usize>) -> Option<Totals> {
+        *self
+    }
+}
+
+/// The days below each of the degrees that lie under the coldest threshold, the lowest first. They tell how much of
+/// the time below that threshold a warming lifts over it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DeepFrost(pub [f64; Self::DEGREES]);
+
+impl DeepFrost {
+    /// The warming, in °C, that it allows for.
+    pub const DEGREES: usize = 2;
+
+    /// That of some days, each with a weight.
+    pub fn of(tmin: &[f64], tmax: &[f64], weights: &[f64]) -> Self {
+        let mut frost = Self::default();
+        for (time, threshold) in frost.0.iter_mut().zip(COLDEST - Self::DEGREES as i32..) {
+            let threshold = f64::from(threshold);
+            for ((low, high), weight) in tmin.iter().zip(tmax).zip(weights).filter(|((low, _), _)| **low < threshold) {
+                let cosine = if *high > threshold { (high + low - 2.0 * threshold) / (high - low) } else { -1.0 };
+                *time += weight * cosine.clamp(-1.0, 1.0).acos() / std::f64::consts::PI;
+            }
+        }
+        frost
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(time, other)| *time += other);
     }
 }
 
@@ -177,10 +252,10 @@ mod tests {
     fn one_missing_day_voids_the_month_or_its_rain() {
         let mut days = Days { tmin: [10.0; SLOTS], tmax: [20.0; SLOTS], precipitation: [1.0; SLOTS] };
         days.precipitation[30] = f64::NAN;
-        assert_eq!(days.totals(30).map(|totals| totals.precipitation), Some(30.0));
-        assert!(days.totals(31).unwrap().precipitation.is_nan());
+        assert_eq!(days.totals(0..30).map(|totals| totals.precipitation), Some(30.0));
+        assert!(days.totals(0..31).unwrap().precipitation.is_nan());
         days.tmax[30] = f64::NAN;
-        assert!(days.totals(31).is_none());
+        assert!(days.totals(0..31).is_none());
     }
 
     proptest! {

@@ -16,7 +16,7 @@ pub struct Block {
 }
 
 impl Block {
-    fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.basis.as_ref().map_or(self.variable.bins(), Array2::ncols)
     }
 }
@@ -29,7 +29,10 @@ pub struct Design {
 }
 
 impl Design {
-    pub fn new(blocks: Vec<Block>) -> Self {
+    pub fn new(mut blocks: Vec<Block>) -> Self {
+        for basis in blocks.iter_mut().filter_map(|block| block.basis.as_mut()) {
+            *basis = basis.as_standard_layout().into_owned();
+        }
         let bins = blocks.iter().map(|block| block.variable.bins()).sum();
         let mut basis = Array2::zeros((bins, blocks.iter().map(Block::width).sum()));
         let mut row = 0;
@@ -59,20 +62,31 @@ impl Design {
         &self.basis
     }
 
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
     /// Writes one season's columns into the start of `row`.
-    pub fn fill(&self, weather: &SeasonWeather, mut row: &mut [f64]) {
+    pub fn fill(&self, weather: &SeasonWeather, row: &mut [f64]) {
+        self.fill_from(|block, days| weather.days_by_bin(block.variable, block.phase, days), row);
+    }
+
+    /// The same for any days, which `days_of` writes for each block.
+    pub fn fill_from(&self, days_of: impl Fn(&Block, &mut [f64]), mut row: &mut [f64]) {
         let mut days = [0.0; Binned::MOST_BINS];
         for block in &self.blocks {
             let (columns, rest) = row.split_at_mut(block.width());
             row = rest;
             let Some(basis) = &block.basis else {
-                weather.days_by_bin(block.variable, block.phase, columns);
+                days_of(block, columns);
                 continue;
             };
             let days = &mut days[..block.variable.bins()];
-            weather.days_by_bin(block.variable, block.phase, days);
-            for (column, weights) in columns.iter_mut().zip(basis.columns()) {
-                *column = weights.iter().zip(&*days).map(|(weight, days)| weight * days).sum();
+            days_of(block, days);
+            columns.fill(0.0);
+            let weights = basis.as_slice().expect("a design keeps each basis row by row");
+            for (weights, days) in weights.chunks_exact(columns.len()).zip(&*days).filter(|(_, days)| **days != 0.0) {
+                columns.iter_mut().zip(weights).for_each(|(column, weight)| *column += weight * days);
             }
         }
     }

@@ -17,15 +17,17 @@
 //! // Every day runs from 20 to 30 °C, and has 2 mm of rain.
 //! let days = Days { tmin: [20.0; SLOTS], tmax: [30.0; SLOTS], precipitation: [2.0; SLOTS] };
 //! for &month in &schedule.months {
-//!     weather.add_days(&Code::new("Polk"), month, &days);
+//!     weather.add(&Code::new("Polk"), month, &days);
 //! }
 //!
 //! // On a sine wave, half of each of the 92 days lies above its mean.
-//! let (_place, _year, totals) = weather.totals(summer).next().unwrap();
+//! let (_place, _year, season) = weather.whole_seasons(0).next().unwrap();
+//! let totals = season.totals;
 //! assert!((totals.days_from(25) - 46.0).abs() < 1e-9);
 //! assert_eq!(totals.precipitation, 184.0);
 //! ```
 //!
+//! A season may run from day to day, differ by place, and have phases. [`moisture`] adds a water balance.
 //! [`variable`] has each variable's names, units, bounds and bins. [`space`] brings the weather of
 //! stations and of a grid's cells to places.
 //!
@@ -33,6 +35,7 @@
 
 pub mod day;
 pub mod design;
+pub mod moisture;
 pub mod place;
 pub mod season;
 pub mod space;

@@ -1,69 +1,10 @@
 //! Time as the CF conventions count it: a unit since an epoch, in one of several calendars.
 
+pub use crate::season::Calendar;
 use crate::season::Month;
 
 pub const HOUR_SECONDS: i64 = 3600;
 pub const DAY_SECONDS: i64 = 86_400;
-
-/// The rules of months and leap days.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Calendar {
-    Gregorian,
-    Julian,
-    NoLeap,
-    AllLeap,
-    ThirtyDayMonths,
-}
-
-impl Calendar {
-    pub fn month_length(self, Month { year, month }: Month) -> usize {
-        let like = match self {
-            Self::Gregorian => year,
-            Self::Julian => 2000 + year.rem_euclid(4),
-            Self::NoLeap => 2001,
-            Self::AllLeap => 2000,
-            Self::ThirtyDayMonths => return 30,
-        };
-        Month { year: like, month }.length()
-    }
-
-    /// Days from 1 January of year 0 to that of `year`. Julian and Gregorian days with one number are the same day.
-    fn year_start(self, year: i32) -> i64 {
-        let multiples = |of: i64| (i64::from(year) + of - 1).div_euclid(of);
-        match self {
-            Self::Gregorian => 365 * multiples(1) + multiples(4) - multiples(100) + multiples(400),
-            Self::Julian => 365 * multiples(1) + multiples(4) - 2,
-            Self::NoLeap => 365 * multiples(1),
-            Self::AllLeap => 366 * multiples(1),
-            Self::ThirtyDayMonths => 360 * multiples(1),
-        }
-    }
-
-    /// The number of a month's first day.
-    pub fn first_day(self, Month { year, month }: Month) -> i64 {
-        self.year_start(year) + (1..month).map(|month| self.month_length(Month { year, month }) as i64).sum::<i64>()
-    }
-
-    /// The month of the day with this number.
-    pub fn month_of(self, day: i64) -> Month {
-        let mut year = (day.div_euclid(366) - 1) as i32;
-        while self.year_start(year + 1) <= day {
-            year += 1 + ((day - self.year_start(year + 1)) / 367) as i32;
-        }
-        let started = (2..=12).take_while(|&month| self.first_day(Month { year, month }) <= day).count();
-        Month { year, month: 1 + started as u8 }
-    }
-
-    /// Whether the day with this number is 31 December of a year that has 366 days.
-    pub fn is_day_366(self, day: i64) -> bool {
-        day - self.year_start(self.month_of(day).year) == 365
-    }
-
-    /// Such as 2012-07-04.
-    pub fn date(self, day: i64) -> String {
-        format!("{}-{:02}", self.month_of(day), 1 + day - self.first_day(self.month_of(day)))
-    }
-}
 
 /// What the numbers of a time axis mean.
 #[derive(Clone, Copy, Debug, PartialEq)]

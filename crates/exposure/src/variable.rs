@@ -222,15 +222,42 @@ impl<T> IndexMut<Variable> for ByVariable<T> {
 pub enum Binned {
     /// It is counted by the degree, from 0 °C up.
     Temperature,
+    /// The same from −5 °C up, after one bin for all that is colder.
+    TemperatureWithFrost,
+    /// The share of the soil's bucket that is full.
+    Moisture,
 }
 
 impl Binned {
     /// No variable has more bins than this.
     pub const MOST_BINS: usize = 64;
 
-    pub fn bins(self) -> usize {
+    pub const fn bins(self) -> usize {
         match self {
             Self::Temperature => TemperatureGrid::BINS,
+            Self::TemperatureWithFrost => 1 + TemperatureGrid::THRESHOLDS,
+            Self::Moisture => 20,
+        }
+    }
+
+    /// Its name in the tables of results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Temperature | Self::TemperatureWithFrost => "temperature",
+            Self::Moisture => "moisture",
+        }
+    }
+
+    pub fn bin_width(self) -> f64 {
+        if self == Self::Moisture { 1.0 / self.bins() as f64 } else { 1.0 }
+    }
+
+    /// The value in the middle of a `bin`. An open bin at either end counts as one of the usual width.
+    pub fn middle(self, bin: usize) -> f64 {
+        match self {
+            Self::Temperature => bin as f64 + 0.5,
+            Self::TemperatureWithFrost => bin as f64 + f64::from(TemperatureGrid::COLDEST) - 0.5,
+            Self::Moisture => (bin as f64 + 0.5) / self.bins() as f64,
         }
     }
 }

@@ -106,7 +106,7 @@ impl Member {
     }
 
     fn opened(self, depth: usize) -> Result<Vec<Self>> {
-        let may_be_zip = depth > 0 && (!self.is_zipped() || self.ending() == "zip");
+        let may_be_zip = depth > 0 && !self.is_bare_numbers() && (!self.is_zipped() || self.ending() == "zip");
         let head = if may_be_zip { self.head()? } else { Vec::new() };
         if !ZIP_MAGICS.iter().any(|magic| head.starts_with(magic)) {
             return Ok(vec![self]);
@@ -129,6 +129,11 @@ impl Member {
         self.within.is_some()
     }
 
+    /// Whether it is a BIL file. That has no mark of its own, and its first number may by chance look like any other's.
+    pub fn is_bare_numbers(&self) -> bool {
+        self.ending() == "bil"
+    }
+
     /// The ending of its name, in lower case.
     pub fn ending(&self) -> String {
         ending_of(&self.path)
@@ -141,7 +146,12 @@ impl Member {
 
     /// Hands its unpacked bytes to `read`.
     fn with_stream<T>(&self, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
-        let Some((zip, index)) = &self.within else { return read(&mut unpack::open(&self.path)?) };
+        let Some((zip, index)) = &self.within else {
+            if self.is_bare_numbers() {
+                return read(&mut File::open(&self.path).map_err(|error| unreadable(&self.path, &error))?);
+            }
+            return read(&mut unpack::open(&self.path)?);
+        };
         let mut archive = open_zip(&zip.path, &zip.file)?;
         let entry = archive.by_index(*index).map_err(|error| zip_failure(&self.path, error))?;
         let packed_bytes = entry.compressed_size();

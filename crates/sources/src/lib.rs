@@ -29,6 +29,7 @@
 mod damage_tests;
 pub mod fetch;
 pub mod fields;
+pub mod filter;
 pub mod inputs;
 pub mod locate;
 pub mod places;

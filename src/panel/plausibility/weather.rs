@@ -6,9 +6,8 @@ use cropcurve_base::message::excerpt;
 use cropcurve_exposure::TemperatureGrid;
 
 use super::median;
-use crate::panel::rows::{PanelMetadata, Row};
+use crate::panel::rows::{PanelMetadata, Row, rows_by_place};
 
-const MONTH_DAYS: f64 = 365.25 / 12.0;
 /// A season has at least a month, so a total under this is in some other unit than days.
 const FEWEST_DAYS: f64 = 27.0;
 /// In mm a day, for the median season. Iowa's summer has 3.5, which is 0.14 in inches and 35 in tenths of a mm.
@@ -24,13 +23,14 @@ fn recorded_days(row: &Row) -> f64 {
 /// For exposures that came in a table, which may be in any unit. `longest` is the most that any row's come to.
 fn of_length(rows: &[Row], metadata: &PanelMetadata, longest: f64) -> Option<String> {
     // A ready panel's shares come to one, and a table of months has one for each month.
-    if longest < 1.05 * f64::from(metadata.season_months.unwrap_or(1)) {
+    let is_ready_panel = metadata.seasons.all.is_empty();
+    if longest < 1.05 * if is_ready_panel { 1.0 } else { metadata.months.len() as f64 } {
         return Some(format!(
             "no row's exposures come to more than {longest:.2} days, so they look like shares of the season or of its \
              months; multiply them by their days, or each curve is not the effect of a day"
         ));
     }
-    if metadata.season_months.is_some() {
+    if !is_ready_panel {
         return None;
     }
     if longest < FEWEST_DAYS {
@@ -98,10 +98,9 @@ pub fn doubts(rows: &[Row], metadata: &PanelMetadata, uses_rain: bool) -> Vec<St
     if let Some(doubt) = of_length(rows, metadata, longest) {
         return vec![doubt];
     }
-    let season_days = match metadata.season_months {
-        Some(months) => f64::from(months) * MONTH_DAYS,
-        None => longest,
-    };
+    let lengths =
+        rows_by_place(rows).filter_map(|rows| metadata.seasons.of(rows[0].unit)).map(|season| season.length() as f64);
+    let season_days = median(lengths).unwrap_or(longest);
     let mut doubts = of_end_bins(rows, metadata, season_days);
     if uses_rain {
         doubts.extend(of_rain(rows, season_days));

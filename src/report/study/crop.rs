@@ -10,6 +10,7 @@ use crate::results::study::curves::{
     BinRangeRow, CurveRow, ExposureRow, FitRow, Period, PiecewiseRow, RuleRow, StoppingRow,
 };
 use crate::results::study::effects::{AdaptationRow, MapRow, ScenarioRow, WarmingRow};
+use crate::results::study::joint::{JointFitRow, JointRow};
 use crate::results::study::sample::SampleRow;
 use crate::results::study::variants::{SpecificationRow, VariantCurveRow, VariantRow};
 use crate::study::effects::warming::HEADLINE_DEGREES;
@@ -37,6 +38,8 @@ pub struct Crop {
     pub sets: Vec<SetRow>,
     pub timing: Vec<TimingRow>,
     pub surface: Vec<SurfaceRow>,
+    pub joint: Vec<JointRow>,
+    pub joint_fits: Vec<JointFitRow>,
     pub long_differences: Option<LongDifferenceRow>,
     pub specifications: Vec<SpecificationRow>,
     pub variants: Vec<VariantRow>,
@@ -69,6 +72,8 @@ impl Crop {
             sets: results.rows_of(&name)?,
             timing: results.rows_of(&name)?,
             surface: results.rows_of(&name)?,
+            joint: results.rows_of(&name)?,
+            joint_fits: results.rows_of(&name)?,
             long_differences: results.rows_of(&name)?.pop(),
             specifications: results.rows_of(&name)?,
             variants: results.rows_of(&name)?,
@@ -106,6 +111,11 @@ impl Crop {
     /// The change in production at the headline's warming.
     pub fn headline(&self, estimator: Estimator) -> &WarmingRow {
         self.warming_by(estimator).find(|row| row.degrees == HEADLINE_DEGREES).expect("it is among the warmings")
+    }
+
+    /// Each curve of temperature's validation.
+    pub fn curve_validations(&self) -> impl DoubleEndedIterator<Item = (Estimator, &ValidationRow)> + Clone {
+        self.validation.iter().filter_map(|row| Some((row.estimator.curve()?, row)))
     }
 
     /// What a day is compared with.

@@ -18,8 +18,8 @@ use crate::config::StudyConfig;
 use crate::results::Results;
 use context::Context;
 use sections::{
-    adaptation, components, curves, headline, long_differences, no_effect, periods, places, sample, scenarios, timing,
-    validation, variants, warming,
+    adaptation, components, curves, headline, joint, long_differences, no_effect, periods, places, sample, scenarios,
+    timing, validation, variants, warming,
 };
 
 /// Where each crop's weather comes from.
@@ -45,6 +45,7 @@ pub fn report(
         shapes.map(|shapes| places::section(&context, shapes)),
         scenarios::section(&context),
         Some(validation::section(&context)),
+        joint::section(&context),
         periods::section(&context),
         adaptation::section(&context),
         long_differences::section(&context),

@@ -5,6 +5,7 @@ use cropcurve_exposure::season::Years;
 use cropcurve_fpls::{ConfidenceSet, Test};
 
 use super::curves::{Period, periods};
+use super::joint::{self, Model};
 use crate::config::StudyConfig;
 use crate::results::Results;
 use crate::results::columns::columns;
@@ -12,11 +13,12 @@ use crate::study::findings::{CropResults, PeriodResults};
 use crate::study::fit::estimator::Estimator;
 use crate::study::fit::slopes::Slopes;
 use crate::study::fit::spread::Estimate;
+use crate::study::joint::Through;
 
 columns! {
     pub struct ValidationRow in "validation" {
         crop: String,
-        estimator: Estimator,
+        estimator: Model,
         cut: Estimate = "rms_cut_percent lower upper",
     }
     for_report {
@@ -110,11 +112,13 @@ impl From<Slopes> for SlopeColumns {
 }
 
 fn validation_rows(crop: &CropResults) -> impl Iterator<Item = ValidationRow> {
-    crop.answers.iter().filter_map(|answers| {
-        let validation = answers.validation?;
+    let of_curves = crop.answers.iter().map(|answers| (Model::Curve(answers.estimator), answers.validation));
+    let of_joint = joint::of(crop).map(|joint| (Model::Joint(Through::All), joint.validation));
+    of_curves.chain(of_joint).filter_map(|(estimator, validation)| {
+        let validation = validation?;
         Some(ValidationRow {
             crop: crop.name.clone(),
-            estimator: answers.estimator,
+            estimator,
             cut: validation.cut,
             against_fpls: validation.against_fpls,
         })

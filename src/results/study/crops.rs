@@ -81,11 +81,14 @@ fn crop_row(crop: &CropResults) -> CropRow {
         unit: metadata.places.nouns.unit.clone(),
         group: metadata.places.nouns.group.clone(),
         is_fips: metadata.is_fips,
-        season: crop.season.map(|season| season.to_string()),
+        season: metadata.seasons.describe(),
         years: all_years.years,
         observations: all_years.observations,
         units: all_years.units,
-        without_weather: metadata.tally.of(Reason::NoWeather) + metadata.tally.of(Reason::IncompleteWeather),
+        without_weather: [Reason::NoWeather, Reason::IncompleteWeather, Reason::NoSpinUp]
+            .map(|reason| metadata.tally.of(reason))
+            .iter()
+            .sum(),
         components: crop.components(),
         folds: crop.folds,
         has_frost: crop.grid.has_frost(),

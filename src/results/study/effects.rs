@@ -3,6 +3,7 @@
 use cropcurve_base::Result;
 use cropcurve_exposure::season::Years;
 
+use super::joint::{self, Model};
 use crate::config::StudyConfig;
 use crate::results::Results;
 use crate::results::columns::columns;
@@ -14,7 +15,7 @@ use crate::study::fit::spread::Estimate;
 columns! {
     pub struct WarmingRow in "warming" {
         crop: String,
-        estimator: Estimator,
+        estimator: Model,
         degrees: usize,
         percent: Estimate = "percent lower upper",
     }
@@ -72,14 +73,20 @@ columns! {
 }
 
 pub(super) fn warming_rows(crop: &CropResults) -> impl Iterator<Item = WarmingRow> {
-    crop.answers.iter().flat_map(move |answers| {
-        answers.warming.iter().map(move |warming| WarmingRow {
-            crop: crop.name.clone(),
-            estimator: answers.estimator,
-            degrees: warming.degrees,
-            percent: warming.percent,
-            is_extrapolated: warming.extrapolated,
-        })
+    let of_curves = crop
+        .answers
+        .iter()
+        .flat_map(|answers| answers.warming.iter().map(|warming| (Model::Curve(answers.estimator), warming)));
+    let of_joint = joint::of(crop)
+        .into_iter()
+        .flat_map(|joint| &joint.warming)
+        .map(|(through, warming)| (Model::Joint(*through), warming));
+    of_curves.chain(of_joint).map(move |(estimator, warming)| WarmingRow {
+        crop: crop.name.clone(),
+        estimator,
+        degrees: warming.degrees,
+        percent: warming.percent,
+        is_extrapolated: warming.extrapolated,
     })
 }
 

@@ -4,6 +4,7 @@ pub mod checks;
 pub mod crops;
 pub mod curves;
 pub mod effects;
+pub mod joint;
 pub mod sample;
 pub mod variants;
 
@@ -24,6 +25,7 @@ pub fn tabulate(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]
     curves::add(&mut results, crops)?;
     effects::add(&mut results, config, crops)?;
     checks::add(&mut results, config, crops)?;
+    joint::add(&mut results, config, crops)?;
     if !config.variants.is_empty() {
         variants::add(&mut results, crops)?;
     }

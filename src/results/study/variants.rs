@@ -5,6 +5,7 @@ use cropcurve_sources::tally::{Reason, Tally};
 
 use super::curves::{Point, points};
 use super::effects::warming_rows;
+use super::joint::Model;
 use super::sample::{Count, counts};
 use crate::config::BASELINE;
 use crate::results::Results;
@@ -33,7 +34,7 @@ columns! {
         crop: String,
         variant: String,
         observations: u64,
-        estimator: Estimator,
+        estimator: Model,
         degrees: usize,
         percent: Option<Estimate> = "percent lower upper",
     }
@@ -88,7 +89,7 @@ impl Rows {
             percent,
         };
         let Ok(results) = outcome else {
-            self.warming.push(warming_row(Estimator::Flexible, HEADLINE_DEGREES, None));
+            self.warming.push(warming_row(Model::Curve(Estimator::Flexible), HEADLINE_DEGREES, None));
             return;
         };
         self.warming

@@ -5,7 +5,7 @@ use cropcurve_fpls::estimate::cross_validation::Fold;
 use cropcurve_fpls::inference::bands::{Confidence, Interval};
 use ndarray::Array1;
 
-use crate::study::fit::estimator::{Estimator, Method, Tuning};
+use crate::study::fit::estimator::{Method, Tuning};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::Estimate;
 
@@ -25,23 +25,27 @@ struct Cut {
     replicates: Array1<f64>,
 }
 
-impl Cut {
-    /// `baseline` is each fold's squared error with no temperature term.
-    fn new(fit: &Fit, tuning: Tuning, folds: &[Fold], baseline: &Array1<f64>) -> Result<Self> {
-        let squared_error = |fold: &Fold| {
-            let slope = if fit.estimator.is_tuned_by_fold() {
-                fit.estimator.tune(tuning, &fold.training)?.fit(&fold.training)?
-            } else {
-                fit.tuned.fit(&fold.training)?
-            };
-            Ok(fold.error(&slope))
+/// Each fold's held-out squared error under a `fit`'s estimator.
+fn held_out_errors(fit: &Fit, tuning: Tuning, folds: &[Fold]) -> Result<Array1<f64>> {
+    let squared_error = |fold: &Fold| {
+        let slope = if fit.estimator.is_tuned_by_fold() {
+            fit.estimator.tune(tuning, &fold.training)?.fit(&fold.training)?
+        } else {
+            fit.tuned.fit(&fold.training)?
         };
-        let errors = folds.iter().map(squared_error).collect::<Result<Array1<f64>>>()?;
+        Ok(fold.error(&slope))
+    };
+    folds.iter().map(squared_error).collect()
+}
+
+impl Cut {
+    /// From each fold's squared `errors`, and its `baseline`: the same with no temperature term.
+    fn new(errors: &Array1<f64>, baseline: &Array1<f64>) -> Self {
         let cut = |ratio: f64| 100.0 * (1.0 - ratio.sqrt());
-        Ok(Self {
+        Self {
             value: cut(errors.sum() / baseline.sum()),
-            replicates: ((errors.sum() - &errors) / (baseline.sum() - baseline)).mapv(cut),
-        })
+            replicates: ((errors.sum() - errors) / (baseline.sum() - baseline)).mapv(cut),
+        }
     }
 
     fn less(&self, other: &Self) -> Self {
@@ -54,22 +58,42 @@ impl Cut {
     }
 }
 
-/// One result for each of `fits`, which are of all years; none unless two folds have something to predict.
-pub fn validate(tuning: Tuning, folds: &[Fold], fits: &[Fit]) -> Result<Vec<Validation>> {
-    let baseline: Array1<f64> = folds.iter().map(|fold| fold.held_out.n * fold.held_out.yy).collect();
-    if baseline.iter().filter(|&&squares| squares > 0.0).count() < 2 {
-        return Ok(Vec::new());
+/// What every model's held-out errors are measured against.
+pub struct Yardstick<'a> {
+    tuning: Tuning<'a>,
+    folds: &'a [Fold],
+    baseline: Array1<f64>,
+    of_fpls: Cut,
+}
+
+impl<'a> Yardstick<'a> {
+    /// `fpls` is the paper's fit on all years. `None` unless two `folds` have something to predict.
+    pub fn new(tuning: Tuning<'a>, folds: &'a [Fold], fpls: &Fit) -> Result<Option<Self>> {
+        let baseline: Array1<f64> = folds.iter().map(|fold| fold.held_out.n * fold.held_out.yy).collect();
+        if baseline.iter().filter(|&&squares| squares > 0.0).count() < 2 {
+            return Ok(None);
+        }
+        let of_fpls = Cut::new(&held_out_errors(fpls, tuning, folds)?, &baseline);
+        Ok(Some(Self { tuning, folds, baseline, of_fpls }))
     }
-    let level = tuning.config.inference.level;
-    let cuts = fits.iter().map(|fit| Cut::new(fit, tuning, folds, &baseline)).collect::<Result<Vec<_>>>()?;
-    let of_fpls = &cuts[Estimator::Fpls.position()];
-    let validation = |(fit, cut): (&Fit, &Cut)| {
-        let is_zero = matches!(fit.tuned.method, Method::Fpls { components: 0 });
-        let gap = cut.less(of_fpls);
+
+    /// For a model that has these squared `errors` on the folds.
+    pub fn of_errors(&self, errors: &Array1<f64>) -> Validation {
+        let level = self.tuning.config.inference.level;
+        let cut = Cut::new(errors, &self.baseline);
+        let gap = cut.less(&self.of_fpls);
         Validation {
-            cut: Estimate::new(cut.value, if is_zero { None } else { Some(cut.interval(level)) }),
+            cut: Estimate::new(cut.value, Some(cut.interval(level))),
             against_fpls: Estimate::new(gap.value, Some(gap.interval(level))),
         }
-    };
-    Ok(fits.iter().zip(&cuts).map(validation).collect())
+    }
+
+    /// For a curve that was fitted on all years.
+    pub fn of_curve(&self, fit: &Fit) -> Result<Validation> {
+        let mut validation = self.of_errors(&held_out_errors(fit, self.tuning, self.folds)?);
+        if matches!(fit.tuned.method, Method::Fpls { components: 0 }) {
+            validation.cut = Estimate::new(validation.cut.value, None);
+        }
+        Ok(validation)
+    }
 }

@@ -4,10 +4,12 @@
 //! the estimators as in a run.
 
 mod noise;
+mod phases;
 mod planted;
 mod shapes;
 mod windows;
 
 pub use noise::Noise;
+pub use phases::joint_warming;
 pub use shapes::{Held, MEASURED, Outcome, TRUTHS, run, true_percent};
 pub use windows::{HeldInWindows, Planted, Windows};

@@ -10,7 +10,7 @@ use std::ops::Range;
 use cropcurve_base::parallel;
 use cropcurve_fpls::linalg::vector::exponentiate;
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
-use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+use ndarray::{Array1, Array2, Axis, s};
 
 use crate::panel::{Row, has_areas, rows_by_place};
 use crate::study::fit::fitted::Fit;
@@ -18,6 +18,8 @@ use crate::study::fit::spread::{Estimate, Spread};
 
 /// Rows go into one matrix product until there are this many, and their last place is whole.
 const BLOCK_ROWS: usize = 2048;
+/// A change is extrapolated where the mean season gains this many days in bins that are thin today.
+pub const EXTRAPOLATED_DAYS: f64 = 1.0;
 /// Log changes are held within this, so that an absurd curve gives a large number and not infinity.
 const LARGEST_CHANGE: f64 = 50.0;
 
@@ -30,11 +32,27 @@ pub struct OtherWeather<'a> {
     pub describe: &'a (dyn Fn(&Row, &mut [f64]) + Sync),
 }
 
-/// A curve, and the weather that it meets.
+/// A fitted model, and the weather that it meets.
 pub struct Case<'a> {
-    pub fit: &'a Fit,
+    pub coefficients: &'a Array1<f64>,
+    pub spread: &'a Spread,
     /// Takes a row's description to its change in the design, Δx.
     pub to_design: Array2<f64>,
+    /// Takes it to the change in its days in each bin that is thin today.
+    pub to_thin_bins: Array2<f64>,
+}
+
+impl<'a> Case<'a> {
+    /// For one curve of temperature. `to_bins` takes a row's description to the change in its days in each bin.
+    pub fn of_curve(fit: &'a Fit, to_bins: &Array2<f64>) -> Self {
+        let thin: Vec<usize> = (0..to_bins.nrows()).filter(|&bin| fit.tuned.grid.is_thin(bin)).collect();
+        Self {
+            coefficients: &fit.slope,
+            spread: &fit.spread,
+            to_design: matmul(fit.flattening().t(), to_bins.view()),
+            to_thin_bins: to_bins.select(Axis(0), &thin),
+        }
+    }
 }
 
 /// What the other weather does in one case.
@@ -57,7 +75,7 @@ impl Effect {
 
     /// Whether it leans on bins that the data say little about, by a day a season or more.
     pub fn is_extrapolated(&self) -> bool {
-        self.days_into_thin_bins >= 1.0
+        self.days_into_thin_bins >= EXTRAPOLATED_DAYS
     }
 }
 
@@ -171,18 +189,11 @@ fn drawn_changes(
     (errors.dot(gradient) + second_order + log_change).insert_axis(Axis(1))
 }
 
-fn days_into_thin_bins(fit: &Fit, mean_change: ArrayView1<f64>) -> f64 {
-    let gains = mean_change.indexed_iter().filter(|(bin, _)| fit.tuned.grid.is_thin(*bin));
-    gains.map(|(_, gain)| gain.max(0.0)).sum()
-}
-
 /// The effect in each of the `cases`. The `rows` are in order of place, and there is at least one.
 pub fn effects(rows: &[Row], weather: &OtherWeather, cases: &[Case]) -> Vec<Effect> {
-    let to_curve: Vec<Array2<f64>> =
-        cases.iter().map(|case| matmul(case.fit.flattening().t(), case.to_design.view())).collect();
     let mut log_effects = Array2::zeros((1 + cases.len(), weather.width));
     for (index, case) in cases.iter().enumerate() {
-        log_effects.row_mut(1 + index).assign(&case.fit.slope.dot(&to_curve[index]));
+        log_effects.row_mut(1 + index).assign(&case.coefficients.dot(&case.to_design));
     }
     let by_area = has_areas(rows);
     let sums = parallel::map(blocks(rows), |block| Sums::new(&rows[block], weather, &log_effects, by_area));
@@ -193,12 +204,12 @@ pub fn effects(rows: &[Row], weather: &OtherWeather, cases: &[Case]) -> Vec<Effe
     let mean_description = &total.descriptions / rows.len() as f64;
     parallel::map(cases.iter().enumerate(), |(index, case)| {
         let log_change = (total.production[1 + index] / total.production[0]).ln();
-        let gradient = to_curve[index].dot(&means.row(1 + index));
-        let spread = match &case.fit.spread {
+        let gradient = case.to_design.dot(&means.row(1 + index));
+        let spread = match case.spread {
             Spread::Unknown => Spread::Unknown,
             Spread::Draws { draws, clusters } => {
-                let covariance = congruence(covariance.view(), to_curve[index].t());
-                let draws = drawn_changes(log_change, &gradient, &covariance, draws - &case.fit.slope);
+                let covariance = congruence(covariance.view(), case.to_design.t());
+                let draws = drawn_changes(log_change, &gradient, &covariance, draws - case.coefficients);
                 Spread::Draws { draws, clusters: *clusters }
             }
             Spread::Jackknife(jackknife) => Spread::Jackknife(jackknife.combined(gradient.view().insert_axis(Axis(1)))),
@@ -208,7 +219,7 @@ pub fn effects(rows: &[Row], weather: &OtherWeather, cases: &[Case]) -> Vec<Effe
             gradient,
             spread,
             percent_by_place: total.place_ratios.iter().map(|ratios| percent(ratios[index].ln())).collect(),
-            days_into_thin_bins: days_into_thin_bins(case.fit, case.to_design.dot(&mean_description).view()),
+            days_into_thin_bins: case.to_thin_bins.dot(&mean_description).iter().map(|gain| gain.max(0.0)).sum(),
         }
     })
 }

@@ -31,7 +31,11 @@ pub struct ScenarioResults {
 }
 
 /// Each place's warming in each month of its season, in °C. It is empty where the model lacks some month.
-struct PlaceWarming(Vec<Vec<f64>>);
+struct PlaceWarming {
+    by_month: Vec<Vec<f64>>,
+    /// Its mean over the season.
+    means: Vec<f64>,
+}
 
 impl PlaceWarming {
     fn new(model: &Model, metadata: &PanelMetadata) -> Self {
@@ -44,11 +48,22 @@ impl PlaceWarming {
             };
             if months.iter().all(|degrees| degrees.is_finite()) { months } else { Vec::new() }
         };
-        Self(metadata.places.codes().iter().map(of_place).collect())
+        let by_month: Vec<Vec<f64>> = metadata.places.codes().iter().map(of_place).collect();
+        let of_season = |(unit, degrees): (u32, &Vec<f64>)| match metadata.seasons.of(unit) {
+            // A month that is only partly in the season, or not at all, counts for its days there.
+            Some(season) if season.whole_months().is_none() || metadata.seasons.common().is_none() => {
+                let days = season.days_by_month();
+                let weighted =
+                    metadata.months.iter().zip(degrees).map(|(&month, degrees)| days[usize::from(month) - 1] * degrees);
+                weighted.sum::<f64>() / season.length() as f64
+            }
+            _ => mean(degrees),
+        };
+        Self { means: (0..).zip(&by_month).map(of_season).collect(), by_month }
     }
 
     fn of(&self, row: &Row) -> &[f64] {
-        &self.0[row.unit as usize]
+        &self.by_month[row.unit as usize]
     }
 }
 
@@ -94,11 +109,12 @@ fn under_model(model: &Model, rows: &[Row], metadata: &PanelMetadata, fits: &[Fi
     }
     let bins = TemperatureGrid::BINS;
     let weather = OtherWeather { width: bins, describe: &|row, days| changed_days(row, warming.of(row), days) };
-    let cases: Vec<_> = fits.iter().map(|fit| Case { fit, to_design: Array2::eye(bins) }).collect();
+    let cases: Vec<_> = fits.iter().map(|fit| Case::of_curve(fit, &Array2::eye(bins))).collect();
     let effects = other_weather::effects(&warmed, &weather, &cases);
     let results = ModelResults {
         name: model.name.clone(),
-        degrees: warmed.iter().map(|row| row.production(by_area) * mean(warming.of(row))).sum::<f64>() / production,
+        degrees: warmed.iter().map(|row| row.production(by_area) * warming.means[row.unit as usize]).sum::<f64>()
+            / production,
         percents: effects.iter().map(|effect| effect.percent(level)).collect(),
         extrapolated: effects.iter().any(Effect::is_extrapolated),
     };

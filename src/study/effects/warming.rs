@@ -38,6 +38,6 @@ pub fn effects(rows: &[Row], cases: &[(&Fit, usize)]) -> Vec<Effect> {
         width: TemperatureGrid::THRESHOLDS,
         describe: &|row, days| days.copy_from_slice(&row.weather.totals.by_degree()),
     };
-    let case = |&(fit, degrees)| Case { fit, to_design: TemperatureGrid::warming(degrees) };
+    let case = |&(fit, degrees)| Case::of_curve(fit, &TemperatureGrid::warming(degrees));
     other_weather::effects(rows, &days_by_degree, &cases.iter().map(case).collect::<Vec<_>>())
 }

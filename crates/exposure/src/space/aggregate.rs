@@ -3,8 +3,10 @@
 //! Days pass through a few at a time. A cell that lacks one of them is left out of that mean, and what it lacked is
 //! noted: at the year's end a mean stands only if the cells that it left out had no value all year, as the sea has not.
 
+use std::ops::Range;
+
 use super::weights::{Part, Weights};
-use crate::day::TimeAbove;
+use crate::day::{DeepFrost, TimeAbove};
 use crate::variable::{ByVariable, Variable};
 use crate::{ByThreshold, TemperatureGrid};
 
@@ -55,10 +57,15 @@ pub struct Block {
 pub struct Sums {
     pub values: ByVariable<f64>,
     pub times: ByThreshold,
+    pub deep_frost: DeepFrost,
 }
 
 impl Sums {
-    pub const ZERO: Self = Self { values: ByVariable::all(0.0), times: [0.0; TemperatureGrid::THRESHOLDS] };
+    pub const ZERO: Self = Self {
+        values: ByVariable::all(0.0),
+        times: [0.0; TemperatureGrid::THRESHOLDS],
+        deep_frost: DeepFrost([0.0; _]),
+    };
 
     pub fn add(&mut self, other: &Self) {
         for (variable, value) in other.values.iter() {
@@ -67,6 +74,7 @@ impl Sums {
         for (sum, time) in self.times.iter_mut().zip(&other.times) {
             *sum += time;
         }
+        self.deep_frost.add(other.deep_frost);
     }
 }
 
@@ -121,17 +129,25 @@ impl Block {
         raw.filter(|(_, weight)| *weight > 0.0).map(move |(cell, weight)| (cell, weight * scale))
     }
 
-    /// The sums of the place that has these `parts`.
-    pub fn sums(&self, weights: &Weights, parts: &[Part]) -> Sums {
+    /// A `variable`'s mean on each day, over the place that has these `parts`; NaN if no cell of it has a value.
+    pub fn daily_means(&self, weights: &Weights, parts: &[Part], variable: Variable) -> Vec<f64> {
+        let shares: Vec<_> = self.weighted(weights, parts, measure::of(variable)).collect();
+        let mean = |day: &Vec<f64>| shares.iter().map(|&(cell, share)| share * day[cell]).reduce(|a, b| a + b);
+        self.values[variable].iter().map(|day| mean(day).unwrap_or(f64::NAN)).collect()
+    }
+
+    /// The sums over some of its `days`, for the place that has these `parts`. Few studies need the deep frost.
+    pub fn sums(&self, weights: &Weights, parts: &[Part], days: Range<usize>, needs_deep_frost: bool) -> Sums {
         let chosen = |measure: u8| {
             let (cells, shares): (Vec<usize>, Vec<f64>) = self.weighted(weights, parts, measure).unzip();
-            let days = self.values.values().map(Vec::len).fold(0, usize::max);
-            (cells, shares.repeat(days))
+            (cells, shares.repeat(days.len()))
         };
         // The values go day after day, since neighbouring cells on one day are more alike than one cell's days.
         let gathered = |variable: Variable, cells: &[usize]| {
             let mut values = Vec::with_capacity(BLOCK_DAYS * cells.len());
-            self.values[variable].iter().for_each(|day| values.extend(cells.iter().map(|&cell| day[cell])));
+            for day in self.values[variable].get(days.clone()).unwrap_or_default() {
+                values.extend(cells.iter().map(|&cell| day[cell]));
+            }
             values
         };
         let (cells, shares) = chosen(measure::TIMES);
@@ -146,7 +162,9 @@ impl Block {
             let (cells, shares) = chosen(measure::of(variable));
             dot(&gathered(variable, &cells), &shares)
         };
-        Sums { values: ByVariable::from_fn(mean), times: times.total() }
+        let deep_frost =
+            needs_deep_frost.then(|| DeepFrost::of(&common[Variable::Tmin], &common[Variable::Tmax], &shares));
+        Sums { values: ByVariable::from_fn(mean), times: times.total(), deep_frost: deep_frost.unwrap_or_default() }
     }
 }
 
@@ -197,7 +215,7 @@ mod tests {
             ByVariable::from_fn(|variable| if variable == Variable::Precipitation { Vec::new() } else { days.clone() }),
             3,
         );
-        let sums = block.sums(&weights, &weights.parts);
+        let sums = block.sums(&weights, &weights.parts, 0..2, false);
         let standing = standing(&weights, &weights.parts, &block.presence, &block.presence);
         (
             [sums.values[Variable::Tmax] / 2.0, sums.times[35]],

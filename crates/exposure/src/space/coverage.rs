@@ -86,7 +86,7 @@ fn coverage(part: &Outline, share: f64, grid: &CellGrid) -> Coverage {
         return Coverage::default();
     }
     let covered: f64 = shares.iter().map(|&(cell, share)| share * grid.flat_area(cell)).sum();
-    Coverage { shares, on_grid: (share * covered / part.area()).min(1.0) }
+    Coverage { shares, on_grid: (share * covered / part.area()).clamp(0.0, 1.0) }
 }
 
 fn shares(outline: &Outline, grid: &CellGrid) -> Vec<(Cell, f64)> {

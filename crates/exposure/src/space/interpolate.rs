@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::location::Location;
 use crate::day::{Days, SLOTS};
-use crate::season::Schedule;
+use crate::season::{Calendar, Schedule, Site};
 use crate::weather::PlaceWeather;
 
 /// A station closer than this weighs as if it were this far away.
@@ -52,6 +52,7 @@ pub struct Target {
     pub centroid: Location,
     /// For each month of the calendar, whether some harvest needs it.
     pub needs: Vec<bool>,
+    pub site: Site,
 }
 
 /// The stations of one source.
@@ -94,7 +95,8 @@ fn place_weather<T: Tenths>(
         near.map(|(km, index)| (km.max(NEAREST_KM).powi(-2), place(index))).collect()
     };
     let neighbours: Vec<_> = targets.iter().map(&mut neighbours_of).collect();
-    let mut places = vec![PlaceWeather::new(schedule); targets.len()];
+    let mut places: Vec<_> =
+        targets.iter().map(|target| PlaceWeather::new(schedule, &target.site, Calendar::Gregorian)).collect();
     let mut swapped = 0;
     let mut unpacked = vec![[Unpacked::EMPTY; 3]; in_reach.len()];
     for (slot, &month) in schedule.months.iter().enumerate() {
@@ -105,7 +107,7 @@ fn place_weather<T: Tenths>(
             let mut days = weighted_means(&neighbours[index], &unpacked, month.length());
             if days.tmin.iter().chain(&days.tmax).chain(&days.precipitation).any(|value| !value.is_nan()) {
                 swapped += days.order();
-                places[index].add_days(schedule, month, &days);
+                places[index].add(schedule, month, &days);
             }
         }
     }
@@ -202,11 +204,15 @@ mod tests {
         let schedule = Schedule::new(Years::new(2000, 2000), [Season::of_months(6, 6)]);
         let stations =
             [station(2.0, [250, i16::MISSING, 10]), station(20.0, [250, 150, 60]), station(201.0, [0, 0, 9000])];
-        let (places, swapped) =
-            place_weather(&[Target { centroid: ORIGIN, needs: vec![true] }], &stations, 200.0, &schedule);
+        let (places, swapped) = place_weather(
+            &[Target { centroid: ORIGIN, needs: vec![true], site: Site::default() }],
+            &stations,
+            200.0,
+            &schedule,
+        );
         let mut weather = Weather::new(&schedule);
         weather.places.extend([Code::number(1, 1)].into_iter().zip(places));
-        let totals = weather.into_seasons(true).totals(Season::of_months(6, 6))[0].2.unwrap();
+        let totals = weather.into_seasons(true).totals(0)[0].2.unwrap();
         assert_close(&[totals.precipitation, totals.times[25]], &[30.0 * (4.0 * 1.0 + 6.0) / 5.0, 15.0], 1e-9);
         assert_eq!(swapped, 30);
     }

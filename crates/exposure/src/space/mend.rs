@@ -17,7 +17,7 @@ const NEAR_DEGREES: f64 = 0.5;
 #[derive(Debug, Default)]
 pub struct Mended {
     pub outline: Outline,
-    /// Whether a shape crossed itself.
+    /// Whether a shape crossed itself, or had a hole outside its shore.
     pub crosses: bool,
     /// Whether some land was in two of the shapes.
     pub overlaps: bool,
@@ -112,7 +112,7 @@ pub fn mend(shapes: Vec<Outline>) -> Mended {
             distinct.push(shape);
         }
     }
-    for shape in distinct.iter_mut().filter(|shape| touches_itself(shape)) {
+    for shape in distinct.iter_mut().filter(|shape| touches_itself(shape) || shape.has_stray_hole()) {
         if let Some(land) = dissolved(shape) {
             mended.crosses |= !land.rings().is_empty();
             *shape = land;
@@ -148,6 +148,16 @@ mod tests {
         assert_eq!(outcome(vec![square(0.0), square(2.0), square(0.0)]), (8.0, [false; 3]));
         assert_eq!(outcome(vec![square(0.0), square(1.0)]), (6.0, [false, true, false]));
         assert_eq!(outcome(vec![square(0.0), square(9.0)]), (8.0, [false, false, true]));
+    }
+
+    /// The fuzzer found an outline whose area was below zero.
+    #[test]
+    fn a_hole_outside_its_shore_is_land() {
+        let mut islands = Outline::default();
+        islands.add_polygon(
+            [Outline::rectangle([5.0, 0.0], [6.0, 1.0]), square(0.0)].map(|island| island.rings()[0].clone()),
+        );
+        assert_eq!(outcome(vec![islands]), (5.0, [true, false, false]));
     }
 
     #[test]

@@ -117,6 +117,12 @@ impl Outline {
         }
     }
 
+    /// Whether some hole lies in no shore. Writers that put all of a place's islands in one polygon make such holes.
+    pub(super) fn has_stray_hole(&self) -> bool {
+        let (holes, shores): (Vec<&Ring>, Vec<&Ring>) = self.rings.iter().partition(|ring| signed_area(ring) < 0.0);
+        holes.iter().any(|hole| !shores.iter().any(|shore| encloses(shore, hole[0])))
+    }
+
     pub fn extend(&mut self, other: Self) {
         self.rings.extend(other.rings);
     }

@@ -129,7 +129,8 @@ impl System {
         match self {
             Self::Degrees => Some(point),
             Self::RotatedPole(RotatedPole { pole, true_pole_longitude }) => {
-                Some(rotated(point, [*true_pole_longitude, pole[1]], pole[0]))
+                let [longitude, latitude] = rotated(point, [*true_pole_longitude, pole[1]], pole[0]);
+                Some([longitude + super::outline::turn_toward(longitude, 0.0), latitude])
             }
             Self::Projected(own) => {
                 let radians = transformed(&own.proj, &WGS_84, point.map(|coordinate| coordinate * own.unit))?;

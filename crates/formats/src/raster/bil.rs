@@ -73,3 +73,20 @@ impl Pixels for Bil {
         Ok(Values::Single(lines.flatten().map(number).collect()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::raster;
+
+    /// The fuzzer found the first of these.
+    #[test]
+    fn numbers_that_begin_like_another_format_are_still_numbers() {
+        for start in [*b"CDF\x41", *b"II*\0", *b"\x1f\x8b\x08\x41", *b"PK\x03\x04"] {
+            let (_folder, path) = cropcurve_testing::file("tmin_20110615.bil", start);
+            let header = "NROWS 1\nNCOLS 1\nNBITS 32\nPIXELTYPE FLOAT\nULXMAP 0\nULYMAP 0\nXDIM 1\nYDIM 1";
+            std::fs::write(path.with_extension("hdr"), header).unwrap();
+            let layer = raster::open(&raster::files_in(&path).unwrap()[0]).unwrap().layer("tmin").unwrap();
+            assert_eq!(layer.read_block(&[0..1, 0..1]).unwrap(), [f64::from(f32::from_le_bytes(start))]);
+        }
+    }
+}

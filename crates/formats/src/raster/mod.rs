@@ -44,9 +44,9 @@ pub fn is_sidecar(path: &Path) -> bool {
 
 fn format_of(member: &Member, head: &[u8]) -> Option<Format> {
     match head {
+        _ if member.is_bare_numbers() => Some(Format::Bil),
         _ if netcdf::is_netcdf(head) => Some(Format::NetCdf),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Some(Format::GeoTiff),
-        _ if member.ending() == "bil" => Some(Format::Bil),
         _ => None,
     }
 }

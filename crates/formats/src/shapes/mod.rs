@@ -90,7 +90,11 @@ fn warn_of_mending(path: &Path, places: &[(Code, Mended)], field: &str, read_opt
                 .warn(path, format_args!("has {what} ({}): {}; {advice}", codes.len(), shortlist(codes.iter())));
         }
     };
-    warn(|mended| mended.crosses, "places whose outline crosses itself", "the land in each of its loops counts");
+    warn(
+        |mended| mended.crosses,
+        "places whose outline crosses itself, or has a hole outside it",
+        "the land in each of its loops counts",
+    );
     warn(|mended| mended.overlaps, "places with several shapes that overlap", "that land counts once");
     warn(
         |mended| mended.is_scattered,

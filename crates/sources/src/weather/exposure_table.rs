@@ -59,15 +59,19 @@ fn read(paths: &[PathBuf], request: &Request, wanted: &Wanted) -> Result<(Weathe
                 let subject = format!("{} in {month}", excerpt(&code.to_string()));
                 return Err(repeated(path, table.position(), format!("{}, {position}", file.display()), subject));
             }
-            weather.add(code, month, if is_whole { totals.as_ref() } else { None });
+            weather.add(code, month, &totals.filter(|_| is_whole));
         }
     }
     Ok((weather, used_and_unneeded("monthly rows", months.len() as u64, unneeded)))
 }
 
 impl WeatherSource for ExposureTables {
-    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &[Month], data: &Path) -> Vec<Input> {
         self.files.iter().map(|pattern| Input::pattern(data, pattern)).collect()
+    }
+
+    fn has_days(&self) -> bool {
+        false
     }
 
     fn describe(&self, unit: &str) -> String {

@@ -9,6 +9,7 @@ pub mod grid;
 pub mod nclimgrid;
 pub mod ready_panel;
 pub mod request;
+pub mod season_order;
 pub mod source;
 pub mod stations;
 pub mod synthetic;

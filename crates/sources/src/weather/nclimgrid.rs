@@ -39,15 +39,12 @@ pub struct Nclimgrid {
 }
 
 impl WeatherSource for Nclimgrid {
-    fn inputs(&self, order: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, months: &[Month], data: &Path) -> Vec<Input> {
         let input = |variable, month| Input {
             path: locate(&data.join(&self.daily), variable, month),
             role: Role::Nclimgrid { variable, month },
         };
-        months(&order.schedule())
-            .into_iter()
-            .flat_map(|month| VARIABLES.map(|variable| input(variable, month)))
-            .collect()
+        published(months).into_iter().flat_map(|month| VARIABLES.map(|variable| input(variable, month))).collect()
     }
 
     fn describe(&self, _: &str) -> String {
@@ -59,9 +56,9 @@ impl WeatherSource for Nclimgrid {
     }
 }
 
-/// The months of `schedule` for which NOAA has files.
-fn months(schedule: &Schedule) -> Vec<Month> {
-    schedule.months.iter().copied().filter(|month| month.year >= FIRST_YEAR).collect()
+/// Those of some `months` for which NOAA has files.
+pub fn published(months: &[Month]) -> Vec<Month> {
+    months.iter().copied().filter(|month| month.year >= FIRST_YEAR).collect()
 }
 
 pub fn file_name(variable: &str, month: Month) -> String {
@@ -88,9 +85,9 @@ fn read(
     wanted: &Wanted,
     read_options: &ReadOptions,
 ) -> Result<(Weather, WeatherCounts)> {
-    let months = months(schedule);
+    let months = published(&schedule.months);
     let bar = progress::bar("months of weather", months.len() as u64);
-    let mut weather = Weather::new(schedule);
+    let mut weather = Weather::at(schedule, wanted.sites.clone());
     let mut used = 0;
     let mut rows = 0;
     let mut swapped = 0;
@@ -99,7 +96,7 @@ fn read(
         for (&month, loaded) in batch.iter().zip(loaded) {
             let loaded = loaded?;
             for (fips, days) in &loaded.days {
-                weather.add_days(fips, month, days);
+                weather.add(fips, month, days);
             }
             (used, rows, swapped) = (used + loaded.used, rows + loaded.rows, swapped + loaded.swapped);
             bar.inc(1);
@@ -231,7 +228,7 @@ pub mod tests {
                 .unwrap();
         let found: Vec<_> = weather
             .into_seasons(true)
-            .totals(Season::of_months(2, 2))
+            .totals(0)
             .into_iter()
             .map(|(code, _, totals)| (fips::number(code).unwrap(), totals.map(|t| (t.times[23], t.precipitation))))
             .collect();

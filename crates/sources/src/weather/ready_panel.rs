@@ -7,7 +7,7 @@ use std::sync::Arc;
 use cropcurve_base::Result;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::Monthly;
-use cropcurve_exposure::weather::{SeasonKey, SeasonWeather, Seasons};
+use cropcurve_exposure::weather::{Gap, SeasonKey, SeasonWeather, Seasons};
 use cropcurve_exposure::{TemperatureGrid, Totals};
 use cropcurve_formats::table::{Header, ReadOptions, Table};
 use cropcurve_formats::write::{SYNTHETIC, SYNTHETIC_COLUMN};
@@ -95,7 +95,7 @@ pub fn read(
     }
     plain.finish(&table, settings)?;
     reader.finish(&mut entries, read_options)?;
-    entries.date_harvests(None, read_options);
+    entries.date_harvests(None, None, read_options);
     let months = months.into_iter().map(|(_, month)| month).collect();
     Ok(ReadyPanel {
         seasons: seasons(&entries, weather, needs),
@@ -116,7 +116,7 @@ fn seasons(entries: &Entries, weather: Vec<Option<SeasonWeather>>, needs: Weathe
         let place = codes.binary_search(entry.code.as_ref()?).ok()? as u32;
         let whole =
             season.as_ref().is_some_and(|season| has_rain(season) || !(has_precipitation || needs.precipitation));
-        Some(SeasonKey { place, season: None, year: entry.year, row: whole.then_some(row) })
+        Some(SeasonKey { place, track: 0, year: entry.year, row: if whole { Ok(row) } else { Err(Gap::InSeason) } })
     });
     let index = index.collect();
     let store: Vec<_> = weather.into_iter().map(|season| season.unwrap_or_else(|| Totals::ZERO.into())).collect();
@@ -143,7 +143,7 @@ pub mod tests {
             &ReadOptions::default(),
         )?
         .seasons;
-        Ok(index.first().and_then(|key| key.row).map(|row| store.get(row).totals))
+        Ok(index.first().and_then(|key| key.row.ok()).map(|row| store.get(row).totals))
     }
 
     #[test]

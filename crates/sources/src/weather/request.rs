@@ -5,12 +5,13 @@ use std::path::Path;
 
 use cropcurve_base::Result;
 use cropcurve_exposure::place::Code;
-use cropcurve_exposure::season::{Schedule, Season, Years};
+use cropcurve_exposure::season::{Month, Schedule, Site, Years};
 use cropcurve_exposure::space::interpolate::Target;
 use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::weather::Weather;
 use cropcurve_formats::table::ReadOptions;
 
+use super::season_order::SeasonOrder;
 use super::weights_cache::WeightsCache;
 use crate::inputs::Input;
 use crate::places::fips;
@@ -22,22 +23,15 @@ use crate::yields::entries::Entries;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct WeatherOrder {
     pub years: Years,
-    pub season: Season,
+    pub season: SeasonOrder,
     /// The seasons of all the study's crops, this one's among them.
-    pub study_seasons: Vec<Season>,
+    pub study_seasons: Vec<SeasonOrder>,
     /// This crop's position among those.
     pub crop_number: usize,
     /// What a source that has several crops calls this one.
     pub crop: String,
     pub takes_own_yields: bool,
     pub shapes: Option<ShapesFile>,
-}
-
-impl WeatherOrder {
-    /// The months that it needs.
-    pub fn schedule(&self) -> Schedule {
-        Schedule::new(self.years, [self.season])
-    }
 }
 
 /// Whether a source has yields of its own.
@@ -50,11 +44,11 @@ pub enum OwnYields {
 }
 
 pub trait WeatherSource: Sync {
-    /// The files that an `order` needs of it, under the folder `data`.
-    fn inputs(&self, order: &WeatherOrder, data: &Path) -> Vec<Input>;
+    /// The files that an `order` needs of it, under the folder `data`. The order's seasons need these `months`.
+    fn inputs(&self, order: &WeatherOrder, months: &[Month], data: &Path) -> Vec<Input>;
 
     /// The files that `fetch` should get for it, beyond its inputs.
-    fn downloads(&self, _order: &WeatherOrder, _data: &Path) -> Vec<Input> {
+    fn downloads(&self, _months: &[Month], _data: &Path) -> Vec<Input> {
         Vec::new()
     }
 
@@ -73,9 +67,9 @@ pub trait WeatherSource: Sync {
         OwnYields::Never
     }
 
-    /// For made-up data, the curve behind the yields of the study's crop number `crop`.
-    fn true_curve(&self, _crop: usize) -> Option<Vec<f64>> {
-        None
+    /// Whether it has each day's weather, and not only whole months.
+    fn has_days(&self) -> bool {
+        true
     }
 
     /// Why it cannot serve an `order`, where its keys alone do not show that.
@@ -95,6 +89,8 @@ pub struct Request<'a> {
     pub centroids: Vec<(Location, f64)>,
     /// The orders that it serves, all of which share a reading.
     pub orders: Vec<&'a WeatherOrder>,
+    /// For each of those, the index of its track in the schedule.
+    pub tracks: Vec<usize>,
 }
 
 impl Request<'_> {
@@ -111,6 +107,8 @@ pub struct Wanted {
     /// Whether they are US counties, which a source may have under an older or newer code.
     pub is_fips: bool,
     pub reach_km: f64,
+    /// Those that have a season of their own, or need their latitude.
+    pub sites: BTreeMap<Code, Site>,
 }
 
 impl Wanted {
@@ -143,6 +141,8 @@ impl<'a> Opened<'a> {
 
 #[cfg(test)]
 pub mod tests {
+    use cropcurve_exposure::season::Season;
+
     use super::*;
 
     impl<'a> Request<'a> {
@@ -151,13 +151,26 @@ pub mod tests {
             let weights_cache = Box::leak(Box::default());
             let centroids = Vec::new();
             let orders = Vec::new();
-            Self { data, schedule, read_options, needs_precipitation: true, weights_cache, centroids, orders }
+            Self {
+                data,
+                schedule,
+                read_options,
+                needs_precipitation: true,
+                weights_cache,
+                centroids,
+                orders,
+                tracks: Vec::new(),
+            }
         }
     }
 
     impl Wanted {
         pub fn counties(codes: &[u32]) -> Self {
-            Self { places: codes.iter().map(|&code| (fips::code(code), None)).collect(), is_fips: true, reach_km: 0.0 }
+            Self {
+                places: codes.iter().map(|&code| (fips::code(code), None)).collect(),
+                is_fips: true,
+                ..Self::default()
+            }
         }
     }
 }

@@ -12,8 +12,9 @@ use super::ghcn::Ghcn;
 use super::grid::source::Grids;
 use super::nclimgrid::Nclimgrid;
 use super::request::{WeatherOrder, WeatherSource};
+use super::season_order::SeasonOrder;
 use super::stations::StationTables;
-use super::synthetic::Synthetic;
+use super::synthetic::{Synthetic, Truth};
 
 /// A source with its settings. It is written to the manifest as the keys under `[weather]`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -55,16 +56,31 @@ pub struct CropWeather {
 }
 
 impl CropWeather {
-    /// For made-up data, the curve behind the crop's yields.
-    pub fn true_curve(&self) -> Option<Vec<f64>> {
-        self.source.true_curve(self.order.crop_number)
+    /// For made-up data, the curves behind the crop's yields.
+    pub fn truth(&self) -> Option<Truth> {
+        let Source::Synthetic(source) = &self.source else { return None };
+        Some(Truth { crop: self.order.crop_number, plant: source.plant })
+    }
+
+    /// Why the source cannot serve the order, where the keys of neither show that alone.
+    pub fn objection(&self) -> Option<String> {
+        match self.order.season.needs_days_for() {
+            Some(key) if !self.source.has_days() => Some(format!(
+                "{key} needs each day's weather, and this source has only whole months; use the source \"grid\", \"daily\", \
+                 \"stations\", \"ghcn\" or \"nclimgrid\", or give the crop `months` alone"
+            )),
+            _ => self.source.objection(&self.order),
+        }
     }
 
     /// Whether one reading of the source can serve the `other` crop too.
     pub fn shares_reading_with(&self, other: &Self) -> bool {
         let order = &self.order;
         let other_order = &other.order;
-        let study_months = |order: &WeatherOrder| Schedule::new(order.years, order.study_seasons.clone()).months;
+        let study_months = |order: &WeatherOrder| {
+            let tracks: Option<Vec<_>> = order.study_seasons.iter().map(SeasonOrder::fixed_track).collect();
+            Some(Schedule::new(order.years, tracks?).months)
+        };
         match (&self.source, &other.source) {
             // Stations are read once, and then serve any radius.
             (Source::Ghcn(own), Source::Ghcn(others)) => own.files.are_those_of(&others.files),
@@ -79,7 +95,10 @@ impl CropWeather {
             (Source::Grid(_), _) => order.shapes == other_order.shapes,
             // The draws depend on the months, so only studies with the same ones have the same weather.
             (Source::Synthetic(_), _) => {
-                order.years == other_order.years && study_months(order) == study_months(other_order)
+                let has_same_months =
+                    study_months(order).is_some_and(|months| Some(months) == study_months(other_order));
+                order.years == other_order.years
+                    && (has_same_months || order.study_seasons == other_order.study_seasons)
             }
             _ => true,
         }

@@ -7,7 +7,7 @@ use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, parallel, progress};
 use cropcurve_exposure::day::SLOTS;
 use cropcurve_exposure::place::Code;
-use cropcurve_exposure::season::Schedule;
+use cropcurve_exposure::season::{Month, Schedule};
 use cropcurve_exposure::space::interpolate::{Network, Station, Target, Tenths};
 use cropcurve_exposure::weather::Weather;
 use ordered_float::OrderedFloat;
@@ -68,7 +68,7 @@ pub struct StationTables {
 }
 
 impl WeatherSource for StationTables {
-    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &[Month], data: &Path) -> Vec<Input> {
         [&self.files.stations, &self.files.daily].map(|path| Input::new(data, path, Role::Own)).into()
     }
 

@@ -1,17 +1,20 @@
 //! Rows of yields as they were read, before it is known what their codes mean.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::Error;
 use cropcurve_exposure::place::Code;
-use cropcurve_exposure::season::Season;
+use cropcurve_exposure::season::{Season, Timetable};
 use cropcurve_formats::table::number::{is_nines, stray_nines};
 use cropcurve_formats::table::{Position, ReadOptions};
 
 use super::details::Details;
 use super::figures::Value;
 use super::settings::{YearIs, YieldSettings};
+use crate::places::calendar::likely_season;
+use crate::places::gazetteer::Gazetteer;
 use crate::tally::{Reason, Tally};
 
 /// Offices begin most split years in July, so a season that ends before then lies in the second of the two.
@@ -110,17 +113,37 @@ impl Entries {
         Self { rows, tally, ..Self::new(&[file.to_owned()], &YieldSettings::default(), &[]) }
     }
 
-    /// Turns each row's label into the year in which its `season` ends. A ready panel has no season.
-    pub fn date_harvests(&mut self, season: Option<Season>, read_options: &ReadOptions) {
+    /// Turns each row's label into the year in which its season ends. A ready panel has no `timetable`.
+    pub fn date_harvests(
+        &mut self,
+        timetable: Option<&Timetable>,
+        gazetteer: Option<&Gazetteer>,
+        read_options: &ReadOptions,
+    ) {
         let year_is = self.settings.year_is;
-        let crosses_new_year = season.is_some_and(Season::crosses_new_year);
-        let ends_early = season.is_none_or(|season| season.months().all(|month| month <= LAST_MONTH_OF_SPLIT_YEAR));
-        let is_second_of_split = crosses_new_year || year_is.map_or(ends_early, |year_is| year_is == YearIs::Harvest);
-        let is_year_after = crosses_new_year && year_is == Some(YearIs::Sowing);
+        if year_is != Some(YearIs::Sowing) && !self.rows.iter().any(|row| row.is_split_year) {
+            return;
+        }
+        let stated_group = |row: &Entry| Some((row.code.clone()?, row.details.as_ref()?.group.clone()?));
+        let groups: BTreeMap<Code, Code> = self.rows.iter().filter_map(stated_group).collect();
+        let season_of = |row: &Entry| match (timetable?, &row.code) {
+            (Timetable::Everywhere(season), _) => Some(*season),
+            (calendar, code) => likely_season(calendar, code.as_ref()?, groups.get(code.as_ref()?), gazetteer),
+        };
+        let crosses_new_year = |row: &Entry| season_of(row).is_some_and(Season::crosses_new_year);
+        let moves = |row: &Entry| {
+            if !row.is_split_year {
+                return crosses_new_year(row) && year_is == Some(YearIs::Sowing);
+            }
+            let ends_early =
+                season_of(row).is_none_or(|season| season.months().all(|month| month <= LAST_MONTH_OF_SPLIT_YEAR));
+            crosses_new_year(row) || year_is.map_or(ends_early, |year_is| year_is == YearIs::Harvest)
+        };
 
-        let first_split = self.rows.iter().find(|row| row.is_split_year);
-        match (first_split, season) {
-            _ if crosses_new_year => {}
+        let in_doubt =
+            self.rows.iter().find(|row| row.is_split_year && season_of(row).is_some() && !crosses_new_year(row));
+        let changes_something = self.rows.iter().any(|row| row.is_split_year || crosses_new_year(row));
+        match (in_doubt, in_doubt.and_then(season_of)) {
             (Some(row), Some(season)) if year_is.is_none() => read_options.warn(
                 &self.files[row.origin.file],
                 format_args!(
@@ -128,10 +151,10 @@ impl Entries {
                      crop's `year_is` to \"sowing\" for the first of the two years, or to \"harvest\" for the second",
                     row.year,
                     (row.year + 1) % 100,
-                    row.year + i32::from(is_second_of_split)
+                    row.year + i32::from(moves(row))
                 ),
             ),
-            (None, _) if year_is == Some(YearIs::Sowing) => read_options.warn(
+            _ if !changes_something => read_options.warn(
                 &self.files[0],
                 "is read with `year_is = \"sowing\"`, which changed nothing: it moves only a season whose `months` run \
                  across New Year; widen those, relabel the years, or remove it",
@@ -139,7 +162,7 @@ impl Entries {
             _ => {}
         }
         for row in &mut self.rows {
-            row.year += i32::from(if row.is_split_year { is_second_of_split } else { is_year_after });
+            row.year += i32::from(moves(row));
         }
     }
 

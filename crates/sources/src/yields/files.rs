@@ -9,11 +9,11 @@ use cropcurve_formats::table::{Header, ReadOptions, Table};
 
 use super::details::{DetailColumns, Extras};
 use super::entries::{Entries, Entry};
-use super::filter::Selector;
 use super::nass;
 use super::plain::{PlainReader, header};
 use super::repeats::{Repeats, join_areas};
 use super::settings::YieldSettings;
+use crate::filter::Selector;
 use crate::places::fips;
 use crate::plausible;
 use crate::tally::Reason;

@@ -8,7 +8,6 @@ pub mod details;
 pub mod entries;
 mod figures;
 pub mod files;
-pub mod filter;
 pub mod harvests;
 mod measures;
 pub mod nass;

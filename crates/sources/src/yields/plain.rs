@@ -12,12 +12,12 @@ use super::columns::{Figures, PlainColumns, YearOf};
 use super::details::{DetailColumns, Extras};
 use super::entries::{Entries, Entry, Origin};
 use super::figures::{Value, value};
-use super::filter::Selector;
 use super::measures::{self, Converter};
 use super::repeats::{Repeats, join_areas};
 use super::settings::YieldSettings;
 use super::years::Label;
 use crate::fields::{self, OWN_UNIT};
+use crate::filter::Selector;
 use crate::tally::Reason;
 
 pub use super::columns::header;

@@ -3,7 +3,7 @@
 use cropcurve_formats::table::field::ColumnNames;
 use serde::{Deserialize, Serialize};
 
-use super::filter::RowFilter;
+use crate::filter::RowFilter;
 
 /// Which year labels a season that runs across New Year.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -4,6 +4,7 @@ pub mod adaptation;
 pub mod components;
 pub mod curves;
 pub mod headline;
+pub mod joint;
 pub mod long_differences;
 pub mod no_effect;
 pub mod periods;

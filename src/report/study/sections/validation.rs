@@ -39,8 +39,8 @@ pub fn finding(context: &Context, crop: &Crop) -> Finding {
 
 fn comparison(crop: &Crop) -> String {
     let those = |test: fn(&Estimate) -> bool| {
-        let others = crop.validation.iter().filter(|row| row.estimator != Estimator::Fpls);
-        others.filter(move |row| test(&row.against_fpls)).map(|row| row.estimator.title())
+        let others = crop.curve_validations().filter(|(estimator, _)| *estimator != Estimator::Fpls);
+        others.filter(move |(_, row)| test(&row.against_fpls)).map(|(estimator, _)| estimator.title())
     };
     sentences([
         verdict_on("Clearly better than FPLS", those(Estimate::is_clearly_positive)),
@@ -53,16 +53,21 @@ fn plot(crop: &Crop) -> Option<Plot> {
     if crop.validation.is_empty() {
         return None;
     }
-    let from_bottom = crop.validation.iter().rev();
-    let mark = |(line, row): (usize, &ValidationRow)| spans(ink(row.estimator), [(line as f64, row.cut)]).plain();
+    let from_bottom = crop.curve_validations().rev();
+    let mark = |(line, (estimator, row)): (usize, (Estimator, &ValidationRow))| {
+        spans(ink(estimator), [(line as f64, row.cut)]).plain()
+    };
     let marks = from_bottom.clone().enumerate().map(mark).chain([Shape::Upright(0.0).plain()]).collect();
-    let x = Axis::around("Cut in held-out error (%)", from_bottom.clone().flat_map(|row| reach(&row.cut)).chain([0.0]));
-    let y = Axis::named("", from_bottom.map(|row| row.estimator.title()));
+    let x = Axis::around(
+        "Cut in held-out error (%)",
+        from_bottom.clone().flat_map(|(_, row)| reach(&row.cut)).chain([0.0]),
+    );
+    let y = Axis::named("", from_bottom.map(|(estimator, _)| estimator.title()));
     Some(Plot::new(crop.name.clone(), x, y, marks))
 }
 
 fn exhibit_row(crop: &Crop) -> Vec<Entry> {
-    [entries![&crop.name], crop.validation.iter().map(|row| with_interval(&row.cut)).collect()].concat()
+    [entries![&crop.name], crop.curve_validations().map(|(_, row)| with_interval(&row.cut)).collect()].concat()
 }
 
 pub fn section(context: &Context) -> Section {

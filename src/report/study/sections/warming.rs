@@ -65,8 +65,11 @@ pub fn section(context: &Context) -> Section {
     });
     let shown = context.crops.iter().flat_map(|crop| {
         DEGREES.map(|degrees| {
-            let changes =
-                crop.warming.iter().filter(|row| row.degrees == degrees).map(|row| with_interval(&row.percent));
+            let changes = crop
+                .warming
+                .iter()
+                .filter(|row| row.degrees == degrees && row.estimator.curve().is_some())
+                .map(|row| with_interval(&row.percent));
             [entries![&crop.name, format!("+{degrees}")], changes.collect()].concat()
         })
     });

@@ -40,12 +40,16 @@ fn weather_member(crop: &str) -> String {
 }
 
 impl WeatherSource for Archive {
-    fn inputs(&self, order: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, order: &WeatherOrder, _: &[Month], data: &Path) -> Vec<Input> {
         let mut members = vec![weather_member(&order.crop)];
         if order.takes_own_yields {
             members.insert(0, YIELDS.to_owned());
         }
         vec![Input::new(data, &self.archive, Role::Archive { members })]
+    }
+
+    fn has_days(&self) -> bool {
+        false
     }
 
     fn describe(&self, _: &str) -> String {
@@ -159,7 +163,7 @@ fn read_weather(archive: &Path, crop: &str, schedule: &Schedule, wanted: &Wanted
                     format!("county {fips} in {month}"),
                 ));
             }
-            weather.add(fips, month, month_totals(&row, &times, precipitation)?.as_ref());
+            weather.add(fips, month, &month_totals(&row, &times, precipitation)?);
             used += 1;
         }
         file.finish()?;

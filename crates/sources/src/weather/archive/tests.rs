@@ -85,7 +85,7 @@ fn weather(months: &[(f32, f32, f32)]) -> Result<Vec<Option<f64>>> {
     )?;
     Ok(weather
         .into_seasons(true)
-        .totals(Season::of_months(4, 5))
+        .totals(0)
         .into_iter()
         .map(|row| row.2.map(|totals| totals.precipitation + totals.times[0]))
         .collect())

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use cropcurve_base::Result;
 use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::Month;
 use cropcurve_exposure::weather::Weather;
 
 use super::request::{Opened, Request, WeatherOrder, WeatherSource};
@@ -42,7 +43,7 @@ impl Daily {
 }
 
 impl WeatherSource for Daily {
-    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &[Month], data: &Path) -> Vec<Input> {
         self.parts().map(|(file, _)| Input::new(data, file, Role::Own)).collect()
     }
 
@@ -54,9 +55,9 @@ impl WeatherSource for Daily {
         Ok(Opened::new(move |wanted| {
             let parts: Vec<Part> = self.parts().map(|(file, place)| (request.data.join(file), place)).collect();
             let table = DailyTable::read(&parts, fields::UNIT, self.units, request, &|code| wanted.find(code))?;
-            let mut weather = Weather::new(&request.schedule);
+            let mut weather = Weather::at(&request.schedule, wanted.sites.clone());
             for (code, month, days) in table.months() {
-                weather.add_days(code, month, days);
+                weather.add(code, month, days);
             }
             let counts = [used_and_unneeded("daily rows", table.used, table.unneeded), table.filled()].concat();
             Ok((Weather { others: table.others, ..weather }, counts))
@@ -88,7 +89,7 @@ pub mod tests {
         let request = Request::of(folder.path(), Years::new(2012, 2012), Season::of_months(7, 7), &read_options);
         let source = Daily { daily: Some("daily.csv".into()), places: BTreeMap::new(), units };
         let (weather, _) = (source.open(&request)?.weather)(&Wanted::counties(&[1001]))?;
-        Ok(weather.into_seasons(true).totals(Season::of_months(7, 7)).into_iter().map(|row| row.2).collect())
+        Ok(weather.into_seasons(true).totals(0).into_iter().map(|row| row.2).collect())
     }
 
     #[test]

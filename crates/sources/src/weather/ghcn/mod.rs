@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use cropcurve_base::{Error, Result, limits, progress};
-use cropcurve_exposure::season::Schedule;
+use cropcurve_exposure::season::{Month, Schedule};
 use cropcurve_exposure::space::interpolate::{Network, Station};
 use cropcurve_exposure::space::location::Location;
 use cropcurve_formats::text;
@@ -37,7 +37,7 @@ pub struct Ghcn {
 }
 
 impl WeatherSource for Ghcn {
-    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &[Month], data: &Path) -> Vec<Input> {
         vec![
             Input::new(data, &self.files.stations, Role::Stations),
             Input::new(data, &self.files.daily, Role::StationWeather),

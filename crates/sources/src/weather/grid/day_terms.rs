@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use cropcurve_exposure::time_axis::{Calendar, DAY_SECONDS, HOUR_SECONDS};
 
-use super::timeline::{Step, Timeline};
+use super::catalogue::timeline::{Step, Timeline};
 
 /// One of the steps behind a day, and what its values are multiplied by.
 #[derive(Clone, Copy)]

@@ -6,12 +6,12 @@ use cropcurve_exposure::variable::{Dimension, OverDay, Variable};
 use cropcurve_formats::table::ReadOptions;
 
 use super::catalogue::Catalogue;
+use super::catalogue::sampling::has_daily_sums_since_midnight;
+use super::catalogue::series::Span;
+use super::catalogue::timeline::{Step, Timeline};
 use super::day_terms::{DayTerms, Term};
 use super::frames::Frame;
-use super::sampling::has_daily_sums_since_midnight;
-use super::series::Span;
 use super::step_reader::StepReader;
-use super::timeline::{Step, Timeline};
 use super::{GridSettings, Rain, rain};
 
 pub struct DayReader<'a> {

@@ -10,6 +10,7 @@ use cropcurve_formats::write::csv::{self, Cell, Writer, cells};
 
 use super::frames::Frame;
 use super::months::Stream;
+use super::place_month::Detail;
 use crate::fields::OWN_UNIT;
 use crate::tally::WeatherCounts;
 use crate::weather::exposure_table::MONTH_DAYS;
@@ -23,18 +24,19 @@ pub fn write_months(file: &mut dyn Write, stream: &Stream, years: Option<Years>)
         .chain([MONTH_DAYS, "weather_coverage", "cropland_coverage"].map(String::from));
     let mut writer = Writer::new(file, columns, false)?;
     let mut written = Ok(());
-    let outcome = stream.run(&|month| years.is_none_or(|years| years.contains(month.year)), &mut |row| {
-        let times = (0..TemperatureGrid::THRESHOLDS).map(|index| row.times.as_ref().map(|times| times[index]));
-        let leading = cells![row.code.to_string(), row.month.year, row.month.month, row.days];
-        written = writer.row(
-            leading.into_iter().chain(row.values.values().copied().chain(times).map(Cell::from)).chain(cells![
-                row.month_days,
-                row.weather_coverage,
-                row.cropland_coverage
-            ]),
-        );
-        written.as_ref().map_err(Error::internal).copied()
-    });
+    let outcome =
+        stream.run(&|month| years.is_none_or(|years| years.contains(month.year)), &Detail::WHOLE_MONTHS, &mut |row| {
+            let totals = row.partial_totals(0..row.month_days);
+            let times = (0..TemperatureGrid::THRESHOLDS).map(|index| totals.as_ref().map(|totals| totals.times[index]));
+            let leading = cells![row.code.to_string(), row.month.year, row.month.month, row.day_count()];
+            written = writer.row(
+                leading
+                    .into_iter()
+                    .chain(Variable::DAILY.map(|variable| row.value(variable)).into_iter().chain(times).map(Cell::from))
+                    .chain(cells![row.month_days, row.weather_coverage, row.cropland_coverage]),
+            );
+            written.as_ref().map_err(Error::internal).copied()
+        });
     written.and_then(|()| writer.finish()).map(|()| outcome)
 }
 

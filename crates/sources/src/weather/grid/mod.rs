@@ -10,14 +10,12 @@ mod day_terms;
 mod days;
 pub mod export;
 pub mod frames;
+mod month_sums;
 pub mod months;
+mod place_month;
 mod rain;
-mod sampling;
-mod series;
 pub mod source;
 mod step_reader;
-mod timeline;
-mod variables;
 
 use std::path::PathBuf;
 

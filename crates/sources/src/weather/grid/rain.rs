@@ -5,7 +5,7 @@ use cropcurve_base::Result;
 use cropcurve_exposure::time_axis::DAY_SECONDS;
 
 use super::Rain;
-use super::timeline::{Step, Timeline};
+use super::catalogue::timeline::{Step, Timeline};
 
 /// In mm. Packing makes a sum wobble by less, so a smaller fall may be no fall at all, and counts for this share of itself.
 const WOBBLE: f64 = 0.03;

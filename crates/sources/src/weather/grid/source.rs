@@ -1,19 +1,22 @@
 //! The source `grid`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::{Error, Result};
-use cropcurve_exposure::Totals;
-use cropcurve_exposure::season::Month;
+use cropcurve_exposure::place::Code;
+use cropcurve_exposure::season::{Calendar, Month, Site};
 use cropcurve_exposure::variable::Variable;
 use cropcurve_exposure::weather::Weather;
 use cropcurve_formats::patterns::all_matching;
 
 use super::frames::Frames;
-use super::months::{PlaceMonth, Stream};
+use super::months::Stream;
+use super::place_month::Detail;
 use super::{Catalogue, GridSettings};
 use crate::inputs::{Input, Role};
-use crate::weather::nclimgrid::FIRST_YEAR;
+use crate::tally::WeatherCounts;
+use crate::weather::nclimgrid::{FIRST_YEAR, published};
 use crate::weather::request::{Opened, Request, WeatherOrder, WeatherSource};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -30,26 +33,38 @@ pub fn nclimgrid_name(Month { year, month }: Month) -> String {
     format!("ncdd-{year}{month:02}-grd-scaled.nc")
 }
 
-impl PlaceMonth<'_> {
-    /// `None` unless every day of the month has its temperatures.
-    fn totals(&self) -> Option<Totals> {
-        if self.days != self.month_days {
-            return None;
-        }
-        Some(Totals { times: self.times?, precipitation: self.values[Variable::Precipitation].unwrap_or(f64::NAN) })
-    }
+/// Adds all that a `stream` has of the months that some `weather` needs.
+fn pour(stream: &Stream, weather: &mut Weather) -> Result<WeatherCounts> {
+    let schedule = weather.schedule.clone();
+    let calendar = weather.calendar;
+    let seasons_of = |code| (code, schedule.seasons_at(weather.sites.get(code).unwrap_or(&Site::default())));
+    let seasons: BTreeMap<&Code, _> = stream.frames.codes().map(seasons_of).collect();
+    let has_bucket = schedule.tracks.iter().any(|track| track.bucket.is_some());
+    let detail = Detail {
+        breaks: &|code, month| schedule.breaks(&seasons[code], month, calendar),
+        needs_deep_frost: schedule.tracks.iter().any(|track| track.keeps_phases),
+        needs_days: has_bucket,
+    };
+    // Where months are shorter than usual, a spin-up may reach back into one more.
+    let reaches_back = has_bucket && calendar != Calendar::Gregorian;
+    let is_wanted =
+        |month: Month| schedule.slot(month).is_some() || (reaches_back && schedule.slot(month.next()).is_some());
+    stream.run(&is_wanted, &detail, &mut |row| {
+        weather.add(row.code, row.month, &row);
+        Ok(())
+    })
 }
 
 impl WeatherSource for Grids {
-    fn inputs(&self, _: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &[Month], data: &Path) -> Vec<Input> {
         let patterns = self.files.iter().map(|pattern| Input::pattern(data, pattern));
         patterns.chain(self.settings.cropland.iter().map(|raster| Input::new(data, raster, Role::Own))).collect()
     }
 
-    fn downloads(&self, order: &WeatherOrder, data: &Path) -> Vec<Input> {
+    fn downloads(&self, months: &[Month], data: &Path) -> Vec<Input> {
         let folder = self.download.as_ref().and(self.files.first()).and_then(|pattern| pattern.parent());
-        let months = order.schedule().months.into_iter().filter(|month| month.year >= FIRST_YEAR);
-        months
+        published(months)
+            .into_iter()
             .filter_map(|month| {
                 Some(Input::new(data, &folder?.join(nclimgrid_name(month)), Role::NclimgridGrid { month }))
             })
@@ -108,7 +123,8 @@ impl WeatherSource for Grids {
             .ok_or_else(|| Error::internal("a grid has no shapes"))?
             .read(request.data, read_options)?;
         Ok(Opened::new(move |wanted| {
-            let mut weather = Weather::new(&request.schedule);
+            let mut weather =
+                Weather { calendar: catalogue.calendar, ..Weather::at(&request.schedule, wanted.sites.clone()) };
             weather.others = shapes.outlines.keys().filter(|code| wanted.find(code).is_none()).cloned().collect();
             let places: Vec<_> =
                 wanted.places.keys().filter_map(|code| Some((code, shapes.find(code, wanted.is_fips)?))).collect();
@@ -117,10 +133,7 @@ impl WeatherSource for Grids {
             }
             let frames = Frames::new(&catalogue, &shapes, &places, &settings, request.weights_cache, read_options)?;
             let stream = Stream { catalogue: &catalogue, frames: &frames, settings: &settings, read_options };
-            let counts = stream.run(&|month| request.schedule.slot(month).is_some(), &mut |row| {
-                weather.add(row.code, row.month, row.totals().as_ref());
-                Ok(())
-            })?;
+            let counts = pour(&stream, &mut weather)?;
             Ok((weather, counts))
         }))
     }

@@ -11,10 +11,10 @@ use cropcurve_formats::raster::window::{StoredGrid, Window};
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::number::{is_missing_code, is_nines};
 
+use super::catalogue::series::Series;
+use super::catalogue::timeline::Timeline;
+use super::catalogue::variables::likely_unit;
 use super::frames::Frame;
-use super::series::Series;
-use super::timeline::Timeline;
-use super::variables::likely_unit;
 
 /// No weather is this large in any unit. Climate models mark a gap with 1e20, and GDAL with 3.4e38.
 const HUGE_MARKER: f64 = 1e19;

@@ -1,5 +1,10 @@
 //! What a set of files holds: one calendar, a grid for each variable, and where each step of each variable is.
 
+pub(super) mod sampling;
+pub(super) mod series;
+pub(super) mod timeline;
+pub(super) mod variables;
+
 use std::path::PathBuf;
 
 use cropcurve_base::message::{excerpt, file_name, shortlist};
@@ -10,11 +15,11 @@ use cropcurve_exposure::variable::{ByVariable, Variable};
 use cropcurve_formats::raster;
 use cropcurve_formats::table::ReadOptions;
 
+use self::sampling::{Verdict, review};
+use self::series::{Found, Series};
+use self::timeline::{Timeline, is_local_midnight, timeline};
+use self::variables::NAMING;
 use super::GridSettings;
-use super::sampling::{Verdict, review};
-use super::series::{Found, Series};
-use super::timeline::{Timeline, is_local_midnight, timeline};
-use super::variables::NAMING;
 
 /// Files whose headers are read together, and whose axes are then in memory together.
 const FILES_AT_ONCE: usize = 256;

@@ -1,20 +1,22 @@
 //! Seeded synthetic weather and yields with a known curve. Nothing here describes a real place.
 
+mod truth;
+
 use std::path::Path;
 
 use cropcurve_base::{Error, Result, limits, parallel};
-use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::day::{Days, SLOTS};
 use cropcurve_exposure::place::Code;
-use cropcurve_exposure::season::{Month, Schedule, Season};
+use cropcurve_exposure::season::{Calendar, Month, Schedule, Site};
 use cropcurve_exposure::weather::{PlaceWeather, Weather};
 use cropcurve_formats::table::Position;
 use cropcurve_fpls::random::{RandomStream, normal, stream};
 use serde::{Deserialize, Serialize};
 
+pub use self::truth::{Plant, Truth};
 use super::request::{Opened, OwnYields, Request, WeatherOrder, WeatherSource};
 use crate::inputs::Input;
-use crate::places::fips;
+use crate::places::{calendar, fips};
 use crate::tally::Tally;
 use crate::yields::entries::{Entries, Entry, Origin};
 
@@ -45,16 +47,8 @@ pub struct Synthetic {
     pub states: u32,
     pub counties_per_state: u32,
     pub shocks: Shocks,
-}
-
-/// The true β of the study's crop number `crop`, for bins 0 to 40: a slow rise, then a steep fall
-/// that each later crop meets a degree later.
-fn true_curve(crop: usize) -> [f64; TemperatureGrid::BINS] {
-    std::array::from_fn(|bin| {
-        let temperature = bin as f64 + 0.5;
-        let heat = 1.5 * ((temperature - 29.0 - (crop % 4) as f64) / 1.5).exp().ln_1p();
-        0.0003 * temperature - 0.0055 * heat
-    })
+    #[serde(skip_serializing_if = "Plant::is_usual")]
+    pub plant: Plant,
 }
 
 /// A stationary first-order autoregression with unit variance.
@@ -92,7 +86,7 @@ impl Synthetic {
             (1..=self.counties_per_state)
                 .map(move |county| {
                     let code = fips::county(state, county);
-                    let weather = self.county_weather(&code, schedule, &regional);
+                    let weather = self.county_weather(&code, &self.site(&code, state, schedule), schedule, &regional);
                     (code, weather)
                 })
                 .collect::<Vec<_>>()
@@ -100,11 +94,20 @@ impl Synthetic {
         Weather { places: counties.into_iter().flatten().collect(), ..Weather::new(schedule) }
     }
 
+    /// Where the county with this `code` lies. The states run from north to south, as they get warmer.
+    fn site(&self, code: &Code, state: u32, schedule: &Schedule) -> Site {
+        let tracks = schedule.tracks.iter().enumerate();
+        let seasons =
+            tracks.filter_map(|(index, track)| Some((index, calendar::season_of(&track.timetable, code, None, true)?)));
+        Site { latitude: Some(45.0 - 12.0 * f64::from(state) / f64::from(self.states)), seasons: seasons.collect() }
+    }
+
     fn state_days(&self, state: u32, schedule: &Schedule, warmth: &[f64]) -> Vec<Days> {
         let mut stream = stream(self.seed, "state weather", &[state.into()]);
         let july = 21.5 + 6.0 * f64::from(state) / f64::from(self.states);
         let month_days = |month: &Month| {
-            let level = july + 0.8 * warmth[(month.year - schedule.years.first + 1) as usize] + normal(&mut stream);
+            let level =
+                july + 0.8 * warmth[(month.year - schedule.years.first + 1).max(0) as usize] + normal(&mut stream);
             let rain = 3.0 * (0.4 * normal(&mut stream)).exp();
             let mut days = Days { precipitation: [rain; SLOTS], ..Days::MISSING };
             for (day, spell) in persistent(SLOTS, 0.7, &mut stream).into_iter().enumerate() {
@@ -118,10 +121,10 @@ impl Synthetic {
         schedule.months.iter().map(month_days).collect()
     }
 
-    fn county_weather(&self, code: &Code, schedule: &Schedule, regional: &[Days]) -> PlaceWeather {
+    fn county_weather(&self, code: &Code, site: &Site, schedule: &Schedule, regional: &[Days]) -> PlaceWeather {
         let mut stream = stream(self.seed, "county weather", code.as_number().as_slice());
         let offset = 0.8 * normal(&mut stream);
-        let mut weather = PlaceWeather::new(schedule);
+        let mut weather = PlaceWeather::new(schedule, site, Calendar::Gregorian);
         for (&month, days) in schedule.months.iter().zip(regional) {
             let mut days = days.clone();
             for temperature in days.tmin.iter_mut().chain(&mut days.tmax) {
@@ -130,32 +133,32 @@ impl Synthetic {
             let wetness = (0.2 * normal(&mut stream)).exp();
             days.precipitation.iter_mut().for_each(|rain| *rain *= wetness);
             days.order();
-            weather.add_days(schedule, month, &days);
+            weather.add(schedule, month, &days);
         }
         weather
     }
 
-    /// Yields that follow [`true_curve`], with county effects, state trends and a precipitation term.
-    fn harvests(&self, crop: usize, season: Season, weather: &Weather) -> Entries {
-        let curve = true_curve(crop);
+    /// Yields that follow the [`Truth`], with county effects, state trends and a precipitation term.
+    fn harvests(&self, crop: usize, track: usize, weather: &Weather) -> Entries {
+        let effect = Truth { crop, plant: self.plant }.effect();
         let years = weather.schedule.years;
         let shocks = self.yearly("yield shocks", crop as u64, years.count());
         let shared = if self.shocks == Shocks::None { 0.0 } else { SHARED_SHOCK };
         let mut own = stream(self.seed, "own shocks", &[crop as u64]);
-        let rows = weather.totals(season).filter_map(|(code, harvest_year, totals)| {
+        let rows = weather.whole_seasons(track).filter_map(|(code, harvest_year, season)| {
             let number = fips::number(code)?;
             let state = fips::state_of(code)?.as_number()? as u32;
             let year = (harvest_year - years.first) as usize;
-            let heat: f64 = totals.bins().iter().zip(&curve).map(|(days, effect)| days * effect).sum();
             let time = year as f64 / years.count() as f64;
-            let rain = totals.precipitation / 600.0;
+            let rain = season.totals.precipitation / 600.0;
             let county = f64::from(number % 17) / 17.0;
             let controls = 3.4 + 0.4 * county + (0.8 + 0.05 * f64::from(state % 5)) * time
                 - 0.2 * time * time
                 - 0.3 * (rain - 1.0).powi(2);
             let noise = shared * shocks[state as usize - 1][year] + OWN_SHOCK * normal(&mut own);
             let origin = Origin { file: 0, position: Position::Names };
-            let entry = Entry::new(Some(code.clone()), harvest_year, Ok((controls + heat + noise).exp()), origin);
+            let entry =
+                Entry::new(Some(code.clone()), harvest_year, Ok((controls + effect(season) + noise).exp()), origin);
             Some(Entry { area: Some(f64::from(5000 * (1 + number % 7))), ..entry })
         });
         Entries::of_counties(rows.collect(), Path::new("the synthetic panel"), Tally::default())
@@ -163,7 +166,7 @@ impl Synthetic {
 }
 
 impl WeatherSource for Synthetic {
-    fn inputs(&self, _: &WeatherOrder, _: &Path) -> Vec<Input> {
+    fn inputs(&self, _: &WeatherOrder, _: &[Month], _: &Path) -> Vec<Input> {
         Vec::new()
     }
 
@@ -175,11 +178,10 @@ impl WeatherSource for Synthetic {
         OwnYields::Always
     }
 
-    fn true_curve(&self, crop: usize) -> Option<Vec<f64>> {
-        Some(true_curve(crop).into())
-    }
-
     fn objection(&self, order: &WeatherOrder) -> Option<String> {
+        if self.plant == Plant::Phases && !order.season.keeps_phases() {
+            return Some("`plant = \"phases\"` needs each crop to have `phases`, or the study [moisture]; add those, or remove it".into());
+        }
         ((self.states * self.counties_per_state) as usize * order.years.count() > limits::SYNTHETIC_ROWS).then(|| {
             format!("the synthetic panel is past the limit of {} rows; use fewer counties", limits::SYNTHETIC_ROWS)
         })
@@ -187,8 +189,9 @@ impl WeatherSource for Synthetic {
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let weather = self.weather(&request.schedule);
-        let yields =
-            parallel::map(&request.orders, |order| Some(self.harvests(order.crop_number, order.season, &weather)));
+        let yields = parallel::map(request.orders.iter().zip(&request.tracks), |(order, &track)| {
+            Some(self.harvests(order.crop_number, track, &weather))
+        });
         let mut weather = Some((weather, Vec::new()));
         let once = move |_: &_| weather.take().ok_or_else(|| Error::internal("synthetic weather was asked for twice"));
         Ok(Opened { yields, ..Opened::new(once) })

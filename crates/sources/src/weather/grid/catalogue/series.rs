@@ -12,7 +12,8 @@ use cropcurve_formats::raster::window::check_size;
 use cropcurve_formats::raster::{self, Array, Format, Layer, Raster};
 use cropcurve_formats::table::ReadOptions;
 
-use super::{VariableNames, variables};
+use super::variables;
+use crate::weather::grid::VariableNames;
 
 /// What ERA5 calls the variables that it takes over the hour before each stamp.
 const OVER_THE_HOUR: [&str; 7] =

@@ -8,7 +8,7 @@ use cropcurve_exposure::units::Unit;
 use cropcurve_exposure::variable::{Dimension, Variable};
 use cropcurve_formats::raster::{Array, Format, Layer};
 
-use super::VariableNames;
+use crate::weather::grid::VariableNames;
 
 pub const NAMING: &str = "name the variables with `variables` under [weather], or with --tmin, --tmax and --prec";
 /// Words that make a temperature or an amount of water another than the air's, or the rain.

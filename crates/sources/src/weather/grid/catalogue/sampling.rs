@@ -5,7 +5,7 @@ use cropcurve_exposure::variable::Variable;
 
 use super::series::{Series, Span};
 use super::timeline::Timeline;
-use super::{GridSettings, Rain};
+use crate::weather::grid::{GridSettings, Rain};
 
 /// Temperatures further apart than this say too little of a day's extremes.
 const LONGEST_SNAPSHOT_STEP: i64 = 6 * HOUR_SECONDS;

@@ -1,0 +1,28 @@
+//! Seasons by day and place, phases of growth, and soil moisture.
+
+mod calendars;
+mod planted;
+mod sources;
+
+use crate::fixtures::world::{self, World};
+use crate::support::Scratch;
+
+const DAILY: &str = "weather = { source = 'daily', daily = 'daily.csv' }\n";
+
+/// The made-up world, which has March to August of 2001 to 2020.
+fn with_world() -> Scratch {
+    let scratch = Scratch::new();
+    let world = World(2001..=2020);
+    scratch.write("data/yields.csv", world.plain_yields());
+    scratch.write("data/daily.csv", world.daily_table());
+    scratch.write("data/counties.txt", world::gazetteer());
+    scratch
+}
+
+/// A study of that world, with the `crop`'s keys and then the `rest` of its own.
+fn config(crop: &str, rest: &str) -> String {
+    format!(
+        "years = [2001, 2020]\nplaces.file = 'counties.txt'\ninference.draws = 50\n\
+         crops.corn = {{ yields = 'yields.csv', {crop} }}\n{rest}"
+    )
+}
