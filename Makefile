@@ -45,7 +45,7 @@ paper: ## Fetch Schlenker's archive if need be, and reproduce the paper's applic
 stations: ## The same from NOAA's stations and NASS's yields
 wheat: ## Winter wheat, from the same sources
 robustness: ## The stations study with variants, timing, long differences and Conley errors
-seasons: ## The stations study by phase of growth, with soil moisture
+seasons: ## The stations study by phase of growth, with soil moisture, a forecast and the change of climate
 france: ## French maize, from files that docs/countries.md tells how to get
 grid: ## The paper's study on nClimGrid's grids, a download of about 25 GB
 $(STUDIES): build

@@ -44,6 +44,7 @@ RATIOS: dict[str, Callable[[Round], float]] = {
     "The robustness study over the stations study, time": lambda r: r["robustness"].seconds / r["cold"].seconds,
     "The same, memory": lambda r: r["robustness"].peak_mib / r["cold"].peak_mib,
     "The seasons study over the stations study, time": lambda r: r["seasons"].seconds / r["cold"].seconds,
+    "The same without its forecast and its scenario": lambda r: r["phases"].seconds / r["cold"].seconds,
     "Ten times the rows (synthetic), time": lambda r: r["large"].seconds / r["small"].seconds,
     "The same for memory": lambda r: r["large"].peak_mib / r["small"].peak_mib,
     "scikit-learn's PLS over `fit`, with its test, bands and report": lambda r: (
@@ -68,6 +69,7 @@ def largest_gap(curves_file: Path, peer: Run) -> float:
 def write_inputs(work: Path) -> None:
     edited = STATIONS.read_text().replace("[1974, 1997], [1998, 2018]", "[1974, 1990], [1991, 2018]")
     (work / "edited.toml").write_text(edited.replace('components = "paper"', 'components = "calibrated"'))
+    (work / "phases.toml").write_text(SEASONS.read_text().partition("[forecast]")[0])
     for name, counties in [("small", 60), ("large", 600)]:
         (work / f"{name}.toml").write_text(SYNTHETIC.format(counties=counties))
     run([sys.executable, HERE / "wide_curves.py", work / "curves.csv"])
@@ -90,6 +92,7 @@ def one_round(program: Path, data: Path, work: Path) -> tuple[Round, float]:
     runs["rerun"] = study(work / "edited.toml", "stations")
     runs["robustness"] = study(ROBUSTNESS, "robustness")
     runs["seasons"] = study(SEASONS, "seasons")
+    runs["phases"] = study(work / "phases.toml", "phases")
     runs["small"] = study(work / "small.toml", "small")
     runs["large"] = study(work / "large.toml", "large")
     runs["fit"] = run([program, "fit", work / "curves.csv", "--components", "cv", "--out", out / "fit", "--timings"])

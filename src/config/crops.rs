@@ -9,9 +9,9 @@ use cropcurve_sources::yields::settings::YieldSettings;
 use serde::Serialize;
 
 use super::data::read_columns;
+use super::data::read_filter;
 use super::document::Section;
 use super::season::{CropSeason, DATE_KEYS};
-use super::values::read_filter;
 
 /// Why a ready panel cannot have what needs days, and what would serve.
 pub(super) const NEEDS_DAYS: &str = "needs each day's weather, and a ready panel has only whole seasons; give the crop `yields`, \

@@ -1,5 +1,6 @@
-//! The sections that say how the data are read: columns, places and files.
+//! The sections that say how the data are read: rows, columns, places and files.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use cropcurve_formats::table::ReadOptions;
@@ -7,6 +8,7 @@ use cropcurve_formats::table::date::DateOrder;
 use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_formats::table::number::Decimal;
 use cropcurve_sources::fields;
+use cropcurve_sources::filter::RowFilter;
 use cropcurve_sources::places::fips;
 use cropcurve_sources::places::shapes::ShapesFile;
 use cropcurve_sources::weather::request::OwnYields;
@@ -15,7 +17,19 @@ use ordered_float::OrderedFloat;
 use serde::Serialize;
 
 use super::document::Section;
-use super::values::OneOrMany;
+use super::values::{CellValue, OneOrMany};
+
+/// The rows of a table that the `key` chooses.
+pub(super) fn read_filter(section: &mut Section, key: &'static str) -> Option<RowFilter> {
+    let expected = "a table of columns and their values, such as { Item = \"Maize\", Season = [\"Kharif\", \"Rabi\"] }";
+    section.checked(key, expected, |wanted: BTreeMap<String, OneOrMany<CellValue>>| {
+        let mut values_by_column = BTreeMap::new();
+        for (column, values) in wanted {
+            values_by_column.insert(column, values.cells()?);
+        }
+        (!values_by_column.is_empty()).then_some(RowFilter { values_by_column })
+    })
+}
 
 pub(super) fn read_columns(section: &mut Section) -> ColumnNames {
     let mut names = Vec::new();

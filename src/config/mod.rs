@@ -22,6 +22,6 @@ pub use data::{Files, PlacesConfig};
 pub use document::Document;
 pub use method::{Cluster, ConleyYears, ControlsConfig, Correction, Weights, YearEffects};
 pub use piecewise::PiecewiseConfig;
-pub use questions::{LongDifferencesConfig, Third};
+pub use questions::{ClimateChange, ForecastConfig, LongDifferencesConfig, Third};
 pub use study::StudyConfig;
 pub use variants::{BASELINE, Variant};

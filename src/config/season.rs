@@ -6,8 +6,9 @@ use cropcurve_sources::places::calendar::{CalendarFile, Phases};
 use cropcurve_sources::weather::season_order::Dates;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use super::data::read_filter;
 use super::document::Section;
-use super::values::{OneOrMany, read_filter};
+use super::values::OneOrMany;
 
 /// The keys that say when a crop grows. It takes one of them.
 pub const DATE_KEYS: [&str; 3] = ["months", "season", "calendar"];

@@ -1,12 +1,8 @@
 //! The forms that a value of a config may take.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use cropcurve_formats::table::has_repeats;
-use cropcurve_sources::filter::RowFilter;
-
-use super::document::Section;
 
 /// The path that `text` stands for, with Windows's backslashes turned.
 pub fn written_path(text: &str) -> Option<PathBuf> {
@@ -56,16 +52,4 @@ impl OneOrMany<CellValue> {
 /// Options that a study does not use stay out of its manifest.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
-}
-
-/// The rows of a table that the `key` chooses.
-pub(super) fn read_filter(section: &mut Section, key: &'static str) -> Option<RowFilter> {
-    let expected = "a table of columns and their values, such as { Item = \"Maize\", Season = [\"Kharif\", \"Rabi\"] }";
-    section.checked(key, expected, |wanted: BTreeMap<String, OneOrMany<CellValue>>| {
-        let mut values_by_column = BTreeMap::new();
-        for (column, values) in wanted {
-            values_by_column.insert(column, values.cells()?);
-        }
-        (!values_by_column.is_empty()).then_some(RowFilter { values_by_column })
-    })
 }

@@ -12,7 +12,7 @@ use super::document::Section;
 /// What the study itself is called among its variants.
 pub const BASELINE: &str = "baseline";
 /// Keys that change no estimate of a variant, and so belong to the study alone.
-const OF_THE_STUDY: [&str; 6] = ["variants", "title", "fetch", "timing", "long_differences", "scenarios"];
+const OF_THE_STUDY: [&str; 7] = ["variants", "title", "fetch", "timing", "long_differences", "scenarios", "forecast"];
 /// A table that gains a key loses those that follow it here.
 const DISPLACING: [(&str, &[&str]); 5] = [
     ("panel", &["yields", "item", "area_where", "season", "calendar", "phases"]),

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::Result;
-use cropcurve_exposure::season::{Month, Monthly, Schedule, Track, Years};
+use cropcurve_exposure::season::{Date, Month, Monthly, Schedule, Track, Years};
 use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_sources::fields;
@@ -16,7 +16,7 @@ use cropcurve_sources::weather::season_order::Dates;
 use cropcurve_sources::weather::source::CropWeather;
 use cropcurve_sources::yields::settings::YieldSettings;
 
-use crate::config::{CropSource, Files, PlacesConfig, StudyConfig};
+use crate::config::{ClimateChange, CropSource, Files, PlacesConfig, StudyConfig};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PanelIdentity {
@@ -97,6 +97,24 @@ impl PanelIdentity {
         })
     }
 
+    /// The same crop's panel on the weather of the climate model of a `change`, if that has one.
+    fn of_model(config: &StudyConfig, index: usize, change: &ClimateChange) -> Option<Self> {
+        let own = Self::new(config, index)?;
+        let origin =
+            Origin::Joined { yields: own.yields().cloned(), weather: Box::new(config.model_order(index, change)?) };
+        let monthly = own.needs.monthly.min(Monthly::Precipitation);
+        Some(Self { origin, needs: Needs { monthly, ..own.needs.clone() }, ..own })
+    }
+
+    /// Gives its forecast this `last_day` of weather.
+    pub fn end_forecast_on(&mut self, last_day: Date) {
+        if let Origin::Joined { weather, .. } = &mut self.origin
+            && let Some(outlook) = &mut weather.order.season.outlook
+        {
+            outlook.through = Some(last_day);
+        }
+    }
+
     /// Whether the two differ at most in their needs, so that one panel can serve both.
     fn has_rows_of(&self, other: &Self) -> bool {
         *self == Self { needs: self.needs.clone(), ..other.clone() }
@@ -151,7 +169,9 @@ impl PanelIdentity {
     /// The months of weather that it needs. There are none while its calendar cannot be read, which the loader reports.
     pub fn months(&self, data: &Path) -> Vec<Month> {
         let track = self.track(data, &self.read_options()).and_then(Result::ok);
-        Schedule::new(self.years, track).months
+        let Some((weather, track)) = self.weather().zip(track) else { return Vec::new() };
+        let wanted: Vec<_> = weather.order.spans().map(|years| (years, track.clone())).collect();
+        Schedule::joining(&wanted, Monthly::Nothing).months
     }
 
     /// Every file that it is made from, under the folder `data`.
@@ -189,6 +209,8 @@ pub struct Plan {
     pub identities: Vec<PanelIdentity>,
     /// For the study and then each variant, the index of each crop's identity.
     pub of_specification: Vec<Vec<usize>>,
+    /// For each crop and each change of climate, the index of the identity that has its climate model's weather.
+    pub of_models: Vec<Vec<Option<usize>>>,
 }
 
 impl Plan {
@@ -198,6 +220,11 @@ impl Plan {
             let identities = (0..config.crops.len()).filter_map(|crop| PanelIdentity::new(config, crop));
             let indices = identities.map(|identity| plan.add(identity)).collect();
             plan.of_specification.push(indices);
+        }
+        for crop in 0..study.crops.len() {
+            let models = study.climate_changes.iter().map(|change| PanelIdentity::of_model(study, crop, change));
+            let indices = models.map(|identity| Some(plan.add(identity?))).collect();
+            plan.of_models.push(indices);
         }
         plan
     }

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use cropcurve_base::Result;
 use cropcurve_exposure::place::{Code, Places};
-use cropcurve_exposure::weather::{Gap, Seasons};
+use cropcurve_exposure::season::Years;
+use cropcurve_exposure::weather::{Gap, SeasonKey, Seasons};
 use cropcurve_sources::places::gazetteer::Gazetteer;
 use cropcurve_sources::tally::Reason;
 
 use super::frame::Columns;
+use super::record::Record;
 use super::rows::{Panel, PanelMetadata, Unmatched};
 use super::seasons::DistinctSeasons;
 use super::select::Selected;
@@ -49,8 +51,14 @@ fn unmatched(
     units.into_iter().enumerate().map(describe).collect()
 }
 
-/// `track` picks among the `weather`'s seasons. The caller fills in what only the source knows.
-pub fn join(selected: &Selected, weather: &Seasons, track: usize, gazetteer: Option<&Gazetteer>) -> Result<Panel> {
+/// `track` picks among the `weather`'s seasons, of which the `recorded` years are all kept. The caller fills in what only the source knows.
+pub fn join(
+    selected: &Selected,
+    weather: &Seasons,
+    track: usize,
+    recorded: &[Years],
+    gazetteer: Option<&Gazetteer>,
+) -> Result<Panel> {
     let harvests = &selected.harvests;
     let units: Vec<Option<u32>> = weather.codes.iter().map(|code| harvests.places.find(code)).collect();
     let mut seasons_by_unit = vec![Vec::new(); harvests.places.codes().len()];
@@ -95,8 +103,17 @@ pub fn join(selected: &Selected, weather: &Seasons, track: usize, gazetteer: Opt
         records_frost: true,
         has_precipitation: weather.has_precipitation,
         synthetic: false,
+        known_weather: None,
         unmatched: unmatched(selected, unjoined, weather, gazetteer),
         tally,
     };
-    Ok(Panel { frame: columns.into_frame(&metadata.covariates)?, store: weather.store.clone(), metadata })
+    let is_recorded = |key: &&SeasonKey| key.track == track && recorded.iter().any(|years| years.contains(key.year));
+    let outlooks = &weather.outlooks;
+    Ok(Panel {
+        frame: columns.into_frame(&metadata.covariates)?,
+        store: weather.store.clone(),
+        record: Record::new(weather.index.iter().filter(is_recorded), &weather.store, &units),
+        outlook: Record::new(outlooks.index.iter().filter(|key| key.track == track), &outlooks.store, &units),
+        metadata,
+    })
 }

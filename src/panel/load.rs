@@ -23,6 +23,7 @@ use cropcurve_sources::yields::nass;
 
 use super::identity::{Origin, PanelIdentity};
 use super::join::join;
+use super::record::{KnownWeather, Stage};
 use super::rows::{Loaded, Panel, WeatherAccount};
 use super::select::{Selected, candidates};
 use super::sharing::{Demand, Shared, grouped, joint_needs};
@@ -32,6 +33,28 @@ type ByDemand<T> = BTreeMap<usize, T>;
 
 /// Builds a panel for each of `identities`. With `accounts`, the readers say there how they understood each file.
 pub fn load(
+    identities: &[PanelIdentity],
+    data: &Path,
+    weights_cache: &WeightsCache,
+    accounts: Option<&Accounts>,
+) -> Result<Loaded> {
+    let loaded = load_as_stated(identities, data, weights_cache, accounts)?;
+    // Where a forecast runs to the weather's last day, only a reading can tell which that is. A grid's days are gone once
+    // they are summed, so the season is then cut there in a second reading.
+    let mut dated = identities.to_vec();
+    for (identity, panel) in dated.iter_mut().zip(&loaded.panels) {
+        if let Some(known) = panel.metadata.known_weather.filter(|known| known.stage == Stage::UnderWay) {
+            identity.end_forecast_on(known.through);
+        }
+    }
+    if dated == identities {
+        return Ok(loaded);
+    }
+    drop(loaded);
+    load_as_stated(&dated, data, weights_cache, None)
+}
+
+fn load_as_stated(
     identities: &[PanelIdentity],
     data: &Path,
     weights_cache: &WeightsCache,
@@ -169,7 +192,7 @@ impl<'a> Loader<'a> {
             })?;
             each(group, |demand| {
                 let selected = self.select(demand, ready.entries.clone())?;
-                let mut panel = join(&selected, &ready.seasons, 0, self.gazetteer(demand))?;
+                let mut panel = join(&selected, &ready.seasons, 0, &[], self.gazetteer(demand))?;
                 panel.metadata.months.clone_from(&ready.months);
                 panel.metadata.records_frost = ready.records_frost;
                 panel.metadata.synthetic = ready.synthetic;
@@ -203,7 +226,10 @@ impl<'a> Loader<'a> {
     fn request(&self, group: &[Demand<'a>]) -> Request<'a> {
         let needs = joint_needs(group);
         let orders: Vec<_> = group.iter().map(|&demand| &weather_of(demand).order).collect();
-        let wanted: Vec<_> = group.iter().map(|&demand| (demand.identity.years, self.track(demand).clone())).collect();
+        let spans = |&demand: &Demand<'a>| {
+            weather_of(demand).order.spans().map(move |years| (years, self.track(demand).clone()))
+        };
+        let wanted: Vec<_> = group.iter().flat_map(spans).collect();
         let schedule = Schedule::joining(&wanted, needs.monthly);
         let mut centroids = Vec::new();
         for alike in grouped(group.to_vec(), |a, b| a.places == b.places && a.reach_km() == b.reach_km()) {
@@ -214,7 +240,7 @@ impl<'a> Loader<'a> {
         }
         Request {
             data: self.data,
-            tracks: wanted.iter().map(|(_, track)| schedule.index_of(track)).collect(),
+            tracks: group.iter().map(|&demand| schedule.index_of(self.track(demand))).collect(),
             schedule,
             read_options: options_of(self.read_options, group[0]),
             needs_precipitation: needs.precipitation,
@@ -266,13 +292,22 @@ impl<'a> Loader<'a> {
         let harvests_of = |demand: Demand| selected.get(&demand.number).ok_or_else(|| Error::internal("no yields"));
         let mut wanted = Wanted { reach_km: demands[0].identity.reach_km().unwrap_or(0.0), ..Wanted::default() };
         for &demand in demands {
-            harvests_of(demand)?.add_to(&mut wanted, self.track(demand), &request.schedule)?;
+            harvests_of(demand)?.add_to(
+                &mut wanted,
+                &weather_of(demand).order,
+                self.track(demand),
+                &request.schedule,
+            )?;
         }
         let (weather, counts) = (opened.weather)(&wanted)?;
         let seasons = weather.into_seasons(request.needs_precipitation);
         let panels = each(demands, |&demand| {
             let track = request.schedule.index_of(self.track(demand));
-            let mut panel = join(harvests_of(demand)?, &seasons, track, self.gazetteer(demand))?;
+            let season = &weather_of(demand).order.season;
+            let mut panel = join(harvests_of(demand)?, &seasons, track, &season.recorded, self.gazetteer(demand))?;
+            if let Some(outlook) = season.outlook.filter(|_| panel.height() > 0) {
+                panel.metadata.known_weather = Some(KnownWeather::new(outlook, track, &seasons.outlooks)?);
+            }
             panel.metadata.months.clone_from(&request.schedule.track_months[track]);
             panel.metadata.synthetic = weather_of(demand).truth().is_some();
             Ok((demand.number, panel))

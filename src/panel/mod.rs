@@ -9,6 +9,7 @@ mod identity;
 mod join;
 mod load;
 pub mod plausibility;
+pub mod record;
 mod rows;
 mod sample;
 mod seasons;
@@ -18,5 +19,5 @@ mod study_panels;
 
 pub use identity::{Plan, study_downloads, study_inputs};
 pub use load::load;
-pub use rows::{HOT, Panel, PanelMetadata, REMEDIES, Row, has_areas, mean_hot_days, rows_by_place};
+pub use rows::{HOT, Panel, PanelMetadata, Row, has_areas, mean_hot_days, rows_by_place};
 pub use study_panels::Panels;

@@ -7,15 +7,17 @@ use cropcurve_exposure::place::{Code, Places};
 use cropcurve_exposure::space::location::Location;
 use cropcurve_exposure::weather::{SeasonStore, SeasonWeather};
 use cropcurve_formats::table::options::Remarks;
+use cropcurve_page::words::counted;
 use cropcurve_sources::tally::{Reason, Tally, WeatherCounts};
 use polars_core::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{self, Columns};
+use super::record::{KnownWeather, Record};
 use super::seasons::DistinctSeasons;
 
 /// What brings back the rows that a calendar or the soil moisture has lost.
-pub const REMEDIES: [(Reason, &str); 3] = [
+const REMEDIES: [(Reason, &str); 3] = [
     (Reason::NoLatitude, "give each place's latitude, by a `file` with `lat` and `lon` or by `shapes` under [places]"),
     (Reason::NoSpinUp, "add the weather before each season, or lower `spin_up_days` under [moisture]"),
     (Reason::NotInCalendar, "add their places to the calendar, with the codes that the yields have"),
@@ -28,6 +30,10 @@ pub struct Panel {
     pub(super) frame: DataFrame,
     /// The weather that the frame's rows point to. Crops and variants share it.
     pub(super) store: Arc<SeasonStore>,
+    /// Every place's seasons in the years that a forecast or a change of climate needs.
+    pub record: Record,
+    /// The forecast's season, as each earlier year would complete it. One that is over has its own year.
+    pub outlook: Record,
     pub metadata: PanelMetadata,
 }
 
@@ -47,6 +53,8 @@ pub struct PanelMetadata {
     pub records_frost: bool,
     pub has_precipitation: bool,
     pub synthetic: bool,
+    /// `None` unless there is a forecast.
+    pub known_weather: Option<KnownWeather>,
     pub tally: Tally,
     pub unmatched: Vec<Unmatched>,
 }
@@ -61,6 +69,14 @@ pub struct Unmatched {
 }
 
 impl PanelMetadata {
+    /// A warning for each way in which a calendar or the soil moisture has lost rows.
+    pub fn losses(&self) -> impl Iterator<Item = String> {
+        REMEDIES.into_iter().filter(|&(reason, _)| self.tally.of(reason) > 0).map(|(reason, remedy)| {
+            let yields = counted(self.tally.of(reason) as usize, "yield");
+            format!("the panel leaves out {yields} ({}); {remedy}", reason.label())
+        })
+    }
+
     /// Such as `2a (the weather has 2A or 2B)`, for each unmatched place that has codes near it.
     pub fn nearest_codes(&self) -> Vec<String> {
         let describe = |Unmatched { code, is_unlisted, nearest }: &Unmatched| {

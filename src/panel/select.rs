@@ -13,7 +13,7 @@ use cropcurve_sources::places::calendar::season_of;
 use cropcurve_sources::places::fips;
 use cropcurve_sources::places::gazetteer::Gazetteer;
 use cropcurve_sources::tally::Reason;
-use cropcurve_sources::weather::request::Wanted;
+use cropcurve_sources::weather::request::{Wanted, WeatherOrder};
 use cropcurve_sources::yields::harvests::Harvests;
 
 use super::identity::PanelIdentity;
@@ -113,7 +113,7 @@ impl Selected {
     }
 
     /// Adds its places to those whose weather is `wanted`, with their seasons on a `track` of the `schedule`.
-    pub fn add_to(&self, wanted: &mut Wanted, track: &Track, schedule: &Schedule) -> Result<()> {
+    pub fn add_to(&self, wanted: &mut Wanted, order: &WeatherOrder, track: &Track, schedule: &Schedule) -> Result<()> {
         let harvests = &self.harvests;
         let index = schedule.index_of(track);
         wanted.is_fips |= harvests.is_fips;
@@ -137,7 +137,9 @@ impl Selected {
                 site: Site::default(),
             });
             target.site.clone_from(site);
-            let months = rows.iter().flat_map(|row| season.months_of(row.year, track.spin_up_days()));
+            let with_yields = rows.iter().map(|row| row.year).filter(|_| !order.is_model);
+            let recorded = order.season.recorded.iter().flat_map(|years| years.all());
+            let months = track.months(season, with_yields.chain(recorded).collect::<BTreeSet<_>>().into_iter());
             for slot in months.filter_map(|month| schedule.slot(month)) {
                 target.needs[slot] = true;
             }

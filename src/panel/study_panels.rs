@@ -15,12 +15,14 @@ pub struct Panels {
     pub loaded: Loaded,
     /// For the study and then each variant, the index of each crop's panel.
     of_specification: Vec<Vec<usize>>,
+    /// For each crop and each change of climate, the index of the panel of its climate model.
+    of_models: Vec<Vec<Option<usize>>>,
 }
 
 impl Panels {
     /// `loaded` has the panels of the `plan` of `study`. Each of the study's own must have a row.
     pub fn new(study: &StudyConfig, plan: Plan, loaded: Loaded) -> Result<Self> {
-        let panels = Self { loaded, of_specification: plan.of_specification };
+        let panels = Self { loaded, of_specification: plan.of_specification, of_models: plan.of_models };
         for (crop, panel) in study.crops.iter().zip(panels.of_study()) {
             panel.check_rows().map_err(|error| error.about(&crop.name))?;
         }
@@ -42,6 +44,11 @@ impl Panels {
     /// The same in the variant at `index`.
     pub fn of_variant(&self, index: usize) -> Vec<&Panel> {
         self.of(1 + index)
+    }
+
+    /// For each change of climate, the panel that has its climate model's weather for the `crop` at this index.
+    pub fn of_models(&self, crop: usize) -> Vec<Option<&Panel>> {
+        self.of_models[crop].iter().map(|index| index.map(|index| &self.loaded.panels[index])).collect()
     }
 
     fn of(&self, specification: usize) -> Vec<&Panel> {

@@ -29,7 +29,9 @@ use super::fit::period::Period;
 use super::fit::sample::Sample;
 use super::fit::slopes;
 use super::geography::Geography;
-use super::{joint, warnings};
+use super::joint::{self, climate};
+use super::{forecast, warnings};
+use crate::panel::Panel;
 
 /// The bins of the authors' application, and all the bins.
 const BIN_RANGES: [Range<usize>; 2] = [0..37, 0..TemperatureGrid::BINS];
@@ -123,6 +125,33 @@ fn fpls_on_bins(all_years: &Period, bins: Range<usize>, tuning: Tuning) -> Resul
     let components =
         if bins == fpls.range() { tuning.components } else { Solution::new(&view, fpls.components)?.stop.components };
     Fit::with_tuning(all_years, Estimator::Fpls, Tuned { grid: view.grid, method: Method::Fpls { components } })
+}
+
+/// Adds the joint model of the crop at `index`, and what it says of other weather.
+fn add_joint_model(
+    results: &mut CropResults,
+    sample: &Sample,
+    index: usize,
+    yardstick: Option<&Yardstick>,
+    climate_models: &[Option<&Panel>],
+) -> Result<()> {
+    let config = sample.config;
+    let model = joint::model::Model::new(sample);
+    let outcome = joint::estimate(&model, yardstick, config.truth(index))?;
+    let fit = || {
+        let needed = |problem| {
+            Error::Degenerate(format!("a forecast or a change of climate needs the joint model, and {problem}"))
+        };
+        outcome.as_ref().map(|joint| &joint.fit).map_err(needed)
+    };
+    for (change, &climate_model) in config.climate_changes.iter().zip(climate_models) {
+        results.climates.push(climate::estimate(&model, fit()?, change, climate_model)?);
+    }
+    if let Some(forecast) = config.forecast {
+        results.forecast = Some(fit().and_then(|_| forecast::estimate(&model, forecast))?);
+    }
+    results.joint = Some(outcome);
+    Ok(())
 }
 
 impl<'a> Fitted<'a> {
@@ -230,8 +259,14 @@ impl<'a> Fitted<'a> {
         Ok(())
     }
 
-    /// Adds the bands and all that follows from the curves, for the study's crop number `index`.
-    pub fn finish(mut self, index: usize, geography: &Geography) -> Result<CropResults> {
+    /// Adds the bands and all that follows from the curves, for the study's crop number `index`. Each change of climate
+    /// may have a panel among the `climate_models`.
+    pub fn finish(
+        mut self,
+        index: usize,
+        geography: &Geography,
+        climate_models: &[Option<&Panel>],
+    ) -> Result<CropResults> {
         let sample = self.sample;
         let crop = &sample.config.crops[index];
         let draws = self.add_bootstrap_spreads()?;
@@ -260,11 +295,13 @@ impl<'a> Fitted<'a> {
             timing: None,
             long_differences: None,
             scenarios: Vec::new(),
+            climates: Vec::new(),
+            forecast: None,
             variants: Vec::new(),
             warnings: Vec::new(),
         };
-        if crop.season().is_some_and(|season| season.phases.is_some() || sample.config.moisture.is_some()) {
-            results.joint = Some(joint::estimate(sample, yardstick.as_ref(), sample.config.truth(index))?);
+        if sample.config.weather_order(index).is_some_and(|weather| weather.order.season.keeps_phases()) {
+            add_joint_model(&mut results, sample, index, yardstick.as_ref(), climate_models)?;
         }
         if self.scope == Scope::Full {
             self.add_questions(&mut results, geography)?;

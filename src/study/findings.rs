@@ -17,7 +17,9 @@ use super::effects::scenarios::ScenarioResults;
 use super::effects::warming::Warming;
 use super::fit::curve::Curve;
 use super::fit::estimator::Estimator;
+use super::forecast::Forecast;
 use super::joint::JointOutcome;
+use super::joint::climate::ClimateResults;
 use crate::panel::PanelMetadata;
 
 pub struct PeriodResults {
@@ -79,7 +81,7 @@ pub struct CropResults {
     pub bin_ranges: Vec<Curve>,
     /// One for each estimator.
     pub answers: Vec<Answers>,
-    /// `None` unless the crop has phases, or the study soil moisture.
+    /// `None` unless the crop has phases, or the study soil moisture, a forecast or a change of climate.
     pub joint: Option<JointOutcome>,
     /// The bootstrap draws that were used.
     pub draws: usize,
@@ -90,6 +92,8 @@ pub struct CropResults {
     pub variants: Vec<VariantResults>,
     pub places: Vec<PlaceResults>,
     pub scenarios: Vec<ScenarioResults>,
+    pub climates: Vec<ClimateResults>,
+    pub forecast: Option<Forecast>,
     /// The curve that made a synthetic panel.
     pub truth: Option<Vec<f64>>,
     pub warnings: Vec<String>,

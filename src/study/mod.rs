@@ -11,6 +11,7 @@ pub mod doubts;
 pub mod effects;
 pub mod findings;
 pub mod fit;
+pub mod forecast;
 pub mod geography;
 pub mod joint;
 pub mod prepare;

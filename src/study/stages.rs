@@ -32,7 +32,9 @@ pub fn baseline(config: &StudyConfig, prepared: &Prepared) -> Result<(Vec<CropRe
     })?;
     let doing = format!("{} draws; bands, tests, warming and adaptation", config.inference.draws);
     let crops = stage("bootstrap", &doing, || {
-        per_crop(config, fitted.into_iter().enumerate(), |(index, fitted)| fitted.finish(index, &prepared.geography))
+        per_crop(config, fitted.into_iter().enumerate(), |(index, fitted)| {
+            fitted.finish(index, &prepared.geography, &prepared.panels.of_models(index))
+        })
     })?;
     Ok((crops, samples.into_iter().map(|sample| sample.residuals).collect()))
 }

@@ -15,7 +15,7 @@ fn estimate(variant: &Variant, crop: usize, panel: &Panel) -> Result<VariantResu
     let panel = panel.sample(&variant.config)?;
     let attempt = || {
         let sample = Sample::new(&variant.config, &panel)?;
-        Fitted::new(&sample, Scope::Variant)?.finish(crop, &Geography::default())
+        Fitted::new(&sample, Scope::Variant)?.finish(crop, &Geography::default(), &[])
     };
     let results = match attempt() {
         Err(Error::Degenerate(problem)) => Err(problem),

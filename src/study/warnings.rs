@@ -10,8 +10,9 @@ use cropcurve_sources::tally::Reason;
 use super::findings::{CropResults, PeriodResults};
 use super::fit::estimator::Estimator;
 use super::fit::sample::Sample;
-use crate::config::Cluster;
-use crate::panel::{REMEDIES, has_areas};
+use super::forecast::Fate;
+use crate::config::{Cluster, ForecastConfig};
+use crate::panel::has_areas;
 
 /// Rows that lack something are worth a warning when they are more than one in this many.
 const NOTABLE_ONE_IN: usize = 20;
@@ -33,6 +34,7 @@ pub fn of_crop(sample: &Sample, crop: &CropResults) -> Vec<String> {
     warnings.of_rows();
     warnings.of_curves();
     warnings.of_questions();
+    warnings.of_forecast();
     warnings.found
 }
 
@@ -177,16 +179,6 @@ impl Warnings<'_> {
                 "{lost} yields found no whole season of weather, beside {joined} that did; see tables/sample.csv"
             ));
         }
-        for (reason, remedy) in REMEDIES {
-            let count = metadata.tally.of(reason);
-            if count > 0 {
-                self.add(format!(
-                    "the sample leaves out {} ({}); {remedy}",
-                    words::counted(count as usize, "yield"),
-                    reason.label()
-                ));
-            }
-        }
         // A few US counties always fail to join, and the report lists them. Elsewhere a code is more likely a slip.
         let nearest = metadata.nearest_codes();
         if !nearest.is_empty() && (is_notable || !metadata.is_fips) {
@@ -271,6 +263,29 @@ impl Warnings<'_> {
         }
         for scenario in &crop.scenarios {
             self.found.extend(scenario.warnings.iter().cloned());
+        }
+        for climate in &crop.climates {
+            self.found.extend(climate.warnings.iter().cloned());
+        }
+    }
+
+    fn of_forecast(&mut self) {
+        let Some(forecast) = &self.crop.forecast else { return };
+        // A place that has stopped growing the crop is no loss to the total, and the report counts it.
+        for (fate, &places) in
+            forecast.fates.iter().filter(|(fate, _)| ![Fate::Used, Fate::NoRecentYield].contains(fate))
+        {
+            let places = words::counted(places, &self.sample.nouns().unit);
+            self.add(format!("the forecast's total leaves out {places} ({})", fate.label()));
+        }
+        let fewest = ForecastConfig::FEWEST_YEARS;
+        if forecast.backtest.len() < fewest {
+            self.add(format!(
+                "the backtest has {}, and under {fewest} the forecast gets no interval and no verdict; add earlier years",
+                words::counted(forecast.backtest.len(), "year")
+            ));
+        } else if !forecast.beats_normal() {
+            self.add("the backtest does not beat the normal yield, so the forecast gets no verdict");
         }
     }
 }

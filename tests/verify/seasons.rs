@@ -1,7 +1,7 @@
-//! Seasons by day and place, phases of growth and soil moisture.
+//! Seasons by day and place, phases of growth and soil moisture; the forecast and the change of climate.
 
 use crate::support::{Scratch, assert_close, assert_has, numbers, shipped};
-use crate::{Absolute, assert_matches, folder, reference, run};
+use crate::{Absolute, Relative, assert_matches, folder, reference, run};
 
 const INTERVAL: [&str; 3] = ["percent", "lower", "upper"];
 
@@ -25,10 +25,35 @@ fn the_seasons_study_gives_the_joint_model_s_references() {
                 assert_close(&loss, &[expected.number(column)], 0.01);
             }
         }
+        let change = effects.iter().find(|row| row.text("change") == "1950-1979 to 1988-2017").unwrap();
+        for column in INTERVAL {
+            let found = found("scenarios", &format!("{crop} model=observed estimator=joint"), column);
+            assert_close(&found, &[change.number(column)], 0.01);
+        }
         assert_eq!(found("sample", &format!("{crop} reason=used"), "rows"), [effects[0].number("observations")]);
         let cut = found("validation", &format!("{crop} estimator=joint"), "rms_cut_percent");
         assert_close(&cut, &[effects[0].number("rms_cut_percent")], 0.01);
     }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_forecasts_and_the_backtest_give_the_references() {
+    let scratch = Scratch::new();
+    let assert_forecast = |year: &str| {
+        let columns = ["yield", "lower", "upper", "normal", "places"].map(|column| (column, column, Relative(1e-4)));
+        let expected = reference("stations_forecasts", year);
+        assert_matches(&scratch.table("study", "forecast"), "level=all", &expected, "crop year", &columns);
+    };
+    let said = run(&scratch, "run", &shipped("seasons"), "DATA").stdout;
+    assert_has(&said, &["weather to 31 July 2018", "170 (95% interval: 143 to 202), against a normal 163"]);
+    assert_forecast("year=2018");
+    let columns = ["actual", "predicted", "normal"].map(|column| (column, column, Relative(1e-4)));
+    let backtest = reference("stations_backtest", "");
+    assert_matches(&scratch.table("study", "backtest"), "", &backtest, "crop year", &columns);
+    assert_eq!(scratch.table("study", "backtest").len(), backtest.len());
+    run(&scratch, "run", &shipped("seasons").replace("year = 2018\nthrough = 2018-07-31", "year = 2012"), "DATA");
+    assert_forecast("year=2012");
 }
 
 #[test]

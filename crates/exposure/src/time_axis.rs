@@ -109,7 +109,7 @@ mod tests {
             let units = TimeUnits::parse(units, Some(calendar)).unwrap();
             let instant = units.instant(value).unwrap();
             assert_eq!(
-                (units.calendar.date(instant / DAY_SECONDS).as_str(), instant % DAY_SECONDS / 3600),
+                (units.calendar.date(instant / DAY_SECONDS).to_string().as_str(), instant % DAY_SECONDS / 3600),
                 (date, hour)
             );
         }

@@ -27,6 +27,7 @@ fn doubts(panel: &Panel, config: &StudyConfig) -> Result<Vec<String>> {
     let mut doubts = yields::doubts(&rows, &panel.metadata);
     doubts.extend(weather::doubts(&rows, &panel.metadata, config.controls.precipitation > 0));
     doubts.extend(alignment::doubt(&rows));
+    doubts.extend(panel.metadata.losses());
     Ok(doubts)
 }
 

@@ -9,7 +9,8 @@ use crate::results::study::crops::{CropRow, NearestRow, UnmatchedRow};
 use crate::results::study::curves::{
     BinRangeRow, CurveRow, ExposureRow, FitRow, Period, PiecewiseRow, RuleRow, StoppingRow,
 };
-use crate::results::study::effects::{AdaptationRow, MapRow, ScenarioRow, WarmingRow};
+use crate::results::study::effects::{AdaptationRow, ClimateRow, MapRow, ScenarioRow, WarmingRow};
+use crate::results::study::forecast::{BacktestRow, ForecastRow, ForecastSampleRow, OutlookRow};
 use crate::results::study::joint::{JointFitRow, JointRow};
 use crate::results::study::sample::SampleRow;
 use crate::results::study::variants::{SpecificationRow, VariantCurveRow, VariantRow};
@@ -33,6 +34,12 @@ pub struct Crop {
     pub adaptation: Vec<AdaptationRow>,
     pub map: Vec<MapRow>,
     pub scenarios: Vec<ScenarioRow>,
+    pub climates: Vec<ClimateRow>,
+    /// That of the whole comes first.
+    pub forecast: Vec<ForecastRow>,
+    pub outlook: Option<OutlookRow>,
+    pub backtest: Vec<BacktestRow>,
+    pub forecast_sample: Vec<ForecastSampleRow>,
     pub validation: Vec<ValidationRow>,
     pub tests: Vec<TestRow>,
     pub sets: Vec<SetRow>,
@@ -67,6 +74,11 @@ impl Crop {
             adaptation: results.rows_of(&name)?,
             map: results.rows_of(&name)?,
             scenarios: results.rows_of(&name)?,
+            climates: results.rows_of(&name)?,
+            forecast: results.rows_of(&name)?,
+            outlook: results.rows_of(&name)?.pop(),
+            backtest: results.rows_of(&name)?,
+            forecast_sample: results.rows_of(&name)?,
             validation: results.rows_of(&name)?,
             tests: results.rows_of(&name)?,
             sets: results.rows_of(&name)?,
@@ -85,6 +97,11 @@ impl Crop {
             stem,
             overview,
         })
+    }
+
+    /// Whether the study's own joint model clearly predicts years that it has not seen.
+    pub fn joint_predicts(&self) -> bool {
+        self.joint_fits.iter().any(|fit| fit.variant.is_none() && fit.predicts)
     }
 
     /// All years first, and then the config's periods.

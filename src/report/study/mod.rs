@@ -4,6 +4,7 @@ mod context;
 mod crop;
 mod curve;
 mod curve_marks;
+mod maps;
 mod sections;
 
 use cropcurve_base::Result;
@@ -18,8 +19,8 @@ use crate::config::StudyConfig;
 use crate::results::Results;
 use context::Context;
 use sections::{
-    adaptation, components, curves, headline, joint, long_differences, no_effect, periods, places, sample, scenarios,
-    timing, validation, variants, warming,
+    adaptation, climate, components, curves, forecast, headline, joint, long_differences, no_effect, periods, places,
+    sample, scenarios, timing, validation, variants, warming,
 };
 
 /// Where each crop's weather comes from.
@@ -46,6 +47,8 @@ pub fn report(
         scenarios::section(&context),
         Some(validation::section(&context)),
         joint::section(&context),
+        forecast::section(&context, shapes),
+        climate::section(&context),
         periods::section(&context),
         adaptation::section(&context),
         long_differences::section(&context),

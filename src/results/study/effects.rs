@@ -11,6 +11,7 @@ use crate::study::effects::warming::{DEGREES, HEADLINE_DEGREES};
 use crate::study::findings::CropResults;
 use crate::study::fit::estimator::Estimator;
 use crate::study::fit::spread::Estimate;
+use crate::study::joint::Through;
 
 columns! {
     pub struct WarmingRow in "warming" {
@@ -63,11 +64,26 @@ columns! {
         crop: String,
         scenario: String,
         model: String,
-        estimator: Estimator,
+        estimator: Model,
         percent: Estimate = "percent lower upper",
         mean_degrees: f64,
     }
     for_report {
+        is_extrapolated: bool,
+    }
+}
+
+columns! {
+    /// What the report says of a change of climate.
+    pub struct ClimateRow in "climates" {}
+    for_report {
+        crop: String,
+        scenario: String,
+        from: Years,
+        to: Years,
+        degrees: f64,
+        rain_percent: Option<f64>,
+        percent: Estimate = "percent lower upper",
         is_extrapolated: bool,
     }
 }
@@ -146,14 +162,37 @@ fn scenario_rows(crop: &CropResults) -> Vec<ScenarioRow> {
                 crop: crop.name.clone(),
                 scenario: scenario.name.clone(),
                 model: model.name.clone(),
-                estimator,
+                estimator: Model::Curve(estimator),
                 percent,
                 mean_degrees: model.degrees,
                 is_extrapolated: model.extrapolated,
             }));
         }
     }
+    rows.extend(crop.climates.iter().map(|climate| ScenarioRow {
+        crop: crop.name.clone(),
+        scenario: climate.change.name.clone(),
+        // A climate model's files are named by nothing but their scenario.
+        model: if climate.change.weather.is_some() { climate.change.name.clone() } else { "observed".to_owned() },
+        estimator: Model::Joint(Through::All),
+        percent: climate.percent,
+        mean_degrees: climate.degrees,
+        is_extrapolated: climate.extrapolated,
+    }));
     rows
+}
+
+fn climate_rows(crop: &CropResults) -> impl Iterator<Item = ClimateRow> {
+    crop.climates.iter().map(|climate| ClimateRow {
+        crop: crop.name.clone(),
+        scenario: climate.change.name.clone(),
+        from: climate.change.from,
+        to: climate.change.to,
+        degrees: climate.degrees,
+        rain_percent: climate.rain_percent,
+        percent: climate.percent,
+        is_extrapolated: climate.extrapolated,
+    })
 }
 
 pub(super) fn add(results: &mut Results, config: &StudyConfig, crops: &[CropResults]) -> Result<()> {
@@ -163,7 +202,8 @@ pub(super) fn add(results: &mut Results, config: &StudyConfig, crops: &[CropResu
     if config.places.shapes.is_some() {
         results.add(crops.iter().flat_map(map_rows))?;
     }
-    if !config.scenarios.is_empty() {
+    if !config.scenarios.is_empty() || !config.climate_changes.is_empty() {
+        results.add(crops.iter().flat_map(climate_rows))?;
         results.add(crops.iter().flat_map(scenario_rows))?;
     }
     Ok(())

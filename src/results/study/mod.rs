@@ -4,6 +4,7 @@ pub mod checks;
 pub mod crops;
 pub mod curves;
 pub mod effects;
+pub mod forecast;
 pub mod joint;
 pub mod sample;
 pub mod variants;
@@ -26,6 +27,9 @@ pub fn tabulate(config: &StudyConfig, prepared: &Prepared, crops: &[CropResults]
     effects::add(&mut results, config, crops)?;
     checks::add(&mut results, config, crops)?;
     joint::add(&mut results, config, crops)?;
+    if config.forecast.is_some() {
+        forecast::add(&mut results, crops)?;
+    }
     if !config.variants.is_empty() {
         variants::add(&mut results, crops)?;
     }

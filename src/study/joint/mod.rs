@@ -3,6 +3,7 @@
 //! Hot summers are dry ones, so a curve of temperature alone is charged with some of the drought. This parts the two.
 
 mod basis;
+pub mod climate;
 pub mod curves;
 pub mod model;
 
@@ -13,11 +14,10 @@ use cropcurve_exposure::weather::JOINT_WARMING;
 use cropcurve_sources::weather::synthetic::Truth;
 
 use self::curves::JointCurve;
-use self::model::{Model, mean_days};
+use self::model::{JointFit, Model, mean_days};
 use super::checks::validation::{Validation, Yardstick};
 use super::effects::other_weather::EXTRAPOLATED_DAYS;
 use super::effects::warming::{HEADLINE_DEGREES, Warming};
-use super::fit::sample::Sample;
 use crate::controls::cells::Cells;
 
 // The seasons keep their days under one warming only, which must be the one that is reported.
@@ -44,6 +44,7 @@ impl Through {
 }
 
 pub struct JointResults {
+    pub fit: JointFit,
     pub curves: Vec<JointCurve>,
     /// The whole change and, where there is moisture, that through each variable alone.
     pub warming: Vec<(Through, Warming)>,
@@ -72,9 +73,9 @@ fn days_into_thin_bins(model: &Model, variable: Binned) -> f64 {
     days
 }
 
-/// Fits it on all the years of a `sample` whose weather has its phases. A synthetic crop has its `truth`.
-pub fn estimate(sample: &Sample, yardstick: Option<&Yardstick>, truth: Option<Truth>) -> Result<JointOutcome> {
-    let model = Model::new(sample);
+/// Fits a `model` on all its sample's years. A synthetic crop has its `truth`.
+pub fn estimate(model: &Model, yardstick: Option<&Yardstick>, truth: Option<Truth>) -> Result<JointOutcome> {
+    let sample = model.sample;
     let rows = sample.rows.len();
     let parameters = sample.residuals.terms.all + model.design.width();
     if rows <= parameters {
@@ -90,7 +91,7 @@ pub fn estimate(sample: &Sample, yardstick: Option<&Yardstick>, truth: Option<Tr
     let ways = if sample.config.moisture.is_some() { &Through::ALL[..] } else { &[Through::All] };
     let effects = model.warming(&fit, &ways.iter().map(|through| through.variables()).collect::<Vec<_>>());
     let into_thin_bins: Vec<_> =
-        Through::All.variables().iter().map(|&variable| (variable, days_into_thin_bins(&model, variable))).collect();
+        Through::All.variables().iter().map(|&variable| (variable, days_into_thin_bins(model, variable))).collect();
     let warming = |(&through, effect): (&Through, _)| {
         let is_far =
             |(variable, days): &(Binned, f64)| through.variables().contains(variable) && *days >= EXTRAPOLATED_DAYS;
@@ -98,8 +99,9 @@ pub fn estimate(sample: &Sample, yardstick: Option<&Yardstick>, truth: Option<Tr
         (through, Warming { extrapolated, ..Warming::new(JOINT_WARMING, effect, sample.level()) })
     };
     Ok(Ok(JointResults {
-        curves: curves::curves(&model, &fit, truth),
+        curves: curves::curves(model, &fit, truth),
         warming: ways.iter().zip(&effects).map(warming).collect(),
         validation,
+        fit,
     }))
 }

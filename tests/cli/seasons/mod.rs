@@ -1,8 +1,11 @@
-//! Seasons by day and place, phases of growth, and soil moisture.
+//! Seasons by day and place, phases of growth and soil moisture; and the joint model on other weather.
 
 mod calendars;
+mod climate;
+mod forecast;
 mod planted;
 mod sources;
+mod winter;
 
 use crate::fixtures::world::{self, World};
 use crate::support::Scratch;

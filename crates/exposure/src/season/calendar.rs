@@ -1,6 +1,6 @@
 //! The calendars that weather comes in, and the number of each day in them.
 
-use super::Month;
+use super::{Date, Month};
 
 /// The rules of months and leap days.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,8 +65,14 @@ impl Calendar {
         day - self.year_start(self.month_of(day).year) == 365
     }
 
-    /// Such as 2012-07-04.
-    pub fn date(self, day: i64) -> String {
-        format!("{}-{:02}", self.month_of(day), 1 + day - self.first_day(self.month_of(day)))
+    /// The number of a `date`. One that its month lacks counts as that month's last day.
+    pub fn number(self, date: Date) -> i64 {
+        self.first_day(date.month) + self.month_length(date.month).min(date.day.into()) as i64 - 1
+    }
+
+    /// The date of the day with this number.
+    pub fn date(self, day: i64) -> Date {
+        let month = self.month_of(day);
+        Date { month, day: (1 + day - self.first_day(month)) as u8 }
     }
 }

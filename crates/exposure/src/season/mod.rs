@@ -2,14 +2,16 @@
 
 mod calendar;
 mod dates;
+mod outlook;
 mod schedule;
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub use self::calendar::Calendar;
 pub use self::dates::{FEWEST_DAYS, MOST_PHASES, MonthDay, PhaseFault, Season};
+pub use self::outlook::Outlook;
 pub use self::schedule::{Monthly, Schedule, Site, Timetable, Track};
 
 /// The months' names, January first.
@@ -73,6 +75,55 @@ impl fmt::Display for Month {
     }
 }
 
+/// A day of the calendar; `day` runs from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Date {
+    pub month: Month,
+    pub day: u8,
+}
+
+impl Date {
+    /// The day of `year` whose number, from 1, is `day`.
+    pub fn ordinal(year: i32, day: usize) -> Option<Self> {
+        let mut left = day.checked_sub(1)?;
+        for month in (1..=12).map(|month| Month { year, month }) {
+            match left.checked_sub(month.length()) {
+                Some(rest) => left = rest,
+                None => return Some(Self { month, day: left as u8 + 1 }),
+            }
+        }
+        None
+    }
+}
+
+impl fmt::Display for Date {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{:02}", self.month, self.day)
+    }
+}
+
+impl From<Date> for String {
+    fn from(date: Date) -> Self {
+        date.to_string()
+    }
+}
+
+impl TryFrom<String> for Date {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let read = || {
+            let (year, rest) = text.split_once('-')?;
+            let (month, day) = rest.split_once('-')?;
+            let month =
+                Month { year: year.parse().ok()?, month: month.parse().ok().filter(|month| (1..=12).contains(month))? };
+            Some(Self { month, day: day.parse().ok()? })
+        };
+        read().ok_or("it is no date")
+    }
+}
+
 /// An inclusive range of harvest years.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(into = "[i32; 2]")]
@@ -99,6 +150,10 @@ impl Years {
 
     pub fn contains(self, year: i32) -> bool {
         (self.first..=self.last).contains(&year)
+    }
+
+    pub fn all(self) -> std::ops::RangeInclusive<i32> {
+        self.first..=self.last
     }
 
     pub fn count(self) -> usize {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Calendar, Month, Season, Years};
+use super::{Calendar, Month, Outlook, Season, Years};
 use crate::moisture::Bucket;
 use crate::place::Code;
 
@@ -54,11 +54,13 @@ pub struct Track {
     /// Whether each phase's days are kept apart.
     pub keeps_phases: bool,
     pub bucket: Option<Bucket>,
+    /// The season of a forecast, which is put together beside the others.
+    pub outlook: Option<Outlook>,
 }
 
 impl From<Season> for Track {
     fn from(season: Season) -> Self {
-        Self { timetable: Timetable::Everywhere(season), keeps_phases: false, bucket: None }
+        Self { timetable: Timetable::Everywhere(season), keeps_phases: false, bucket: None, outlook: None }
     }
 }
 
@@ -66,6 +68,13 @@ impl Track {
     /// The days before each season whose weather is needed too.
     pub fn spin_up_days(&self) -> usize {
         self.bucket.map_or(0, |bucket| bucket.spin_up_days.into())
+    }
+
+    /// The months that a place with this `season` needs for the harvests of some `years`, and for any outlook.
+    pub fn months(&self, season: Season, years: impl Iterator<Item = i32>) -> impl Iterator<Item = Month> {
+        let spin_up = self.spin_up_days();
+        let of_outlook = self.outlook.map_or_else(Vec::new, |outlook| outlook.months(season, spin_up));
+        years.flat_map(move |year| season.months_of(year, spin_up)).chain(of_outlook)
     }
 }
 
@@ -98,7 +107,10 @@ impl Schedule {
 
     /// The schedule of several tracks, each `wanted` in its own years.
     pub fn joining(wanted: &[(Years, Track)], monthly: Monthly) -> Self {
-        let years = wanted.iter().map(|(years, _)| *years).reduce(Years::joined).unwrap_or(Years::new(0, 0));
+        let outlooks = wanted.iter().filter_map(|(_, track)| track.outlook);
+        let of_outlooks = outlooks.map(|outlook| Years::new(outlook.analogues.first, outlook.year));
+        let years =
+            wanted.iter().map(|(years, _)| *years).chain(of_outlooks).reduce(Years::joined).unwrap_or(Years::new(0, 0));
         let mut tracks: Vec<Track> = Vec::new();
         let mut months = BTreeSet::new();
         for (years, track) in wanted {
@@ -106,7 +118,7 @@ impl Schedule {
                 tracks.push(track.clone());
             }
             for season in track.timetable.seasons() {
-                months.extend((years.first..=years.last).flat_map(|year| season.months_of(year, track.spin_up_days())));
+                months.extend(track.months(season, years.all()));
             }
         }
         let months: Vec<Month> = months.into_iter().collect();
@@ -146,7 +158,7 @@ impl Schedule {
     }
 
     /// The days of a `month`, from 0 and as one bit each, on which one of a place's `seasons` or phases starts, or that
-    /// come just after one.
+    /// come just after one. The pieces of an outlook count too.
     pub fn breaks(&self, seasons: &[Option<Season>], month: Month, calendar: Calendar) -> u32 {
         let first = calendar.first_day(month);
         let mut breaks = 0;
@@ -156,6 +168,12 @@ impl Schedule {
                 phases.flat_map(|days| [days.start - first, days.end - first]).filter(|day| (0..32).contains(day))
             {
                 breaks |= 1 << day;
+            }
+            let Some(outlook) = track.outlook else { continue };
+            for year in self.harvests_after(month, season, track) {
+                for piece in outlook.pieces(season, track.spin_up_days(), year, month, calendar) {
+                    breaks |= 1 << piece.days.start | 1 << piece.days.end;
+                }
             }
         }
         breaks

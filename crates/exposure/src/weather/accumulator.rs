@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::season_weather::{JOINT_WARMING, PhaseDays, SeasonWeather};
+use super::splices::Splices;
 use super::store::Gap;
 use crate::Totals;
 use crate::day::{Days, MonthWeather};
 use crate::moisture::{self, Bucket};
-use crate::season::{Calendar, Month, Monthly, Schedule, Season, Site};
+use crate::season::{Calendar, Month, Schedule, Season, Site};
 
 /// How far one season has come.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +33,8 @@ pub struct PlaceWeather {
     calendar: Calendar,
     /// Ra on each day of the year. It is empty unless some track has a bucket and the place has a latitude.
     radiation: Vec<f64>,
+    /// One for each track that has an outlook.
+    pub(super) splices: Vec<Splices>,
     pub(super) has_precipitation: bool,
 }
 
@@ -62,10 +65,13 @@ impl PlaceWeather {
         let radiation = |latitude| {
             (1..=366).map(move |day| moisture::extraterrestrial_radiation(latitude, stretch * f64::from(day)))
         };
+        let seasons = schedule.seasons_at(site);
+        let splices = |(track, season): (usize, &Option<Season>)| Splices::new(schedule, track, (*season)?, calendar);
         Self {
+            splices: seasons.iter().enumerate().filter_map(splices).collect(),
             entries: vec![Totals::ZERO.into(); length],
             progress: vec![Progress { is_reached: false, days: 0, bucket_days: 0, shares: [1.0; 2] }; length],
-            seasons: schedule.seasons_at(site),
+            seasons,
             calendar,
             radiation: latitude.into_iter().flat_map(radiation).collect(),
             has_precipitation: false,
@@ -75,6 +81,9 @@ impl PlaceWeather {
     /// Adds the `weather` of a `month`, once, to every season that it bears on. Where there is a bucket, the months must
     /// come in order of time.
     pub fn add(&mut self, schedule: &Schedule, month: Month, weather: &impl MonthWeather) {
+        for splices in &mut self.splices {
+            splices.add(schedule, month, weather, &self.radiation);
+        }
         let first = self.calendar.first_day(month);
         let days = first..first + self.calendar.month_length(month) as i64;
         // Most often every track wants the same days, so the last totals are kept.
@@ -96,8 +105,12 @@ impl PlaceWeather {
                     let Some(totals) = totals_of(days.clone()) else { continue };
                     self.progress[entry].days += days.len() as u16;
                     self.has_precipitation |= !totals.precipitation.is_nan();
-                    self.entries[entry].totals.add(&totals);
-                    self.add_monthly(&visit, &totals, schedule.monthly, &schedule.track_months[index]);
+                    self.entries[entry].add_totals(
+                        month.month,
+                        &totals,
+                        schedule.monthly,
+                        &schedule.track_months[index],
+                    );
                     if track.keeps_phases {
                         self.phase(&visit, phase).add_temperatures(days.len(), &totals, weather.deep_frost(days));
                     }
@@ -115,26 +128,6 @@ impl PlaceWeather {
             *phases = vec![PhaseDays::ZERO; visit.season.phase_count()];
         }
         &mut phases[phase]
-    }
-
-    /// `months` are those that the season's monthly values are of.
-    #[inline]
-    fn add_monthly(&mut self, visit: &Visit, totals: &Totals, monthly: Monthly, months: &[u8]) {
-        if monthly == Monthly::Nothing {
-            return;
-        }
-        let weather = &mut self.entries[visit.entry];
-        let position =
-            months.iter().position(|&month| month == visit.month.month).expect("a track lists its seasons' months");
-        weather.monthly_precipitation.resize(months.len(), 0.0);
-        weather.monthly_precipitation[position] += totals.precipitation;
-        if monthly == Monthly::Everything {
-            weather.monthly_degrees.resize(months.len(), [0.0; _]);
-            weather.monthly_degrees[position]
-                .iter_mut()
-                .zip(totals.by_degree())
-                .for_each(|(sum, days)| *sum += days as f32);
-        }
     }
 
     /// Runs the `bucket` through the days of a month that are in the spin-up or the season. It stops for good at a gap.

@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod season_weather;
+mod splices;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,8 @@ use std::sync::Arc;
 
 pub use self::accumulator::PlaceWeather;
 pub use self::season_weather::{JOINT_WARMING, PhaseDays, SeasonWeather};
-pub use self::store::{Gap, SeasonKey, SeasonStore, Seasons};
+pub use self::splices::Reach;
+pub use self::store::{Gap, Outlooks, SeasonKey, SeasonStore, Seasons};
 use crate::day::MonthWeather;
 use crate::place::Code;
 use crate::season::{Calendar, Month, Schedule, Site};
@@ -60,10 +62,29 @@ impl Weather {
         })
     }
 
+    /// Puts the outlooks' seasons together. A gap in the precipitation counts if that is `needed`.
+    fn take_outlooks(&mut self, needed: bool) -> Outlooks {
+        let mut index = Vec::new();
+        let mut seasons = Vec::new();
+        let mut reaches = Vec::new();
+        for (place, weather) in (0..).zip(self.places.values_mut()) {
+            for splices in weather.splices.drain(..) {
+                let track = splices.track;
+                reaches.extend(splices.reach(needed).map(|reach| (track, reach)));
+                for (year, season) in splices.into_seasons(needed) {
+                    index.push(SeasonKey { place, track, year, row: Ok(seasons.len() as u32) });
+                    seasons.push(season);
+                }
+            }
+        }
+        Outlooks { index, store: Arc::new(seasons.into()), reaches, calendar: self.calendar }
+    }
+
     /// A season is whole if every day has its temperatures and its precipitation. The last may be absent from the
     /// whole source, unless it is `needed`.
-    pub fn into_seasons(self, needed: bool) -> Seasons {
+    pub fn into_seasons(mut self, needed: bool) -> Seasons {
         let has_precipitation = self.places.values().any(|place| place.has_precipitation);
+        let outlooks = self.take_outlooks(has_precipitation || needed);
         let stride = self.schedule.tracks.len() * self.schedule.years.count();
         let mut index = Vec::new();
         for (number, place) in self.places.values().enumerate() {
@@ -79,6 +100,7 @@ impl Weather {
             index,
             store: Arc::new(SeasonStore { stride, blocks }),
             has_precipitation,
+            outlooks,
         }
     }
 }

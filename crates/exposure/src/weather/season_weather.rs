@@ -1,7 +1,9 @@
 //! What is kept of one place's weather before one harvest.
 
+use std::ops::AddAssign;
+
 use crate::day::DeepFrost;
-use crate::season::Phase;
+use crate::season::{Monthly, Phase};
 use crate::variable::Binned;
 use crate::{TemperatureGrid, Totals, moisture};
 
@@ -66,7 +68,51 @@ pub struct SeasonWeather {
     pub phases: Vec<PhaseDays>,
 }
 
+fn add_to<T: Copy + AddAssign>(sums: &mut [T], values: &[T]) {
+    sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += value);
+}
+
 impl SeasonWeather {
+    /// Adds the `totals` of some days of a `month`. `months` are those that its monthly values are of.
+    #[inline]
+    pub(super) fn add_totals(&mut self, month: u8, totals: &Totals, monthly: Monthly, months: &[u8]) {
+        self.totals.add(totals);
+        if monthly == Monthly::Nothing {
+            return;
+        }
+        let position = months.iter().position(|&own| own == month).expect("a track lists its seasons' months");
+        self.monthly_precipitation.resize(months.len(), 0.0);
+        self.monthly_precipitation[position] += totals.precipitation;
+        if monthly == Monthly::Everything {
+            self.monthly_degrees.resize(months.len(), [0.0; _]);
+            add_to(&mut self.monthly_degrees[position], &totals.by_degree().map(|days| days as f32));
+        }
+    }
+
+    /// Adds the rain and the phases' temperatures of `other` days of the same season. It keeps no month's temperatures.
+    pub(super) fn add(&mut self, other: &Self) {
+        self.totals.add(&other.totals);
+        self.monthly_degrees.clear();
+        self.monthly_precipitation.resize(self.monthly_precipitation.len().max(other.monthly_precipitation.len()), 0.0);
+        add_to(&mut self.monthly_precipitation, &other.monthly_precipitation);
+        for (own, other) in self.phases.iter_mut().zip(&other.phases) {
+            add_to(&mut own.degrees, &other.degrees);
+        }
+    }
+
+    /// The same rain and phases in a season of so many `days`. A climate model's year may be shorter than a real one.
+    pub fn stretched_to(&self, days: usize) -> Self {
+        let own_days: f32 = self.phases.iter().flat_map(|phase| phase.degrees).sum();
+        let factor = days as f64 / f64::from(own_days.round());
+        let mut weather = self.clone();
+        weather.totals.precipitation *= factor;
+        weather.monthly_precipitation.iter_mut().for_each(|rain| *rain *= factor);
+        for phase in &mut weather.phases {
+            phase.degrees.iter_mut().chain(&mut phase.moisture).for_each(|days| *days *= factor as f32);
+        }
+        weather
+    }
+
     /// Writes the days of `phase` that fell in each bin of `variable`. Only phases of growth have more than temperature.
     #[inline]
     pub fn days_by_bin(&self, variable: Binned, phase: Phase, days: &mut [f64]) {

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::season_weather::SeasonWeather;
+use super::splices::Reach;
 use crate::Totals;
 use crate::place::Code;
+use crate::season::Calendar;
 
 /// Seasons' weather by row number, in the blocks that it was made in, so that it is never copied.
 #[derive(Debug, PartialEq)]
@@ -55,6 +57,45 @@ pub struct Seasons {
     pub index: Vec<SeasonKey>,
     pub store: Arc<SeasonStore>,
     pub has_precipitation: bool,
+    pub outlooks: Outlooks,
+}
+
+/// The seasons of the tracks that have an outlook.
+pub struct Outlooks {
+    /// Each has no gap, and its year is the one that completes it.
+    pub index: Vec<SeasonKey>,
+    pub store: Arc<SeasonStore>,
+    /// How far each place's weather goes, after the index of a track.
+    pub reaches: Vec<(usize, Reach)>,
+    pub calendar: Calendar,
+}
+
+impl Default for Outlooks {
+    fn default() -> Self {
+        Self {
+            index: Vec::new(),
+            store: Arc::new(Vec::new().into()),
+            reaches: Vec::new(),
+            calendar: Calendar::Gregorian,
+        }
+    }
+}
+
+impl Outlooks {
+    /// The last day on which most of the places whose seasons on a `track` are still running have weather. With it come
+    /// the first day that any place needs, and the last.
+    pub fn reach(&self, track: usize) -> Option<Reach> {
+        let reaches = || self.reaches.iter().filter(|(own, _)| *own == track).map(|(_, reach)| reach);
+        let most_have = |&day: &i64| {
+            let running = || reaches().filter(|reach| reach.needed[1] >= day);
+            2 * running().filter(|reach| reach.last >= day).count() > running().count()
+        };
+        let last_days: BTreeSet<i64> = reaches().map(|reach| reach.last).collect();
+        Some(Reach {
+            needed: [reaches().map(|reach| reach.needed[0]).min()?, reaches().map(|reach| reach.needed[1]).max()?],
+            last: last_days.into_iter().rfind(most_have)?,
+        })
+    }
 }
 
 impl Seasons {

@@ -55,7 +55,12 @@ fn across_new_year() -> Season {
 
 /// The harvest of 2012 at 30°S, in phases and with a bucket. A day that `is_lacking` has no weather.
 fn with_bucket(warmer: f64, is_lacking: impl Fn(i64) -> bool) -> Result<SeasonWeather, Gap> {
-    let track = Track { timetable: Timetable::Everywhere(across_new_year()), keeps_phases: true, bucket: Some(BUCKET) };
+    let track = Track {
+        timetable: Timetable::Everywhere(across_new_year()),
+        keeps_phases: true,
+        bucket: Some(BUCKET),
+        outlook: None,
+    };
     let schedule = Schedule::new(Years::new(2012, 2012), [track]);
     let code = Code::new("a");
     let mut weather =

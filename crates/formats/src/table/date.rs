@@ -1,5 +1,6 @@
 //! Dates in their usual spellings.
 
+pub use cropcurve_exposure::season::Date;
 use cropcurve_exposure::season::{MONTH_NAMES, Month, Years};
 use serde::{Deserialize, Serialize};
 
@@ -17,27 +18,6 @@ pub enum DateOrder {
 
 /// Stata's count reaches this in 2030, and a spreadsheet's did in 1970, so from here up it is taken for the latter.
 pub const LEAST_SURE_SERIAL: u32 = 25_600;
-
-/// A day of the calendar; `day` runs from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Date {
-    pub month: Month,
-    pub day: u8,
-}
-
-impl Date {
-    /// The day of `year` whose number, from 1, is `day`.
-    pub fn ordinal(year: i32, day: usize) -> Option<Self> {
-        let mut left = day.checked_sub(1)?;
-        for month in (1..=12).map(|month| Month { year, month }) {
-            match left.checked_sub(month.length()) {
-                Some(rest) => left = rest,
-                None => return Some(Self { month, day: left as u8 + 1 }),
-            }
-        }
-        None
-    }
-}
 
 /// The count of days in a cell that is one, less any time of day.
 pub fn serial(cell: &str) -> Option<u32> {

@@ -57,6 +57,12 @@ pub fn state_named(postal: &str) -> Option<Code> {
     Some(Code::number((*state).into(), 2))
 }
 
+/// The postal code of the `state` with this FIPS code.
+pub fn postal_code(state: &Code) -> Option<&'static str> {
+    let (postal, _) = CONTIGUOUS.iter().chain(&OTHERS).find(|(_, code)| state.as_number() == Some((*code).into()))?;
+    Some(postal)
+}
+
 /// The one code by which a county that has had two is joined.
 #[inline]
 pub fn canonical(county: &Code) -> Code {

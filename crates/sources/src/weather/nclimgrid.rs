@@ -39,12 +39,13 @@ pub struct Nclimgrid {
 }
 
 impl WeatherSource for Nclimgrid {
-    fn inputs(&self, _: &WeatherOrder, months: &[Month], data: &Path) -> Vec<Input> {
+    fn inputs(&self, order: &WeatherOrder, months: &[Month], data: &Path) -> Vec<Input> {
         let input = |variable, month| Input {
             path: locate(&data.join(&self.daily), variable, month),
             role: Role::Nclimgrid { variable, month },
         };
-        published(months).into_iter().flat_map(|month| VARIABLES.map(|variable| input(variable, month))).collect()
+        let months = recorded(&data.join(&self.daily), months, &[order]);
+        months.into_iter().flat_map(|month| VARIABLES.map(|variable| input(variable, month))).collect()
     }
 
     fn describe(&self, _: &str) -> String {
@@ -52,7 +53,9 @@ impl WeatherSource for Nclimgrid {
     }
 
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
-        Ok(Opened::new(|wanted| read(&request.data.join(&self.daily), &request.schedule, wanted, request.read_options)))
+        let folder = request.data.join(&self.daily);
+        let months = recorded(&folder, &request.schedule.months, &request.orders);
+        Ok(Opened::new(move |wanted| read(&folder, &months, &request.schedule, wanted, request.read_options)))
     }
 }
 
@@ -79,13 +82,25 @@ fn locate(folder: &Path, variable: &str, month: Month) -> PathBuf {
     places.iter().find(|path| path.is_file()).unwrap_or(&places[0]).clone()
 }
 
+/// The published `months`, less those at their end that the `folder` lacks and that one of the `orders` can do without.
+fn recorded(folder: &Path, months: &[Month], orders: &[&WeatherOrder]) -> Vec<Month> {
+    let mut months = published(months);
+    let is_yet_to_come = |month: &mut Month| {
+        orders.iter().any(|order| order.may_end_before(*month))
+            && !VARIABLES.iter().any(|variable| locate(folder, variable, *month).is_file())
+    };
+    while months.pop_if(is_yet_to_come).is_some() {}
+    months
+}
+
+/// Reads these of the `schedule`'s `months`.
 fn read(
     folder: &Path,
+    months: &[Month],
     schedule: &Schedule,
     wanted: &Wanted,
     read_options: &ReadOptions,
 ) -> Result<(Weather, WeatherCounts)> {
-    let months = published(&schedule.months);
     let bar = progress::bar("months of weather", months.len() as u64);
     let mut weather = Weather::at(schedule, wanted.sites.clone());
     let mut used = 0;
@@ -223,9 +238,14 @@ pub mod tests {
             .unwrap();
         }
         let schedule = Schedule::new(Years::new(2021, 2021), [Season::of_months(2, 2)]);
-        let (weather, _) =
-            read(folder.path(), &schedule, &Wanted::counties(&[11001, 13153, 19153, 46113]), &ReadOptions::default())
-                .unwrap();
+        let (weather, _) = read(
+            folder.path(),
+            &[FEBRUARY],
+            &schedule,
+            &Wanted::counties(&[11001, 13153, 19153, 46113]),
+            &ReadOptions::default(),
+        )
+        .unwrap();
         let found: Vec<_> = weather
             .into_seasons(true)
             .totals(0)
@@ -245,6 +265,7 @@ pub mod tests {
             }
             read(
                 folder.path(),
+                &[FEBRUARY],
                 &Schedule::new(Years::new(2021, 2021), [Season::of_months(2, 2)]),
                 &Wanted::counties(&[19153]),
                 &ReadOptions::default(),

@@ -120,7 +120,14 @@ fn seasons(entries: &Entries, weather: Vec<Option<SeasonWeather>>, needs: Weathe
     });
     let index = index.collect();
     let store: Vec<_> = weather.into_iter().map(|season| season.unwrap_or_else(|| Totals::ZERO.into())).collect();
-    Seasons { codes, others: BTreeSet::new(), index, store: Arc::new(store.into()), has_precipitation }
+    Seasons {
+        codes,
+        others: BTreeSet::new(),
+        index,
+        store: Arc::new(store.into()),
+        has_precipitation,
+        outlooks: Default::default(),
+    }
 }
 
 #[cfg(test)]

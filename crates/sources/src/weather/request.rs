@@ -32,6 +32,20 @@ pub struct WeatherOrder {
     pub crop: String,
     pub takes_own_yields: bool,
     pub shapes: Option<ShapesFile>,
+    /// Whether the source is a climate model, whose seasons are only recorded, and are joined to no yield.
+    pub is_model: bool,
+}
+
+impl WeatherOrder {
+    /// The harvest years whose whole seasons it needs.
+    pub fn spans(&self) -> impl Iterator<Item = Years> {
+        (!self.is_model).then_some(self.years).into_iter().chain(self.season.recorded.iter().copied())
+    }
+
+    /// Whether the source's record may end before a `month`, which only a forecast to its last day asks for.
+    pub fn may_end_before(&self, month: Month) -> bool {
+        self.season.outlook.is_some_and(|outlook| outlook.through.is_none() && month.year >= outlook.year - 1)
+    }
 }
 
 /// Whether a source has yields of its own.

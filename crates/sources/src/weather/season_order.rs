@@ -4,7 +4,7 @@ use std::path::Path;
 
 use cropcurve_base::Result;
 use cropcurve_exposure::moisture::Bucket;
-use cropcurve_exposure::season::{Season, Timetable, Track};
+use cropcurve_exposure::season::{Outlook, Season, Timetable, Track, Years};
 use cropcurve_formats::table::ReadOptions;
 
 use crate::places::calendar::{CalendarFile, Phases};
@@ -23,12 +23,17 @@ pub struct SeasonOrder {
     /// Those that the user has asked for.
     pub phases: Option<Phases>,
     pub bucket: Option<Bucket>,
+    /// Whether the study has a forecast or a change of climate.
+    pub meets_other_weather: bool,
+    /// The harvest years whose seasons every place needs, with a yield or without.
+    pub recorded: Vec<Years>,
+    pub outlook: Option<Outlook>,
 }
 
 impl SeasonOrder {
-    /// Whether each phase is to have curves of its own. A season with a bucket and no phases has one.
+    /// Whether each phase is to have curves of its own. Where only the bucket or other weather needs that, there is one phase.
     pub fn keeps_phases(&self) -> bool {
-        self.phases.is_some() || self.bucket.is_some()
+        self.phases.is_some() || self.bucket.is_some() || self.meets_other_weather
     }
 
     /// The key of the config that needs each day's weather, if any does.
@@ -37,12 +42,14 @@ impl SeasonOrder {
             Dates::Calendar(_) => Some("`calendar`"),
             Dates::Everywhere(season) if season.whole_months().is_none() => Some("`season`"),
             Dates::Everywhere(_) if self.phases.is_some() => Some("`phases`"),
-            Dates::Everywhere(_) => self.bucket.map(|_| "[moisture]"),
+            Dates::Everywhere(_) if self.bucket.is_some() => Some("[moisture]"),
+            Dates::Everywhere(_) if self.outlook.is_some() => Some("[forecast]"),
+            Dates::Everywhere(_) => self.meets_other_weather.then_some("a change of climate"),
         }
     }
 
     fn track_with(&self, timetable: Timetable) -> Track {
-        Track { timetable, keeps_phases: self.keeps_phases(), bucket: self.bucket }
+        Track { timetable, keeps_phases: self.keeps_phases(), bucket: self.bucket, outlook: self.outlook }
     }
 
     /// Its track, unless that takes reading a calendar.

@@ -67,7 +67,7 @@ impl CropWeather {
         match self.order.season.needs_days_for() {
             Some(key) if !self.source.has_days() => Some(format!(
                 "{key} needs each day's weather, and this source has only whole months; use the source \"grid\", \"daily\", \
-                 \"stations\", \"ghcn\" or \"nclimgrid\", or give the crop `months` alone"
+                 \"stations\", \"ghcn\" or \"nclimgrid\", or remove it"
             )),
             _ => self.source.objection(&self.order),
         }

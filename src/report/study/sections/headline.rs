@@ -4,7 +4,7 @@ use cropcurve_figure::{Figure, Ink, Plot, Shape};
 use cropcurve_page::page::{Card, Finding};
 use cropcurve_page::words::{count, counted, plural};
 
-use super::{adaptation, curves, validation, warming};
+use super::{adaptation, curves, forecast, validation, warming};
 use crate::report::study::context::{Context, ink};
 use crate::report::study::crop::{ALL_YEARS, Crop};
 use crate::report::study::curve_marks::{effects, ground, histogram, temperatures, truth};
@@ -50,6 +50,7 @@ pub fn card(context: &Context, crop: &Crop) -> Card {
     if context.config.periods.len() > 1 {
         findings.push(adaptation::finding(context, crop));
     }
+    findings.extend(forecast::finding(context, crop));
     // The sections repeat each lead, with the numbers behind it.
     let findings = findings.into_iter().map(|finding| Finding::new(finding.lead, "")).collect();
     Card { heading: crop.name.clone(), about, findings, figure: Some((figure(context, crop), "curves")) }
@@ -60,7 +61,12 @@ pub fn caveat(context: &Context) -> String {
     format!(
         "Intervals and verdicts come from the flexible curve, which is barely smoothed. Its {} intervals allow for \
          shocks shared within {groups} and within years, but not for errors in the weather data. Warming here is the \
-         same on every day, with rainfall, crop areas and farming unchanged: it is not a forecast.",
-        context.level
+         same on every day, with rainfall, crop areas and farming unchanged: it is not a forecast.{}",
+        context.level,
+        if context.config.forecast.is_some() {
+            " The forecast of a harvest comes from the joint model, and its interval from a backtest."
+        } else {
+            ""
+        }
     )
 }

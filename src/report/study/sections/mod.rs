@@ -1,8 +1,10 @@
 //! One file for each section of the page, with its words, figures and exhibits.
 
 pub mod adaptation;
+pub mod climate;
 pub mod components;
 pub mod curves;
+pub mod forecast;
 pub mod headline;
 pub mod joint;
 pub mod long_differences;

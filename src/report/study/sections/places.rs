@@ -1,11 +1,7 @@
 //! The section of maps, which a study with shapes has.
 
-use std::collections::HashSet;
-
 use cropcurve_base::message::shortlist;
-use cropcurve_exposure::place::Code;
-use cropcurve_exposure::space::outline::Outline;
-use cropcurve_figure::{Figure, Map};
+use cropcurve_figure::Figure;
 use cropcurve_page::page::Section;
 use cropcurve_page::words::{count, fixed, plural, signed};
 use cropcurve_sources::places::shapes::Shapes;
@@ -13,41 +9,25 @@ use cropcurve_sources::places::shapes::Shapes;
 use crate::panel::HOT;
 use crate::report::study::context::{Context, NO_PREDICTION};
 use crate::report::study::crop::Crop;
+use crate::report::study::maps::{NOTE, of_places, outline};
 use crate::results::study::crops::CropRow;
-use crate::results::study::effects::MapRow;
 use crate::study::effects::warming::HEADLINE_DEGREES;
 
-/// The vertices that a report's maps have between them, so that the page stays small.
-const VERTICES: usize = 300_000;
-
-fn outline<'a>(crop: &Crop, place: &MapRow, shapes: &'a Shapes) -> Option<&'a Outline> {
-    shapes.find(&Code::new(&place.unit), crop.overview.is_fips).filter(|outline| !outline.rings().is_empty())
-}
-
 fn maps(context: &Context, crop: &Crop, shapes: &Shapes) -> Vec<Figure> {
-    let own: Vec<_> = crop.map.iter().map(|place| outline(crop, place, shapes)).collect();
-    // A county can be found under another code than its shape has, so the shapes are told apart by their address.
-    let drawn: HashSet<*const Outline> = own.iter().flatten().map(|&outline| std::ptr::from_ref(outline)).collect();
-    let others = shapes.outlines.values().filter(|&outline| !drawn.contains(&std::ptr::from_ref(outline)));
-    let rings = own.iter().map(|outline| outline.map_or(&[][..], Outline::rings));
-    let vertices = VERTICES / (2 * context.crops.len());
-    let Some(map) = Map::new(rings.collect(), others.map(Outline::rings).collect(), vertices) else {
-        return Vec::new();
-    };
     let codes: Vec<_> = crop.map.iter().map(|place| place.unit.clone()).collect();
+    let Some(map) = of_places(context, crop, &codes, shapes) else { return Vec::new() };
     let heat: Vec<_> = crop.map.iter().map(|place| place.hot_days).collect();
     let losses: Vec<_> = crop.map.iter().map(|place| place.percent).collect();
     let Crop { name, stem, overview: CropRow { unit, .. }, .. } = crop;
-    let note = "The projection keeps areas true; hatched places have no data.";
     vec![
         Figure::map(
             format!("map_heat_{stem}"),
-            format!("Each {unit}'s days at or above {HOT} °C in its mean season. {note}"),
+            format!("Each {unit}'s days at or above {HOT} °C in its mean season. {NOTE}"),
             map.coloured(format!("{name}: days a season from {HOT} °C up"), &codes, &heat, ""),
         ),
         Figure::map(
             format!("map_warming_{stem}"),
-            format!("The change in each {unit}'s production at +{HEADLINE_DEGREES} °C, by the flexible curve. {note}"),
+            format!("The change in each {unit}'s production at +{HEADLINE_DEGREES} °C, by the flexible curve. {NOTE}"),
             map.coloured(format!("{name}: production at +{HEADLINE_DEGREES} °C"), &codes, &losses, "%"),
         ),
     ]
@@ -68,7 +48,7 @@ fn describe(crop: &Crop, shapes: &Shapes) -> String {
     if !crop.overview.predicts {
         text += &format!(" That is no verdict: {NO_PREDICTION}.");
     }
-    let lacking: Vec<_> = crop.map.iter().filter(|place| outline(crop, place, shapes).is_none()).collect();
+    let lacking: Vec<_> = crop.map.iter().filter(|place| outline(crop, &place.unit, shapes).is_none()).collect();
     if !lacking.is_empty() {
         let codes = shortlist(lacking.iter().map(|place| &place.unit));
         text += &format!(

@@ -24,7 +24,11 @@ impl<'a> Ranked<'a> {
             models.sort_by(|a, b| a.percent.value.total_cmp(&b.percent.value));
             Self { scenario: &rows[0].scenario, models }
         };
-        crop.scenarios.chunk_by(|a, b| a.scenario == b.scenario).map(rank).collect()
+        crop.scenarios
+            .chunk_by(|a, b| a.scenario == b.scenario)
+            .map(rank)
+            .filter(|ranked| !ranked.models.is_empty())
+            .collect()
     }
 
     /// Of two in the middle, this is the one with the smaller loss.

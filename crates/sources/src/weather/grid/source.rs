@@ -43,7 +43,7 @@ fn pour(stream: &Stream, weather: &mut Weather) -> Result<WeatherCounts> {
     let detail = Detail {
         breaks: &|code, month| schedule.breaks(&seasons[code], month, calendar),
         needs_deep_frost: schedule.tracks.iter().any(|track| track.keeps_phases),
-        needs_days: has_bucket,
+        needs_days: has_bucket || schedule.tracks.iter().any(|track| track.outlook.is_some()),
     };
     // Where months are shorter than usual, a spin-up may reach back into one more.
     let reaches_back = has_bucket && calendar != Calendar::Gregorian;

@@ -139,28 +139,31 @@ impl Synthetic {
     }
 
     /// Yields that follow the [`Truth`], with county effects, state trends and a precipitation term.
-    fn harvests(&self, crop: usize, track: usize, weather: &Weather) -> Entries {
+    fn harvests(&self, order: &WeatherOrder, track: usize, weather: &Weather) -> Entries {
+        let crop = order.crop_number;
         let effect = Truth { crop, plant: self.plant }.effect();
-        let years = weather.schedule.years;
+        let years = order.years;
         let shocks = self.yearly("yield shocks", crop as u64, years.count());
         let shared = if self.shocks == Shocks::None { 0.0 } else { SHARED_SHOCK };
         let mut own = stream(self.seed, "own shocks", &[crop as u64]);
-        let rows = weather.whole_seasons(track).filter_map(|(code, harvest_year, season)| {
-            let number = fips::number(code)?;
-            let state = fips::state_of(code)?.as_number()? as u32;
-            let year = (harvest_year - years.first) as usize;
-            let time = year as f64 / years.count() as f64;
-            let rain = season.totals.precipitation / 600.0;
-            let county = f64::from(number % 17) / 17.0;
-            let controls = 3.4 + 0.4 * county + (0.8 + 0.05 * f64::from(state % 5)) * time
-                - 0.2 * time * time
-                - 0.3 * (rain - 1.0).powi(2);
-            let noise = shared * shocks[state as usize - 1][year] + OWN_SHOCK * normal(&mut own);
-            let origin = Origin { file: 0, position: Position::Names };
-            let entry =
-                Entry::new(Some(code.clone()), harvest_year, Ok((controls + effect(season) + noise).exp()), origin);
-            Some(Entry { area: Some(f64::from(5000 * (1 + number % 7))), ..entry })
-        });
+        let rows = weather.whole_seasons(track).filter(|&(_, year, _)| years.contains(year)).filter_map(
+            |(code, harvest_year, season)| {
+                let number = fips::number(code)?;
+                let state = fips::state_of(code)?.as_number()? as u32;
+                let year = (harvest_year - years.first) as usize;
+                let time = year as f64 / years.count() as f64;
+                let rain = season.totals.precipitation / 600.0;
+                let county = f64::from(number % 17) / 17.0;
+                let controls = 3.4 + 0.4 * county + (0.8 + 0.05 * f64::from(state % 5)) * time
+                    - 0.2 * time * time
+                    - 0.3 * (rain - 1.0).powi(2);
+                let noise = shared * shocks[state as usize - 1][year] + OWN_SHOCK * normal(&mut own);
+                let origin = Origin { file: 0, position: Position::Names };
+                let entry =
+                    Entry::new(Some(code.clone()), harvest_year, Ok((controls + effect(season) + noise).exp()), origin);
+                Some(Entry { area: Some(f64::from(5000 * (1 + number % 7))), ..entry })
+            },
+        );
         Entries::of_counties(rows.collect(), Path::new("the synthetic panel"), Tally::default())
     }
 }
@@ -190,7 +193,7 @@ impl WeatherSource for Synthetic {
     fn open<'a>(&'a self, request: &'a Request) -> Result<Opened<'a>> {
         let weather = self.weather(&request.schedule);
         let yields = parallel::map(request.orders.iter().zip(&request.tracks), |(order, &track)| {
-            Some(self.harvests(order.crop_number, track, &weather))
+            Some(self.harvests(order, track, &weather))
         });
         let mut weather = Some((weather, Vec::new()));
         let once = move |_: &_| weather.take().ok_or_else(|| Error::internal("synthetic weather was asked for twice"));

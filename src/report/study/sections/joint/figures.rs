@@ -58,9 +58,10 @@ fn plots(rows: &[JointRow], level: &str) -> Vec<Plot> {
     curves.iter().map(plot).collect()
 }
 
-/// A figure for each variable of a `crop`, whose joint model `predicts` unseen years or does not.
-pub fn figures(context: &Context, crop: &Crop, predicts: bool) -> Vec<Figure> {
-    let caution = if predicts { "" } else { " The model is not shown to predict, so these curves get no verdict." };
+/// A figure for each variable of a `crop`.
+pub fn figures(context: &Context, crop: &Crop) -> Vec<Figure> {
+    let caution =
+        if crop.joint_predicts() { "" } else { " The model is not shown to predict, so these curves get no verdict." };
     let figure = |rows: &[JointRow]| {
         let variable = &rows[0].variable;
         let plots = plots(rows, &context.level);

@@ -180,10 +180,7 @@ pub fn section(context: &Context) -> Option<Section> {
         paragraphs: std::iter::once(opening(context))
             .chain(crops.iter().flat_map(|crop| paragraphs(context, crop)))
             .collect(),
-        figures: crops
-            .iter()
-            .flat_map(|crop| figures::figures(context, crop, own_fit(crop).is_some_and(|fit| fit.predicts)))
-            .collect(),
+        figures: crops.iter().flat_map(|crop| figures::figures(context, crop)).collect(),
         exhibits: vec![Exhibit::new("joint", caption, 2, header).with(rows)],
         tables: if crops.iter().any(|crop| own_fit(crop).is_some()) {
             vec!["joint", "warming", "validation"]

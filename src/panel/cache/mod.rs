@@ -3,21 +3,25 @@
 //! The file is a key, a JSON header, the weather and the frames in binary blocks, and a CRC-32 of all that.
 //! It is disposable: anything unexpected in it means that the panels are built again.
 
+mod encoding;
+
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use cropcurve_exposure::weather::{PhaseDays, SeasonStore, SeasonWeather};
-use cropcurve_exposure::{TemperatureGrid, Totals};
+use cropcurve_exposure::Totals;
+use cropcurve_exposure::weather::SeasonStore;
 use cropcurve_formats::fingerprint::{self, Fingerprint};
 use cropcurve_formats::table::options::Remarks;
 use cropcurve_formats::unpack::BUFFER_BYTES;
 use flate2::{CrcReader, CrcWriter};
 use serde::{Deserialize, Serialize};
 
+use self::encoding::{decode_columns, decode_entries, decode_season, encode_columns, encode_entry, encode_season};
 use super::frame::Columns;
 use super::identity::PanelIdentity;
+use super::record::{Entry, Record};
 use super::rows::{Loaded, Panel, PanelMetadata, WeatherAccount};
 
 /// Where the cache is, under OUT.
@@ -52,6 +56,8 @@ struct Header {
 #[derive(Serialize, Deserialize)]
 struct StoredPanel {
     store: usize,
+    /// The stores of its record and of its outlook.
+    records: [usize; 2],
     rows: usize,
     metadata: PanelMetadata,
 }
@@ -60,6 +66,23 @@ struct StoredPanel {
 struct UsedStore<'a> {
     store: &'a Arc<SeasonStore>,
     rows: Vec<u32>,
+}
+
+impl<'a> UsedStore<'a> {
+    /// Adds some `rows` of a `store` to `all` that are used, and gives that store's index among them.
+    fn note(all: &mut Vec<Self>, store: &'a Arc<SeasonStore>, rows: impl IntoIterator<Item = u32>) -> usize {
+        let index = all.iter().take_while(|used| !Arc::ptr_eq(used.store, store)).count();
+        if index == all.len() {
+            all.push(Self { store, rows: Vec::new() });
+        }
+        all[index].rows.extend(rows);
+        index
+    }
+
+    /// What one of its rows is numbered among those that are written.
+    fn renumbered(&self, row: u32) -> u32 {
+        self.rows.partition_point(|&used| used < row) as u32
+    }
 }
 
 /// Writes the length of `block` and then its bytes, and empties it.
@@ -75,12 +98,10 @@ pub fn write(loaded: &Loaded, key: &str, writer: &mut dyn Write) -> io::Result<(
     let mut stores: Vec<UsedStore> = Vec::new();
     let mut panels = Vec::new();
     for panel in &loaded.panels {
-        if !stores.iter().any(|used| Arc::ptr_eq(used.store, &panel.store)) {
-            stores.push(UsedStore { store: &panel.store, rows: Vec::new() });
-        }
-        let store = stores.iter().take_while(|used| !Arc::ptr_eq(used.store, &panel.store)).count();
-        stores[store].rows.extend(columns_of(panel)?.seasons);
-        panels.push(StoredPanel { store, rows: panel.height(), metadata: panel.metadata.clone() });
+        let store = UsedStore::note(&mut stores, &panel.store, columns_of(panel)?.seasons);
+        let records = [&panel.record, &panel.outlook]
+            .map(|record| UsedStore::note(&mut stores, &record.store, record.entries.iter().map(|entry| entry.row)));
+        panels.push(StoredPanel { store, records, rows: panel.height(), metadata: panel.metadata.clone() });
     }
     for used in &mut stores {
         used.rows.sort();
@@ -105,10 +126,16 @@ pub fn write(loaded: &Loaded, key: &str, writer: &mut dyn Write) -> io::Result<(
     for (panel, stored) in loaded.panels.iter().zip(&header.panels) {
         let mut columns = columns_of(panel)?;
         for season in &mut columns.seasons {
-            *season = stores[stored.store].rows.partition_point(|row| row < season) as u32;
+            *season = stores[stored.store].renumbered(*season);
         }
         encode_columns(&columns, &mut block);
         write_block(&mut writer, &mut block)?;
+        for (record, store) in [&panel.record, &panel.outlook].into_iter().zip(stored.records) {
+            for &entry in record.entries.iter() {
+                encode_entry(Entry { row: stores[store].renumbered(entry.row), ..entry }, &mut block);
+            }
+            write_block(&mut writer, &mut block)?;
+        }
     }
     let checksum = writer.crc().sum();
     writer.into_inner().write_all(&checksum.to_le_bytes())
@@ -159,93 +186,28 @@ impl Blocks {
         Some(Arc::new(SeasonStore::from(seasons)))
     }
 
+    fn record(&mut self, store: &Arc<SeasonStore>) -> Option<Record> {
+        Some(Record { entries: decode_entries(self.next()?).collect(), store: store.clone() })
+    }
+
     fn panels(mut self) -> Option<Loaded> {
         let mut line = String::new();
         self.reader.read_line(&mut line).ok()?;
         let header: Header = serde_json::from_str(&line).ok()?;
         let stores: Vec<_> = header.stores.iter().map(|&length| self.store(length)).collect::<Option<_>>()?;
         let mut panels = Vec::new();
-        for StoredPanel { store, rows, metadata } in header.panels {
+        for StoredPanel { store, records, rows, metadata } in header.panels {
             let frame =
                 decode_columns(self.next()?, rows, metadata.covariates.len())?.into_frame(&metadata.covariates).ok()?;
-            panels.push(Panel { frame, store: stores.get(store)?.clone(), metadata });
+            let record = self.record(stores.get(records[0])?)?;
+            let outlook = self.record(stores.get(records[1])?)?;
+            panels.push(Panel { frame, store: stores.get(store)?.clone(), record, outlook, metadata });
         }
         let checksum = self.reader.crc().sum().to_le_bytes();
         let mut rest = Vec::new();
         self.reader.take(checksum.len() as u64 + 1).read_to_end(&mut rest).ok()?;
         (rest == checksum).then_some(Loaded { panels, weather: header.weather, remarks: header.remarks })
     }
-}
-
-/// The next `count` values of `N` bytes each.
-fn take<const N: usize, T>(bytes: &mut &[u8], count: usize, decode: impl Fn([u8; N]) -> T) -> Option<Vec<T>> {
-    let values = bytes.split_off(..count.checked_mul(N)?)?.as_chunks().0;
-    Some(values.iter().map(|&value| decode(value)).collect())
-}
-
-fn encode_season(season: &SeasonWeather, bytes: &mut Vec<u8>) {
-    bytes.extend([
-        season.monthly_precipitation.len() as u8,
-        season.monthly_degrees.len() as u8,
-        season.phases.len() as u8,
-    ]);
-    bytes.extend_from_slice(season.totals.times.map(f64::to_le_bytes).as_flattened());
-    bytes.extend(season.totals.precipitation.to_le_bytes());
-    bytes.extend(season.monthly_precipitation.iter().flat_map(|rain| rain.to_le_bytes()));
-    for days in &season.monthly_degrees {
-        bytes.extend_from_slice(days.map(f32::to_le_bytes).as_flattened());
-    }
-    for PhaseDays { degrees, moisture, warmed_moisture } in &season.phases {
-        bytes.extend_from_slice(degrees.map(f32::to_le_bytes).as_flattened());
-        bytes.extend_from_slice(moisture.map(f32::to_le_bytes).as_flattened());
-        bytes.extend_from_slice(warmed_moisture.map(f32::to_le_bytes).as_flattened());
-    }
-}
-
-/// The next `N` numbers of days.
-fn take_days<const N: usize>(bytes: &mut &[u8]) -> Option<[f32; N]> {
-    take(bytes, N, f32::from_le_bytes)?.try_into().ok()
-}
-
-fn decode_phase(bytes: &mut &[u8]) -> Option<PhaseDays> {
-    Some(PhaseDays { degrees: take_days(bytes)?, moisture: take_days(bytes)?, warmed_moisture: take_days(bytes)? })
-}
-
-fn decode_season(bytes: &mut &[u8]) -> Option<SeasonWeather> {
-    let months_of_rain = usize::from(*bytes.split_off_first()?);
-    let months_of_days = usize::from(*bytes.split_off_first()?);
-    let phases = *bytes.split_off_first()?;
-    let totals = take(bytes, TemperatureGrid::THRESHOLDS + 1, f64::from_le_bytes)?;
-    Some(SeasonWeather {
-        totals: Totals { times: *totals.first_chunk()?, precipitation: *totals.last()? },
-        monthly_precipitation: take(bytes, months_of_rain, f64::from_le_bytes)?,
-        monthly_degrees: (0..months_of_days).map(|_| take_days(bytes)).collect::<Option<_>>()?,
-        phases: (0..phases).map(|_| decode_phase(bytes)).collect::<Option<_>>()?,
-    })
-}
-
-/// A missing number is stored as NaN, which no value of a panel is.
-fn encode_columns(columns: &Columns, bytes: &mut Vec<u8>) {
-    bytes.extend(columns.units.iter().flat_map(|unit| unit.to_le_bytes()));
-    bytes.extend(columns.years.iter().flat_map(|year| year.to_le_bytes()));
-    bytes.extend(columns.seasons.iter().flat_map(|season| season.to_le_bytes()));
-    bytes.extend(columns.yields.iter().flat_map(|value| value.to_le_bytes()));
-    for column in std::iter::once(&columns.areas).chain(&columns.covariates) {
-        bytes.extend(column.iter().flat_map(|value| value.unwrap_or(f64::NAN).to_le_bytes()));
-    }
-}
-
-fn decode_columns(mut bytes: &[u8], rows: usize, covariates: usize) -> Option<Columns> {
-    let bytes = &mut bytes;
-    let optional = |value: [u8; 8]| Some(f64::from_le_bytes(value)).filter(|value| !value.is_nan());
-    Some(Columns {
-        units: take(bytes, rows, u32::from_le_bytes)?,
-        years: take(bytes, rows, i32::from_le_bytes)?,
-        seasons: take(bytes, rows, u32::from_le_bytes)?,
-        yields: take(bytes, rows, f64::from_le_bytes)?,
-        areas: take(bytes, rows, optional)?,
-        covariates: (0..covariates).map(|_| take(bytes, rows, optional)).collect::<Option<_>>()?,
-    })
 }
 
 #[cfg(test)]

@@ -1,26 +1,27 @@
 //! A study's config as a whole.
 
+mod orders;
+
 use cropcurve_base::{Result, limits};
 use cropcurve_exposure::moisture::Bucket;
-use cropcurve_exposure::season::{Monthly, Years};
+use cropcurve_exposure::season::Years;
 use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_formats::table::{ReadOptions, has_repeats};
 use cropcurve_sources::fetch::addresses::Addresses;
 use cropcurve_sources::scenario::Scenario;
-use cropcurve_sources::weather::request::WeatherOrder;
-use cropcurve_sources::weather::season_order::SeasonOrder;
-use cropcurve_sources::weather::source::{CropWeather, Source};
-use cropcurve_sources::weather::synthetic::Truth;
+use cropcurve_sources::weather::source::Source;
 use serde::Serialize;
 
 use super::addresses::read_addresses;
-use super::crops::{Crop, CropSource, NEEDS_DAYS};
+use super::crops::{Crop, NEEDS_DAYS};
 use super::data::{Files, PlacesConfig, read_columns};
 use super::document::{Document, Section};
 use super::method::{ControlsConfig, FplsConfig, InferenceConfig, StepsConfig};
 use super::piecewise::PiecewiseConfig;
-use super::questions::{LongDifferencesConfig, SampleConfig, TimingConfig, read_scenarios, years};
-use super::season::{CropSeason, read_moisture};
+use super::questions::{
+    ClimateChange, ForecastConfig, LongDifferencesConfig, SampleConfig, TimingConfig, read_scenarios, years,
+};
+use super::season::read_moisture;
 use super::values::is_default;
 use super::variants::{self, Variant};
 use super::weather;
@@ -58,6 +59,11 @@ pub struct StudyConfig {
     pub variants: Vec<Variant>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub scenarios: Vec<Scenario>,
+    /// The scenarios that have two windows of years, and no file.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub climate_changes: Vec<ClimateChange>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub forecast: Option<ForecastConfig>,
     /// Left out of the manifest: it shapes no result, and an address may hold a password.
     #[serde(skip)]
     pub fetch: Addresses,
@@ -130,6 +136,7 @@ impl StudyConfig {
         }
         let columns = read_columns(&mut root.section("columns"));
         let any_names = crops.iter().fold(columns.clone(), |names, crop| names.overridden_by(&crop.settings.columns));
+        let (scenarios, climate_changes) = read_scenarios(&mut root.section("scenarios"));
         let mut study = Self {
             title: root.text("title").unwrap_or_else(|| "Temperature and crop yields".to_owned()),
             years: span.unwrap_or(Years::new(0, 0)),
@@ -150,31 +157,27 @@ impl StudyConfig {
             long_differences: LongDifferencesConfig::read(root, span),
             variants: Vec::new(),
             idle_keys: Vec::new(),
-            scenarios: read_scenarios(&mut root.section("scenarios")),
+            scenarios,
+            climate_changes,
+            forecast: None,
             fetch: read_addresses(&mut root.section("fetch")),
         };
-        if study.moisture.is_some() && study.crops.iter().any(|crop| crop.season().is_none()) {
-            root.report_problem(format_args!("[moisture] {NEEDS_DAYS}; or set `moisture = false`"));
+        study.forecast = ForecastConfig::read(root, span, &study.controls);
+        let needs_days = [
+            (study.moisture.is_some(), "[moisture]", "set `moisture = false`"),
+            (root.has("forecast"), "[forecast]", "remove it"),
+            (!study.climate_changes.is_empty(), "a change of climate", "give the scenario a `file` of warming"),
+        ];
+        if study.crops.iter().any(|crop| crop.season().is_none()) {
+            for (_, what, cure) in needs_days.iter().filter(|(is_asked, ..)| *is_asked) {
+                root.report_problem(format_args!("{what} {NEEDS_DAYS}; or {cure}"));
+            }
         }
         if let Some(objection) = study.objection_to_weather() {
             weather_section.report_problem(objection);
             study.weather = None;
         }
         study
-    }
-
-    fn objection_to_weather(&self) -> Option<String> {
-        self.weather.as_ref()?;
-        if self.years.count() > limits::WEATHER_YEARS {
-            let limit = limits::WEATHER_YEARS;
-            return Some(format!("`years` spans more than the limit of {limit} years of weather; shorten it"));
-        }
-        if !self.controls.covariates.is_empty() && self.crops.iter().any(Crop::takes_own_yields) {
-            return Some(
-                "this source's own yields have no covariates; remove `covariates`, or use a ready panel".into(),
-            );
-        }
-        self.weather_orders().find_map(|weather| weather.objection())
     }
 
     /// The study itself, then each of its variants.
@@ -190,62 +193,5 @@ impl StudyConfig {
     /// The names of the columns in the files of the crop at `index`.
     pub fn columns_of(&self, index: usize) -> ColumnNames {
         self.columns.overridden_by(&self.crops[index].settings.columns)
-    }
-
-    /// How much it needs of each month.
-    pub fn monthly(&self) -> Monthly {
-        match self.timing {
-            Some(_) => Monthly::Everything,
-            None if !self.scenarios.is_empty() => Monthly::Everything,
-            None if self.controls.has_monthly_precipitation() => Monthly::Precipitation,
-            None => Monthly::Nothing,
-        }
-    }
-
-    /// Whether it needs each place's centroid.
-    pub fn needs_centroids(&self) -> bool {
-        self.places.east_of.is_some()
-            || self.inference.conley_km.is_some()
-            || (self.moisture.is_some() && !matches!(self.weather, Some(Source::Synthetic(_))))
-            || self.weather.as_ref().is_some_and(|source| source.reach_km().is_some())
-            || (self.places.shapes.is_none() && self.scenarios.iter().any(Scenario::is_grid))
-    }
-
-    /// What the crop at `index` asks of the study's weather; `None` for a ready panel.
-    pub fn weather_order(&self, index: usize) -> Option<CropWeather> {
-        let crop = &self.crops[index];
-        // With files of yields, `item` picks among their series, and not among the source's crops.
-        let name = match &crop.source {
-            CropSource::Joined { item: Some(item), .. } if crop.takes_own_yields() => item,
-            _ => &crop.name,
-        };
-        let season_of = |crop: &Crop| {
-            let CropSeason { dates, phases } = crop.season()?.clone();
-            Some(SeasonOrder { dates, phases, bucket: self.moisture })
-        };
-        let order = WeatherOrder {
-            years: self.years,
-            season: season_of(crop)?,
-            study_seasons: self.crops.iter().filter_map(season_of).collect(),
-            crop_number: self.crops[..index].iter().filter_map(Crop::season).count(),
-            crop: name.clone(),
-            takes_own_yields: crop.takes_own_yields(),
-            shapes: self.places.shapes.clone(),
-        };
-        Some(CropWeather { source: self.weather.clone()?, order })
-    }
-
-    pub fn weather_orders(&self) -> impl Iterator<Item = CropWeather> {
-        (0..self.crops.len()).filter_map(|index| self.weather_order(index))
-    }
-
-    /// The curves behind the yields of the crop at `index`, if the study makes them up.
-    pub fn truth(&self, index: usize) -> Option<Truth> {
-        self.weather_order(index)?.truth()
-    }
-
-    /// The same where that is one curve for the whole season.
-    pub fn true_curve(&self, index: usize) -> Option<Vec<f64>> {
-        self.truth(index)?.of_season()
     }
 }

@@ -1,10 +1,15 @@
-//! The sections that narrow the sample, or ask more of it: sample, timing, long differences and scenarios.
+//! The sections that narrow the sample, or ask more of it: sample, timing, long differences, scenarios and the forecast.
+
+mod forecast;
+mod scenarios;
 
 use cropcurve_base::limits;
 use cropcurve_exposure::season::Years;
-use cropcurve_sources::scenario::Scenario;
 use serde::{Deserialize, Serialize};
 
+pub use self::forecast::ForecastConfig;
+pub use self::scenarios::ClimateChange;
+pub(super) use self::scenarios::read_scenarios;
 use super::document::Section;
 use super::values::OneOrMany;
 
@@ -81,24 +86,4 @@ impl LongDifferencesConfig {
         }
         Some(Self { first, last })
     }
-}
-
-pub(super) fn read_scenarios(section: &mut Section) -> Vec<Scenario> {
-    let sections = section.sections();
-    if sections.len() > limits::SCENARIOS {
-        let limit = limits::SCENARIOS;
-        section.report_problem(format_args!("there are more scenarios than the limit of {limit}; remove some"));
-    }
-    let read = |(name, mut section): (String, Section)| {
-        if name.trim().is_empty() || name.contains(char::is_control) {
-            section.report_problem("a scenario's name must be printable text; rename it");
-        }
-        Scenario {
-            name,
-            file: section.required_path("file", "warming.csv"),
-            variable: section.text("variable"),
-            scale: section.number("scale", -100.0..=100.0).unwrap_or(1.0),
-        }
-    };
-    sections.into_iter().map(read).collect()
 }

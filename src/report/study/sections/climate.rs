@@ -1,0 +1,62 @@
+//! The section on changes of climate between two windows of years.
+
+use cropcurve_page::exhibit::{Entry, Exhibit, entries, or_undefined};
+use cropcurve_page::page::Section;
+use cropcurve_page::words::signed;
+
+use crate::report::study::context::{Context, sentences, with_interval};
+use crate::report::study::crop::Crop;
+use crate::results::study::effects::ClimateRow;
+
+fn describe(context: &Context, row: &ClimateRow) -> String {
+    let rain = row.rain_percent.map_or_else(String::new, |percent| format!(" and its rain by {}%", signed(percent, 1)));
+    format!(
+        "Under “{}”, from {} to {} the season's temperature changes by {} °C{rain}. That changes production by {}.{}",
+        row.scenario,
+        row.from,
+        row.to,
+        signed(row.degrees, 1),
+        context.percent(&row.percent),
+        if row.is_extrapolated { " It is partly extrapolated, to days that are rare in the sample." } else { "" }
+    )
+}
+
+fn paragraph(context: &Context, crop: &Crop) -> String {
+    let caution = (!crop.joint_predicts())
+        .then(|| "These are no verdicts: the joint model is not shown to predict unseen years.".to_owned());
+    sentences(crop.climates.iter().map(|row| describe(context, row)).chain(caution))
+}
+
+fn exhibit_row(row: &ClimateRow) -> Vec<Entry> {
+    let rain = or_undefined(row.rain_percent.map(|percent| signed(percent, 1)));
+    entries![&row.crop, &row.scenario, row.from, row.to, signed(row.degrees, 1), rain, with_interval(&row.percent)]
+}
+
+pub fn section(context: &Context) -> Option<Section> {
+    let changes = &context.config.climate_changes;
+    if changes.is_empty() {
+        return None;
+    }
+    let mut opening = format!(
+        "Each {}'s seasons are moved by the change in its usual weather between two windows of years, and the joint \
+         model gives the change in production. Temperature and rain both change; carbon dioxide, crop areas and farming \
+         do not. The interval is the sampling error of the curves. It leaves out the chance in the two windows' weather, \
+         and the change is not attributed to any cause.",
+        context.nouns.unit
+    );
+    if changes.iter().any(|change| change.weather.is_some()) {
+        opening += " A climate model's files should be bias-corrected: the curves bend, so a model that runs too hot or \
+                    too dry gives a wrong change. One model's result also says nothing of how far models differ.";
+    }
+    let caption = format!("The change in total production between two windows, with {} intervals.", context.level);
+    let header = ["Crop", "Scenario", "From", "To", "Temperature, °C", "Rain, %", "Production, %"];
+    let rows = context.crops.iter().flat_map(|crop| crop.climates.iter().map(exhibit_row));
+    Some(Section {
+        heading: "A change of climate",
+        beyond: true,
+        paragraphs: context.paragraphs(opening, |crop| paragraph(context, crop)),
+        exhibits: vec![Exhibit::new("climate", caption, 4, header).with(rows)],
+        tables: vec!["scenarios"],
+        ..Section::default()
+    })
+}
