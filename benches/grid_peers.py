@@ -126,7 +126,7 @@ def main(peer: str, shapes: str, paths: list[str]) -> None:
     space = {"latitude": latitudes, "longitude": longitudes}
     if peer == "sine_dd":
         found = by_sine_dd(paths, space, counties)
-        # The program's whole degrees give the few degree days of the hot band only to some percent, so that is not compared.
+        # Sums over whole degrees give the thin hot band only to some percent, so that is not compared.
         totals = {name: found[name].to_dict() for name in ["prec", "dday10to29"]}
         print(json.dumps({"seconds": time.perf_counter() - start, "seasons": totals}))
         return

@@ -96,6 +96,22 @@ fn stations_and_a_folder_of_months_that_ends_early_give_the_table_s_forecast() {
 }
 
 #[test]
+fn a_forecast_may_come_before_most_places_of_a_calendar_are_sown() {
+    let scratch = thirty_years();
+    scratch.write("data/stations.txt", world::station_list());
+    scratch.write("data/ghcn.tar.gz", World(1991..=2020).station_archive());
+    scratch.write("data/dates.csv", "state,sown,ripe\nKS,03-10,07-20\nIL,05-01,08-20\nIA,05-10,08-30\n");
+    let config = "years = [1991, 2019]\nplaces.file = 'counties.txt'\ninference.draws = 50\nforecast.through = 2020-04-15\n\
+                  weather = { source = 'ghcn', stations = 'stations.txt', daily = 'ghcn.tar.gz' }\n\
+                  crops.corn = { yields = 'yields.csv', calendar = { file = 'dates.csv', start = 'sown', end = 'ripe' } }";
+    scratch.study("study", config).ok();
+    let percents = numbers(&scratch.table("study", "forecast"), "level=group", "percent");
+    let [illinois, iowa, kansas] = percents[..] else { panic!("{percents:?}") };
+    assert_close(&[illinois, iowa], &[0.0; 2], 1e-6);
+    assert!(kansas.abs() > 1e-3);
+}
+
+#[test]
 fn where_every_year_ends_alike_the_forecast_in_season_is_that_of_the_whole_season() {
     let scratch = thirty_years();
     edit_rows(&scratch, "data/daily.csv", |cells| {

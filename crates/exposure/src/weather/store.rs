@@ -82,13 +82,14 @@ impl Default for Outlooks {
 }
 
 impl Outlooks {
-    /// The last day on which most of the places whose seasons on a `track` are still running have weather. With it come
+    /// The last day on which most of the places whose seasons on a `track` are then running have weather. With it come
     /// the first day that any place needs, and the last.
     pub fn reach(&self, track: usize) -> Option<Reach> {
         let reaches = || self.reaches.iter().filter(|(own, _)| *own == track).map(|(_, reach)| reach);
         let most_have = |&day: &i64| {
-            let running = || reaches().filter(|reach| reach.needed[1] >= day);
-            2 * running().filter(|reach| reach.last >= day).count() > running().count()
+            let running = reaches().filter(|reach| (reach.needed[0]..=reach.needed[1]).contains(&day));
+            let (having, lacking): (Vec<&Reach>, Vec<&Reach>) = running.partition(|reach| reach.last >= day);
+            lacking.is_empty() || having.len() > lacking.len()
         };
         let last_days: BTreeSet<i64> = reaches().map(|reach| reach.last).collect();
         Some(Reach {

@@ -37,10 +37,13 @@ pub fn section(context: &Context) -> Option<Section> {
     if changes.is_empty() {
         return None;
     }
+    let has_rain = context.config.controls.precipitation > 0 || context.config.moisture.is_some();
+    let acting =
+        if has_rain { "Temperature and rain both act" } else { "Only temperature acts, since the model has no rain" };
     let mut opening = format!(
         "Each {}'s seasons are moved by the change in its usual weather between two windows of years, and the joint \
-         model gives the change in production. Temperature and rain both change; carbon dioxide, crop areas and farming \
-         do not. The interval is the sampling error of the curves. It leaves out the chance in the two windows' weather, \
+         model gives the change in production. {acting}; carbon dioxide, crop areas and farming stay \
+         as they were. The interval is the sampling error of the curves. It leaves out the chance in the two windows' weather, \
          and the change is not attributed to any cause.",
         context.nouns.unit
     );

@@ -17,11 +17,15 @@ fn backtest(context: &Context, crop: &Crop) -> Option<Plot> {
     let line =
         |value: fn(&BacktestRow) -> f64| crop.backtest.iter().map(|row| (f64::from(row.year), value(row))).collect();
     let point = ((f64::from(forecast.year), forecast.crop_yield.value), forecast.crop_yield.interval);
+    let label = match forecast.crop_yield.interval {
+        Some(_) => format!("Forecast, with its {} interval", context.level),
+        None => "Forecast".to_owned(),
+    };
     let marks = vec![
         Shape::Solid(Ink::BLACK, line(|row| row.actual)).labelled("Actual"),
         Shape::Solid(Ink::BLUE, line(|row| row.predicted)).labelled("Predicted"),
         Shape::Line(Ink::GREEN, line(|row| row.normal)).labelled("Normal"),
-        Shape::Points(Ink::RED, vec![point]).labelled(format!("Forecast, with its {} interval", context.level)),
+        Shape::Points(Ink::RED, vec![point]).labelled(label),
     ];
     let years = Axis::between("Year", f64::from(crop.backtest.first()?.year - 1), f64::from(forecast.year + 1));
     let yields = crop.backtest.iter().flat_map(|row| [row.actual, row.predicted, row.normal]);
