@@ -99,9 +99,14 @@ impl Crop {
         })
     }
 
-    /// Whether the study's own joint model clearly predicts years that it has not seen.
+    /// The study's own joint model, and not a variant's.
+    pub fn joint_fit(&self) -> Option<&JointFitRow> {
+        self.joint_fits.iter().find(|fit| fit.variant.is_none())
+    }
+
+    /// Whether that clearly predicts years that it has not seen.
     pub fn joint_predicts(&self) -> bool {
-        self.joint_fits.iter().any(|fit| fit.variant.is_none() && fit.predicts)
+        self.joint_fit().is_some_and(|fit| fit.predicts)
     }
 
     /// All years first, and then the config's periods.

@@ -203,15 +203,19 @@ pub fn estimate<'a>(model: &'a Model<'a>, config: ForecastConfig) -> Result<Fore
     for place in &yields.forecast {
         *fates.entry(if is_by_area && place.area.is_none() { Fate::NoArea } else { Fate::Used }).or_default() += 1;
     }
+    if yields.forecast.is_empty() {
+        return Err(covers_no_place(config.year, &fates));
+    }
     let level = sample.level();
-    let whole = yields.totals(|_| 0, level).remove(&0).ok_or_else(|| covers_no_place(config.year, &fates))?;
+    let backtest = yields.backtests(|_| 0).remove(&0).unwrap_or_default();
+    let whole = Total::new(&yields.forecast.iter().collect::<Vec<_>>(), &backtest, level);
     Ok(Forecast {
         year: config.year,
         known,
         whole,
         groups: yields.totals(|unit| metadata.places.group(unit), level),
         units: yields.totals(|unit| unit, level),
-        backtest: yields.backtests(|_| 0).remove(&0).unwrap_or_default(),
+        backtest,
         fates,
     })
 }

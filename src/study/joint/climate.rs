@@ -77,11 +77,14 @@ fn mean(places: &[Place], value: impl Fn(&Place) -> f64) -> f64 {
 /// A warning if a climate model's early window is far from what the `places` really had.
 fn bias(model: &Model, change: &ClimateChange, places: &[Place]) -> Option<String> {
     // A place with no row in the window is held against all its years.
-    let observed = |place: &Place, index: usize| {
+    let observed_at = |place: &Place| {
         let has_window = place.rows.iter().any(|row| change.from.contains(row.year));
         let rows: Vec<_> = place.rows.iter().filter(|row| !has_window || change.from.contains(row.year)).collect();
-        rows.iter().map(|row| describe(model, row.weather)[index]).sum::<f64>() / rows.len() as f64
+        let sum = rows.iter().fold(Array1::zeros(place.early.len()), |sum, row| sum + describe(model, row.weather));
+        (place.rows[0].unit, sum / rows.len() as f64)
     };
+    let by_unit: BTreeMap<u32, Array1<f64>> = places.iter().map(observed_at).collect();
+    let observed = |place: &Place, index: usize| by_unit[&place.rows[0].unit][index];
     let gap = |index| mean(places, |place| (place.early[index] - observed(place, index)).abs());
     let degrees = gap(TEMPERATURE);
     let rain = gap(RAIN) / mean(places, |place| observed(place, RAIN));

@@ -1,7 +1,7 @@
 //! What a forecast sees and does not see, and what it refuses.
 
-use super::DAILY;
 use super::winter::{self, GRID, winter_crop};
+use super::{DAILY, with_files_of};
 use crate::fixtures::known::{Known, PANEL, YEARS};
 use crate::fixtures::world::{self, World};
 use crate::support::{Scratch, assert_close, assert_has, numbers};
@@ -11,12 +11,7 @@ const STUDY: &str = "years = [1991, 2019]\nplaces.file = 'counties.txt'\ninferen
 const IN_SEASON: &str = "forecast.through = 2020-07-10";
 
 fn thirty_years() -> Scratch {
-    let scratch = Scratch::new();
-    let world = World(1991..=2020);
-    scratch.write("data/yields.csv", world.plain_yields());
-    scratch.write("data/daily.csv", world.daily_table());
-    scratch.write("data/counties.txt", world::gazetteer());
-    scratch
+    with_files_of(&World(1991..=2020))
 }
 
 /// Every number of the forecast, for the whole, the groups and the places.

@@ -14,8 +14,11 @@ const DAILY: &str = "weather = { source = 'daily', daily = 'daily.csv' }\n";
 
 /// The made-up world, which has March to August of 2001 to 2020.
 fn with_world() -> Scratch {
+    with_files_of(&World(2001..=2020))
+}
+
+fn with_files_of(world: &World) -> Scratch {
     let scratch = Scratch::new();
-    let world = World(2001..=2020);
     scratch.write("data/yields.csv", world.plain_yields());
     scratch.write("data/daily.csv", world.daily_table());
     scratch.write("data/counties.txt", world::gazetteer());

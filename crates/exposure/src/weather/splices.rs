@@ -31,6 +31,7 @@ pub(super) struct Splices {
     outlook: Outlook,
     season: Season,
     bucket: Option<Bucket>,
+    spin_up: usize,
     calendar: Calendar,
     known: Part,
     /// One for each analogue; none if the season is complete.
@@ -46,13 +47,10 @@ impl Splices {
         let outlook = own.outlook?;
         let weather = SeasonWeather { phases: vec![PhaseDays::ZERO; season.phase_count()], ..Totals::ZERO.into() };
         let known = Part { weather, days: 0, water: Vec::new() };
-        let [_, rest] = outlook.known_and_rest(season, own.spin_up_days(), calendar);
+        let spin_up = own.spin_up_days();
+        let [_, rest] = outlook.known_and_rest(season, spin_up, calendar);
         let rests = vec![known.clone(); if rest.is_empty() { 0 } else { outlook.analogues.count() }];
-        Some(Self { track, outlook, season, bucket: own.bucket, calendar, known, rests, last_days: [None; 2] })
-    }
-
-    fn spin_up(&self) -> usize {
-        self.bucket.map_or(0, |bucket| bucket.spin_up_days.into())
+        Some(Self { track, outlook, season, bucket: own.bucket, spin_up, calendar, known, rests, last_days: [None; 2] })
     }
 
     /// Adds the `weather` of a `month`. The place has this `radiation` on each day of the year, if that is known.
@@ -69,12 +67,11 @@ impl Splices {
             *last = (*last).max((0..length).rfind(|&day| has(day, with_rain)).map(|day| first + day as i64));
         }
 
-        let spin_up = self.spin_up();
         for year in schedule.harvests_after(month, self.season, &schedule.tracks[self.track]) {
             let analogue = usize::try_from(year - self.outlook.analogues.first).ok();
             let rest = analogue.and_then(|index| self.rests.get_mut(index));
             let Some(part) = (if year == self.outlook.year { Some(&mut self.known) } else { rest }) else { continue };
-            for piece in self.outlook.pieces(self.season, spin_up, year, month, self.calendar) {
+            for piece in self.outlook.pieces(self.season, self.spin_up, year, month, self.calendar) {
                 if !piece.days.clone().all(|day| has(day, self.bucket.is_some())) {
                     continue;
                 }
@@ -98,7 +95,7 @@ impl Splices {
 
     /// `None` if the place has had no weather at all. A day counts only with its rain, if that is `needed`.
     pub fn reach(&self, needed: bool) -> Option<Reach> {
-        let [known, rest] = self.outlook.known_and_rest(self.season, self.spin_up(), self.calendar);
+        let [known, rest] = self.outlook.known_and_rest(self.season, self.spin_up, self.calendar);
         Some(Reach { needed: [known.start, rest.end - 1], last: self.last_days[usize::from(needed)]? })
     }
 
@@ -113,7 +110,7 @@ impl Splices {
             share = bucket.after_day(share, rain.into(), demand.into());
             share
         });
-        shares.by_ref().take(self.spin_up()).for_each(drop);
+        shares.by_ref().take(self.spin_up).for_each(drop);
         for (phase, days) in weather.phases.iter_mut().zip(self.season.phase_days(self.outlook.year, self.calendar)) {
             let mut counts = [0.0; moisture::BINS];
             shares.by_ref().take(days.count()).for_each(|share| moisture::count_day(share, &mut counts));
@@ -125,8 +122,7 @@ impl Splices {
     /// Each season that has no gap, after the year that completes it: an analogue, or the outlook's own if it is over.
     /// A gap in the rain counts if that is `needed`.
     pub fn into_seasons(self, needed: bool) -> Vec<(i32, SeasonWeather)> {
-        let [known, rest] =
-            self.outlook.known_and_rest(self.season, self.spin_up(), self.calendar).map(Iterator::count);
+        let [known, rest] = self.outlook.known_and_rest(self.season, self.spin_up, self.calendar).map(Iterator::count);
         let is_whole = |part: &Part, days: usize| {
             part.days == days
                 && (self.bucket.is_none() || part.water.len() == days)

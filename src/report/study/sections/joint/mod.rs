@@ -17,10 +17,6 @@ use crate::study::fit::spread::Estimate;
 use crate::study::joint::Through;
 use crate::study::joint::curves::Harm;
 
-fn own_fit(crop: &Crop) -> Option<&JointFitRow> {
-    crop.joint_fits.iter().find(|fit| fit.variant.is_none())
-}
-
 fn warming(crop: &Crop, through: Through) -> Option<&WarmingRow> {
     crop.warming.iter().find(|row| row.estimator == Model::Joint(through))
 }
@@ -106,7 +102,7 @@ fn loss(context: &Context, crop: &Crop, whole: &WarmingRow) -> String {
 }
 
 fn paragraphs(context: &Context, crop: &Crop) -> Vec<String> {
-    let Some(fit) = own_fit(crop) else { return Vec::new() };
+    let Some(fit) = crop.joint_fit() else { return Vec::new() };
     let texts = match (&fit.problem, warming(crop, Through::All)) {
         (Some(problem), _) => vec![format!("The joint model is not estimated: {problem}.")],
         (None, Some(whole)) if fit.predicts => {
@@ -182,7 +178,7 @@ pub fn section(context: &Context) -> Option<Section> {
             .collect(),
         figures: crops.iter().flat_map(|crop| figures::figures(context, crop)).collect(),
         exhibits: vec![Exhibit::new("joint", caption, 2, header).with(rows)],
-        tables: if crops.iter().any(|crop| own_fit(crop).is_some()) {
+        tables: if crops.iter().any(|crop| crop.joint_fit().is_some()) {
             vec!["joint", "warming", "validation"]
         } else {
             vec!["variants"]
