@@ -184,7 +184,7 @@ impl Estimates {
     /// If the study has no such crop or period, or the curve has the wrong length or is not finite.
     pub fn test(&self, crop: &str, period: [i32; 2], curve: ArrayView1<f64>) -> Result<Test> {
         let period = self.period(crop, period)?;
-        check_curves("tested curve", curve.insert_axis(Axis(0)), period.solution.moments.r.len())?;
+        check_curves("tested curve", curve.insert_axis(Axis(0)), period.solution.path.moments.r.len())?;
         Ok(period.solution.test(curve, self.level))
     }
 

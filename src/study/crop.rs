@@ -89,7 +89,12 @@ impl<'a> PeriodFits<'a> {
             heat_slope_interval,
             test: solution.test(Array1::zeros(points).view(), inference.level),
             no_effect: NoEffect::test(period, &grid)?,
-            confidence_set: solution.confidence_set(basis.view(), shown_basis.view(), inference.level)?,
+            confidence_set: solution.noise.confidence_set(
+                &solution.path.moments,
+                basis.view(),
+                shown_basis.view(),
+                inference.level,
+            )?,
             solution: solution.clone(),
         })
     }
@@ -123,7 +128,7 @@ fn fpls_on_bins(all_years: &Period, bins: Range<usize>, tuning: Tuning) -> Resul
     let fpls = &tuning.config.fpls;
     let view = all_years.on_bins(bins.clone());
     let components =
-        if bins == fpls.range() { tuning.components } else { Solution::new(&view, fpls.components)?.stop.components };
+        if bins == fpls.range() { tuning.components } else { Solution::new(&view, fpls.components)?.components() };
     Fit::with_tuning(all_years, Estimator::Fpls, Tuned { grid: view.grid, method: Method::Fpls { components } })
 }
 
@@ -165,7 +170,7 @@ impl<'a> Fitted<'a> {
         check_rows(sample)?;
 
         let chosen = Solution::new(&periods[0].on_bins(config.fpls.range()), config.fpls.components)?;
-        let tuning = Tuning { config, grid: &sample.grid, components: chosen.stop.components };
+        let tuning = Tuning { config, grid: &sample.grid, components: chosen.components() };
         let bin_ranges = match scope {
             Scope::Full => each(BIN_RANGES, |bins| fpls_on_bins(&periods[0], bins, tuning))?,
             Scope::Variant => Vec::new(),

@@ -114,7 +114,7 @@ impl CropResults {
 
     /// FPLS's, as chosen on all years.
     pub fn components(&self) -> usize {
-        self.all_years().solution.stop.components
+        self.all_years().solution.components()
     }
 
     pub fn answers(&self, estimator: Estimator) -> &Answers {

@@ -138,8 +138,9 @@ impl Warnings<'_> {
             }
             self.add(warning);
         }
-        let was_repaired =
-            |period: &PeriodResults| period.solution.null.repaired || period.curves.iter().any(|curve| curve.repaired);
+        let was_repaired = |period: &PeriodResults| {
+            period.solution.noise.null.repaired || period.curves.iter().any(|curve| curve.repaired)
+        };
         if let Some(periods) = self.periods_where(was_repaired) {
             self.add(format!("two-way clustering gave negative eigenvalues in {periods}, which were set to zero"));
         }

@@ -2,7 +2,7 @@
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
+use rand_distr::{Distribution, StandardNormal};
 
 /// The generator: named, so that a seed keeps its meaning on every platform.
 pub type RandomStream = Xoshiro256PlusPlus;
@@ -19,6 +19,14 @@ pub fn stream(seed: u64, purpose: &str, indices: &[u64]) -> RandomStream {
 #[inline]
 pub fn normal(stream: &mut RandomStream) -> f64 {
     stream.sample(StandardNormal)
+}
+
+/// So many of them. The stream is copied, so that its state can stay in registers.
+pub fn normals(count: usize, stream: &mut RandomStream) -> Vec<f64> {
+    let mut own = stream.clone();
+    let draws = (0..count).map(|_| StandardNormal.sample(&mut own)).collect();
+    *stream = own;
+    draws
 }
 
 /// Deals `rows` rows at random into `groups` groups whose sizes differ by at most one.

@@ -207,12 +207,12 @@ fn exposure_rows(crop: &CropResults) -> impl Iterator<Item = ExposureRow> {
 }
 
 fn stopping_rows(crop: &CropResults) -> impl Iterator<Item = StoppingRow> {
-    let solution = &crop.all_years().solution;
-    solution.steps.iter().map(|step| StoppingRow {
+    let path = &crop.all_years().solution.path;
+    path.steps.iter().map(|step| StoppingRow {
         crop: crop.name.clone(),
         components: step.components(),
         moment_norm: step.moment_norm(),
-        threshold: solution.stop.threshold,
+        threshold: path.stop.threshold,
     })
 }
 

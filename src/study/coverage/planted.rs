@@ -32,7 +32,7 @@ pub fn all_years<'a>(sample: &'a Sample<'a>) -> Result<Period<'a>> {
 /// The number of FPLS components that the study's rule picks.
 pub fn components(period: &Period) -> Result<usize> {
     let fpls = &period.sample.config.fpls;
-    Ok(Solution::new(&period.on_bins(fpls.range()), fpls.components)?.stop.components)
+    Ok(Solution::new(&period.on_bins(fpls.range()), fpls.components)?.components())
 }
 
 pub fn fit(period: &Period, estimator: Estimator, components: usize) -> Result<Fit> {

@@ -10,6 +10,7 @@ pub mod moments;
 pub mod path;
 pub mod penalised;
 pub mod principal;
+pub mod random_folds;
 pub mod reweighted;
 pub mod smoother;
 pub mod stopping;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 
 use crate::linalg::gram;
+use crate::linalg::vector::apply;
 
 /// Moments of the model `y = <X, β> + ε`, where `<a, b> = Σ a b ds`.
 #[derive(Clone, Debug)]
@@ -73,7 +74,7 @@ impl Moments {
 
     /// The mean of `(y − <X, slope>)²`.
     pub fn mean_squared_error(&self, slope: &Array1<f64>) -> f64 {
-        let explained = 2.0 * slope.dot(&self.r) - slope.dot(&self.k.dot(slope));
+        let explained = 2.0 * slope.dot(&self.r) - slope.dot(&apply(&self.k, slope));
         (self.yy - explained * self.ds).max(0.0)
     }
 }

@@ -2,8 +2,10 @@
 
 use ndarray::{Array1, s};
 
+use super::krylov::{Objective, Recursion};
 use super::moments::Moments;
 use crate::error::Result;
+use crate::linalg::vector::apply_transposed;
 use crate::linalg::{Eigen, eigen};
 
 /// The pilot is OLS from this many rows per grid point.
@@ -45,12 +47,23 @@ impl Spectrum {
         self.regress(moments, pilot_is_ols(moments, grid_points))
     }
 
+    /// `‖r − Kb‖` for m = 0, 1, 2, … components of FPLS. On these axes K is diagonal, so a step needs no matrix.
+    pub fn moment_norms(&self, moments: &Moments) -> impl Iterator<Item = f64> {
+        let Eigen { values, vectors } = &self.0;
+        let mut recursion = Recursion::new(apply_transposed(vectors, &moments.r), Objective::Moment);
+        let later = std::iter::from_fn(move || {
+            let has_advanced = recursion.advance(values * recursion.residual());
+            has_advanced.then(|| moments.norm_squared(recursion.residual()))
+        });
+        std::iter::once(moments.norm_squared(&moments.r)).chain(later).map(f64::sqrt)
+    }
+
     /// Regresses on `all` the components, or on as many as GCV chooses.
     fn regress(&self, moments: &Moments, all: bool) -> PrincipalFit {
         let Eigen { values, vectors } = &self.0;
         let rank = self.0.rank();
         let most = if all { rank } else { rank.min(MOST_COMPONENTS).min((moments.n / 2.0) as usize) };
-        let loadings = vectors.slice(s![.., ..most]).t().dot(&moments.r);
+        let loadings = apply_transposed(vectors, &moments.r);
         let scores = (1..=most).scan(moments.yy, |error, k| {
             *error -= moments.ds * loadings[k - 1].powi(2) / values[k - 1];
             let gcv = error.max(0.0) / (1.0 - k as f64 / moments.n).powi(2);

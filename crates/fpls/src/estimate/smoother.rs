@@ -11,6 +11,7 @@ use super::basis::{self, Basis, position};
 use super::least_squares::Inverse;
 use crate::error::{Error, Result};
 use crate::linalg::tridiagonal::Tridiagonal;
+use crate::linalg::vector::{apply, apply_transposed};
 use crate::linalg::{congruence, gram, matmul, orthonormal};
 
 /// Penalties run over these powers of ten of the largest eigenvalue: from all but no fit to the
@@ -100,8 +101,10 @@ impl Smoother {
         let reduced = Tridiagonal::of(matmul(representers.view(), partialled.t()));
         let rotated = reduced.rotate(&(&y - free.dot(&free_solver.dot(&y))));
         // From the heaviest penalty down, the degrees of freedom only rise.
-        let scored = penalties(reduced.largest_eigenvalue()).into_iter().rev().map_while(|penalty| {
-            let (weights, trace) = reduced.solve(penalty, &rotated)?;
+        let mut penalties = penalties(reduced.largest_eigenvalue());
+        penalties.reverse();
+        let solutions = reduced.solutions(&penalties, &rotated);
+        let scored = penalties.iter().zip(solutions).map_while(|(penalty, (weights, trace))| {
             let degrees_of_freedom = free_inverse.rank() as f64 + n - penalty * trace;
             let error = penalty * penalty * weights.iter().map(|weight| weight * weight).sum::<f64>();
             let gcv = error / n / (1.0 - degrees_of_freedom / n).powi(2);
@@ -111,9 +114,9 @@ impl Smoother {
             Error::Degenerate(format!("{n} rows are too few for a penalised fit; use a larger sample"))
         })?;
 
-        let coefficients = partialled.t().dot(&reduced.rotate_back(weights));
-        let unpenalised = free_solver.dot(&(&y - design.dot(&self.kernel.dot(&coefficients))));
-        let slope = self.on_grid[0].dot(&coefficients) + self.on_grid[1].dot(&unpenalised);
+        let coefficients = apply_transposed(&partialled, &reduced.rotate_back(weights));
+        let unpenalised = free_solver.dot(&(&y - apply(&design, &apply(&self.kernel, &coefficients))));
+        let slope = apply(&self.on_grid[0], &coefficients) + self.on_grid[1].dot(&unpenalised);
         Ok(SmoothFit { slope, gcv, degrees_of_freedom })
     }
 }

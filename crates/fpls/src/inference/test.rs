@@ -100,6 +100,10 @@ pub fn check_curves(what: &'static str, curves: ArrayView2<f64>, points: usize) 
     if curves.ncols() != points {
         return Err(Error::Shape { what: "grid points", expected: points, found: curves.ncols() });
     }
+    // This pass is vectorised, and the search for the place is not.
+    if curves.fold(true, |are_finite, value| are_finite & value.is_finite()) {
+        return Ok(());
+    }
     match curves.indexed_iter().find(|(_, value)| !value.is_finite()) {
         Some(((row, column), _)) => Err(Error::NotFinite { what, row, column }),
         None => Ok(()),

@@ -15,6 +15,8 @@ use crate::error::{Error, Result};
 use crate::parallel;
 pub use backend::{NAME as BACKEND, matmul};
 
+/// From this order on, the parts of one matrix product are worth a task each.
+pub const WIDE: usize = 256;
 /// Eigenvalues below this share of the largest are rounding error.
 const RANK_TOLERANCE: f64 = 1e-12;
 
@@ -72,16 +74,19 @@ pub fn solve_symmetric(matrix: ArrayView2<f64>, right: ArrayView1<f64>) -> Resul
     }
 }
 
-/// `X'X` on one thread. Strips of its lower triangle are computed, and mirrored.
+/// `X'X` of one block of rows. Strips of its lower triangle are computed, and mirrored.
 fn own_products(x: ArrayView2<f64>) -> Array2<f64> {
     let order = x.ncols();
     if order < 96 {
         return matmul(x.t(), x);
     }
-    let mut products = Array2::zeros((order, order));
     let height = order.div_ceil(8).next_multiple_of(36);
-    for (from, to) in (0..order).step_by(height).map(|from| (from, order.min(from + height))) {
-        let strip = matmul(x.slice(s![.., from..to]).t(), x.slice(s![.., ..to]));
+    let bounds = (0..order).step_by(height).map(|from| (from, order.min(from + height)));
+    let strips = parallel::map_if(order >= WIDE, bounds, |(from, to)| {
+        (from, to, matmul(x.slice(s![.., from..to]).t(), x.slice(s![.., ..to])))
+    });
+    let mut products = Array2::zeros((order, order));
+    for (from, to, strip) in strips {
         products.slice_mut(s![..from, from..to]).assign(&strip.slice(s![.., ..from]).t());
         products.slice_mut(s![from..to, ..to]).assign(&strip);
     }

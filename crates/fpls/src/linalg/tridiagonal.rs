@@ -6,6 +6,10 @@ use ndarray::{Array1, Array2};
 
 use super::vector::dot;
 
+/// Each pivot waits for a division by the one before, so several systems are solved side by side.
+const LANES: usize = 8;
+type Lanes = [f64; LANES];
+
 pub struct Tridiagonal {
     diagonal: Vec<f64>,
     /// Between each row and the one before; 0 for the first.
@@ -84,28 +88,46 @@ impl Tridiagonal {
         high
     }
 
-    /// `(T + shift)⁻¹ right` and the trace of that inverse; `None` if rounding leaves the matrix indefinite.
-    pub fn solve(&self, shift: f64, right: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let mut solution = Vec::with_capacity(right.len());
-        let mut multipliers = Vec::with_capacity(right.len());
-        // The trace is the derivative of the log determinant, so each pivot carries its own derivative.
-        let mut inverse = 0.0;
-        let mut derivative = 0.0;
-        let mut carried = 0.0;
-        let mut trace = 0.0;
-        for ((own, beside), value) in self.diagonal.iter().zip(&self.beside).zip(right) {
-            let multiplier = beside * inverse;
-            inverse = Some(own + shift - multiplier * beside).filter(|pivot| *pivot > 0.0)?.recip();
-            (derivative, carried) = (1.0 + multiplier * multiplier * derivative, value - multiplier * carried);
-            trace += derivative * inverse;
-            solution.push(carried * inverse);
-            multipliers.push(multiplier);
-        }
-        for row in (1..solution.len()).rev() {
-            solution[row - 1] -= multipliers[row] * solution[row];
-        }
-        Some((solution, trace))
+    /// For each of the `shifts`, `(T + shift)⁻¹ right` and the trace of that inverse. It ends before the first shift at
+    /// which rounding leaves the matrix indefinite, and does no more work than is asked of it.
+    pub fn solutions(&self, shifts: &[f64], right: &[f64]) -> impl Iterator<Item = (Vec<f64>, f64)> {
+        let of_batch = |shifts: &[f64]| {
+            let lanes = std::array::from_fn(|lane| shifts[lane.min(shifts.len() - 1)]);
+            let (rows, traces) = solve_side_by_side(self, lanes, right);
+            (0..shifts.len()).map(move |lane| (rows.iter().map(|row| row[lane]).collect(), traces[lane]))
+        };
+        shifts.chunks(LANES).flat_map(of_batch).take_while(|(_, trace)| !trace.is_nan())
     }
+}
+
+/// The rows of the solutions, and the traces, with one shift in each lane. An indefinite matrix has the trace NaN.
+#[multiversion(targets("x86_64+avx2"))]
+fn solve_side_by_side(matrix: &Tridiagonal, shifts: Lanes, right: &[f64]) -> (Vec<Lanes>, Lanes) {
+    let mut solution = vec![[0.0; LANES]; right.len()];
+    let mut multipliers = solution.clone();
+    // The trace is the derivative of the log determinant, so each pivot carries its own derivative.
+    let [mut inverse, mut derivative, mut carried, mut trace] = [[0.0; LANES]; 4];
+    for (row, value) in right.iter().enumerate() {
+        let own = matrix.diagonal[row];
+        let beside = matrix.beside[row];
+        for lane in 0..LANES {
+            let multiplier = beside * inverse[lane];
+            let pivot = own + shifts[lane] - multiplier * beside;
+            inverse[lane] = if pivot > 0.0 { pivot } else { f64::NAN }.recip();
+            derivative[lane] = 1.0 + multiplier * multiplier * derivative[lane];
+            carried[lane] = value - multiplier * carried[lane];
+            trace[lane] += derivative[lane] * inverse[lane];
+            solution[row][lane] = carried[lane] * inverse[lane];
+            multipliers[row][lane] = multiplier;
+        }
+    }
+    for row in (1..solution.len()).rev() {
+        let below = solution[row];
+        for lane in 0..LANES {
+            solution[row - 1][lane] -= multipliers[row][lane] * below[lane];
+        }
+    }
+    (solution, trace)
 }
 
 #[cfg(test)]
@@ -121,11 +143,12 @@ mod tests {
             let right = gaussian(1, order, 2).row(0).to_owned();
             let reduced = Tridiagonal::of(matrix.clone());
             let values = eigenvalues(matrix.view()).unwrap();
-            let (solution, trace) = reduced.solve(0.3, &reduced.rotate(&right)).unwrap();
+            let (solution, trace) = reduced.solutions(&[0.3], &reduced.rotate(&right)).next().unwrap();
             let solution = reduced.rotate_back(solution);
             assert_close(&(matrix.dot(&solution) + solution * 0.3), &right, 1e-10);
             let expected: f64 = values.iter().map(|value| 1.0 / (value + 0.3)).sum();
             assert_close(&[trace, reduced.largest_eigenvalue()], &[expected, values[0]], 1e-10);
+            assert_eq!(reduced.solutions(&[1.0, 2.0, -1e9, 3.0], &reduced.rotate(&right)).count(), 2);
         }
     }
 }

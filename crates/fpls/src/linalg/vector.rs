@@ -18,8 +18,10 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
         }
     }
     let quarter = |lane: usize| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]);
+    // If the compiler sees these four added in pairs, it gives the whole loop vectors of two numbers, and not of four.
+    let [first, second, third, fourth] = std::hint::black_box([quarter(0), quarter(1), quarter(2), quarter(3)]);
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3)) + rest
+    (first + third) + (second + fourth) + rest
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -37,6 +39,25 @@ pub fn apply(matrix: &Array2<f64>, vector: &Array1<f64>) -> Array1<f64> {
     let mut results = vec![0.0; matrix.nrows()];
     products(rows, vector, &mut results);
     results.into()
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_rows(rows: &[f64], weights: &[f64], sums: &mut [f64]) {
+    for (row, weight) in rows.chunks_exact(sums.len()).zip(weights) {
+        for (sum, value) in sums.iter_mut().zip(row) {
+            *sum += weight * value;
+        }
+    }
+}
+
+/// `A'v`. ndarray would walk down each column, one number at a time.
+pub fn apply_transposed(matrix: &Array2<f64>, vector: &Array1<f64>) -> Array1<f64> {
+    let (Some(rows @ [_, ..]), Some(weights)) = (matrix.as_slice(), vector.as_slice()) else {
+        return matrix.t().dot(vector);
+    };
+    let mut sums = vec![0.0; matrix.ncols()];
+    add_rows(rows, weights, &mut sums);
+    sums.into()
 }
 
 /// Subtracts from `target` the multiple of `other` that is `target[probe] · dual`.

@@ -14,6 +14,7 @@ use crate::estimate::krylov::Objective;
 use crate::estimate::moments::Moments;
 use crate::estimate::path::Step;
 use crate::estimate::principal::PrincipalFit;
+use crate::estimate::random_folds::RandomFolds;
 use crate::estimate::reweighted::{Refits, Rows};
 use crate::inference::bands::{Bands, Confidence};
 use crate::inference::clusters::Clusters;
@@ -22,7 +23,18 @@ use crate::inference::resample::{check_draws, counts, in_batches};
 use crate::inference::test::{ScoreVariance, Test, check_curves, check_level};
 use crate::linalg::matmul;
 use crate::random::stream;
-use crate::solution::{Observations, Solution};
+use crate::solution::{Noise, Observations, StoppedPath};
+
+/// The value in `cell`, made if there is none.
+///
+/// It is made outside the cell's lock. A thread that waits for parallel work takes up other tasks, and one of those may
+/// ask for the same value.
+fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
+}
 
 /// The data as they were fitted, kept for the bootstrap.
 #[derive(Clone, Debug)]
@@ -69,12 +81,23 @@ impl Sample {
         self.quadrature.iter().fold(even, |slope, quadrature| slope * quadrature.sqrt_weights.pow2())
     }
 
+    fn folds(&self) -> RandomFolds<'_> {
+        RandomFolds::new(self.rows(), &mut stream(self.seed, "folds", &[]))
+    }
+
+    fn root_mean_squared_errors(&self, folds: &RandomFolds) -> Vec<f64> {
+        folds.errors(Objective::Moment).into_iter().map(|sum| (sum / self.y.len() as f64).sqrt()).collect()
+    }
+
     pub fn held_out(&self) -> &[f64] {
-        self.held_out.get_or_init(|| {
-            let sums =
-                cross_validation::errors_on_rows(self.rows(), Objective::Moment, &mut stream(self.seed, "folds", &[]));
-            sums.into_iter().map(|sum| (sum / self.y.len() as f64).sqrt()).collect()
-        })
+        kept(&self.held_out, || self.root_mean_squared_errors(&self.folds())).as_slice()
+    }
+
+    /// The moments, by way of the folds. The held-out errors then cost little more, and are kept.
+    pub fn moments_by_fold(&self) -> Moments {
+        let folds = self.folds();
+        kept(&self.held_out, || self.root_mean_squared_errors(&folds));
+        folds.moments()
     }
 
     /// How often each row comes up in one bootstrap draw.
@@ -130,7 +153,9 @@ impl Observations for Sample {
 pub struct Model<D> {
     pub(super) sample: Sample,
     /// Its steps are on the grid, and the rest in the sample's coordinates.
-    pub(super) solution: Solution,
+    pub(super) solution: StoppedPath,
+    /// Unless the stopping rule needed it, it is measured when a test or a confidence set is first asked for.
+    pub(super) noise: OnceLock<Noise>,
     pub(super) exhausted: bool,
     pub(super) intercept: f64,
     pub(super) r_squared: f64,
@@ -138,6 +163,14 @@ pub struct Model<D> {
 }
 
 impl<D: Dialect> Model<D> {
+    fn noise(&self) -> Result<&Noise> {
+        if let Some(noise) = self.noise.get() {
+            return Ok(noise);
+        }
+        let noise = Noise::new(&self.sample, &self.solution.moments)?;
+        Ok(self.noise.get_or_init(|| noise))
+    }
+
     /// The estimate of β, one value per grid point.
     pub fn slope(&self) -> ArrayView1<'_, f64> {
         self.solution.slope().view()
@@ -203,7 +236,7 @@ impl<D: Dialect> Model<D> {
         check_level(level)?;
         check_curves("tested curve", curve.insert_axis(Axis(0)), self.slope().len())?;
         let coordinates = self.sample.coordinates(curve.insert_axis(Axis(1)));
-        Ok(self.solution.test(coordinates.column(0), level))
+        Ok(self.noise()?.null.test(&self.solution.moments, coordinates.column(0), level))
     }
 
     /// The curves on the first `terms` functions of `basis` that [`test`](Self::test) does not reject.
@@ -221,7 +254,8 @@ impl<D: Dialect> Model<D> {
             Some(Quadrature { places, .. }) => basis::at(basis, places, terms),
             None => basis::on_grid(basis, points, terms),
         };
-        Ok(self.solution.confidence_set(self.sample.coordinates(on_grid.view()).view(), on_grid.view(), level)?)
+        let coordinates = self.sample.coordinates(on_grid.view());
+        Ok(self.noise()?.confidence_set(&self.solution.moments, coordinates.view(), on_grid.view(), level)?)
     }
 
     /// Bands from `draws` refits on resampled rows or clusters, with the number of components fixed.

@@ -12,9 +12,9 @@ use crate::error::{Error, Result};
 use crate::estimate::stopping::Components;
 use crate::inference::clusters::{Clusters, Partition};
 use crate::inference::test::check_curves;
+use crate::limits;
 use crate::linalg::{matmul, orthonormal};
-use crate::solution::Solution;
-use crate::{limits, parallel};
+use crate::solution::{Noise, Observations, StoppedPath};
 
 const LEAST_ROWS: usize = 3;
 /// The recursion takes fourth powers of the data, which must stay within a double's range.
@@ -101,17 +101,22 @@ impl<D: Dialect> Params<D> {
         self.check_values(curves, response)?;
         let (sample, mean_curve, mean_response) = self.prepare(curves, response)?;
 
-        // The folds need nothing of the rest of the fit, so they go beside it.
-        let folds = || (self.components == Components::CrossValidated).then(|| sample.held_out());
-        let (_, solution) = parallel::join(folds, || Solution::new(&sample, self.components));
-        let mut solution = solution?;
+        let moments = match self.components {
+            Components::CrossValidated => sample.moments_by_fold(),
+            _ => sample.moments(),
+        };
+        let noise = match self.components {
+            Components::Paper | Components::Calibrated => OnceLock::from(Noise::new(&sample, &moments)?),
+            Components::CrossValidated | Components::Fixed(_) => OnceLock::new(),
+        };
+        let mut solution = StoppedPath::new(&sample, moments, self.components, noise.get())?;
         let r_squared = 1.0 - solution.moments.mean_squared_error(solution.slope()) / solution.moments.yy;
         for step in &mut solution.steps {
             step.slope = sample.on_grid(std::mem::take(&mut step.slope).insert_axis(Axis(0))).remove_axis(Axis(0));
         }
         let intercept = mean_response - mean_curve.dot(&sample.weighted(solution.slope().view()));
         let exhausted = matches!(self.components, Components::Fixed(count) if count > solution.stop.components);
-        Ok(Model { sample, solution, exhausted, intercept, r_squared, dialect: PhantomData })
+        Ok(Model { sample, solution, noise, exhausted, intercept, r_squared, dialect: PhantomData })
     }
 
     fn check_settings(&self, (rows, points): (usize, usize), responses: usize) -> Result<()> {

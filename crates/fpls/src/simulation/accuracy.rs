@@ -6,9 +6,11 @@ use super::design::{Analysis, DS, Model, POINTS, Sample, Scores, median};
 use crate::error::{Error, Result};
 use crate::estimate::krylov::Objective;
 use crate::estimate::path::KrylovPath;
+use crate::estimate::random_folds::RandomFolds;
 use crate::estimate::smoother::Smoother;
 use crate::estimate::{cross_validation, principal, stopping};
 use crate::inference::bands::quantile;
+use crate::linalg::vector::apply_transposed;
 use crate::random::RandomStream;
 
 /// The whiskers, hinges and median of a box plot.
@@ -79,7 +81,7 @@ pub struct Score {
 
 impl Estimate {
     pub fn score(&self, model: &Model, fresh: &Scores) -> Score {
-        let coordinates = model.frame.t().dot(&self.slope);
+        let coordinates = apply_transposed(&model.frame, &self.slope);
         let integrated = |error: Array1<f64>| error.dot(&error) * DS;
         Score {
             method: self.method,
@@ -171,10 +173,10 @@ impl Rivals {
         stream: &RandomStream,
     ) -> Result<[Estimate; 7]> {
         let ([paper, calibrated, pca], _) = by_rule(model, analysis, &mut KrylovPath::new(&analysis.moments))?;
-        // Both see the same folds.
+        let folds = RandomFolds::new(sample.rows(), &mut stream.clone());
         let [cv, apls] =
             [(Method::FplsCv, Objective::Moment), (Method::Apls, Objective::Response)].map(|(method, objective)| {
-                let components = cross_validation::on_rows(sample.rows(), objective, &mut stream.clone());
+                let components = cross_validation::least(&folds.errors(objective));
                 along(model, method, &mut KrylovPath::minimising(objective, &analysis.moments), components)
             });
 

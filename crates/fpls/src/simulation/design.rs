@@ -15,7 +15,7 @@ use crate::inference::clusters::Clusters;
 use crate::inference::test::{NullDistribution, ScoreVariance};
 use crate::linalg::vector::apply;
 use crate::linalg::{matmul, orthonormal};
-use crate::random::{RandomStream, normal};
+use crate::random::{RandomStream, normals};
 
 pub const POINTS: usize = 200;
 pub const DS: f64 = 1.0 / POINTS as f64;
@@ -79,14 +79,14 @@ impl Model {
     }
 
     pub fn scores(&self, n: usize, stream: &mut RandomStream) -> Scores<'_> {
-        let scores = Array2::from_shape_simple_fn((n, TERMS), || normal(stream));
-        let y = apply(&scores, &apply(&self.loadings, &self.coordinates)) * DS
-            + Array1::from_shape_simple_fn(n, || normal(stream));
+        let scores =
+            Array2::from_shape_vec((n, TERMS), normals(n * TERMS, stream)).expect("one score per row and term");
+        let y = apply(&scores, &apply(&self.loadings, &self.coordinates)) * DS + Array1::from(normals(n, stream));
         Scores { loadings: &self.loadings, scores, y }
     }
 
     pub fn on_grid(&self, coordinates: &Array1<f64>) -> Array1<f64> {
-        self.frame.dot(coordinates)
+        apply(&self.frame, coordinates)
     }
 }
 
@@ -106,7 +106,17 @@ pub struct Scores<'a> {
 impl Scores<'_> {
     /// The mean squared error of a slope that is given in the frame.
     pub fn prediction_error(&self, coordinates: &Array1<f64>) -> f64 {
-        let residuals = &self.y - apply(&self.scores, &apply(self.loadings, coordinates)) * DS;
+        self.error_of(apply(&self.scores, &apply(self.loadings, coordinates)).view())
+    }
+
+    /// The same for each row of `slopes`, in one pass over the sample.
+    pub fn prediction_errors(&self, slopes: &Array2<f64>) -> Vec<f64> {
+        let products = matmul(matmul(slopes.view(), self.loadings.t()).view(), self.scores.t());
+        products.rows().into_iter().map(|products| self.error_of(products)).collect()
+    }
+
+    fn error_of(&self, products: ArrayView1<f64>) -> f64 {
+        let residuals = &self.y - &products * DS;
         residuals.dot(&residuals) / self.y.len() as f64
     }
 }

@@ -11,7 +11,7 @@ use crate::estimate::path::KrylovPath;
 use crate::estimate::principal::{PrincipalFit, Spectrum};
 use crate::inference::test::statistic;
 use crate::linalg::gram;
-use crate::linalg::vector::apply;
+use crate::linalg::vector::{apply, apply_transposed};
 
 /// Up to so many rows, their products with each other give V's first two moments faster than V itself does.
 const MOST_ROWS_FOR_PRODUCTS: usize = 1000;
@@ -40,12 +40,12 @@ fn critical_bounds(sum: f64, squares: f64) -> [f64; 2] {
 fn clear_verdict(
     model: &Model,
     sample: &Sample,
+    moments: &Moments,
+    spectrum: &Spectrum,
     pilot: &PrincipalFit,
-    path: &mut KrylovPath,
     components: usize,
     squared_products: &Array2<f64>,
 ) -> Option<bool> {
-    let moments = path.moments();
     let weights =
         (&sample.y - apply(&sample.x, &pilot.slope) * DS).pow2() * (DS / (moments.n - pilot.components as f64));
     let bounds =
@@ -57,7 +57,7 @@ fn clear_verdict(
         return None;
     }
     let room = (low - at_full_rank).max(at_full_rank - high) / moments.n.sqrt();
-    (0..=components).any(|m| path.at(m).moment_norm < room).then_some(at_full_rank > high)
+    spectrum.moment_norms(moments).take(components + 1).any(|norm| norm < room).then_some(at_full_rank > high)
 }
 
 /// Whether the test rejects, for each δ. The curves, and so K and its spectrum, are the same for all.
@@ -80,7 +80,7 @@ fn verdicts(
     components: usize,
     squared_products: Option<Array2<f64>>,
 ) -> Result<Vec<bool>> {
-    let tilt = model.frame.t().dot(&grid());
+    let tilt = apply_transposed(&model.frame, &grid());
     let shift = apply(&sample.x, &tilt) * DS;
     let moment_shift = apply(&moments.k, &tilt);
     let mut tilted = Sample { x: sample.x.clone(), y: sample.y.clone() };
@@ -89,13 +89,12 @@ fn verdicts(
         tilted.y = &sample.y + &shift * delta;
         (own.r, own.yy) = (&moments.r + &moment_shift * delta, tilted.y.dot(&tilted.y) / own.n);
         let pilot = spectrum.pilot(&own, POINTS);
-        let mut path = KrylovPath::new(&own);
-        let clear = |products| clear_verdict(model, &tilted, &pilot, &mut path, components, products);
+        let clear = |products| clear_verdict(model, &tilted, &own, spectrum, &pilot, components, products);
         if let Some(verdict) = squared_products.as_ref().and_then(clear) {
             return Ok(verdict);
         }
         let mixture = tilted.variance(&pilot)?.null_distribution()?.mixture;
-        Ok(mixture.survival(statistic_at(model, &mut path, components)) < 1.0 - LEVEL)
+        Ok(mixture.survival(statistic_at(model, &mut KrylovPath::new(&own), components)) < 1.0 - LEVEL)
     };
     DELTAS.iter().map(rejects).collect()
 }

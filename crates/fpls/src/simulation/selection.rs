@@ -1,6 +1,6 @@
 //! Experiment 4: the mean estimate, and the path over m that the stopping rules act on.
 
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 
 use super::accuracy::{Accuracy, Score, by_rule};
 use super::design::{Analysis, Model, POINTS, Scores, median, pointwise};
@@ -54,7 +54,11 @@ pub fn draw(model: &Model, analysis: &Analysis, fresh: &Scores) -> Result<Draw> 
     let (estimates, thresholds) = by_rule(model, analysis, &mut path)?;
     let scores = estimates.each_ref().map(|estimate| estimate.score(model, fresh));
     let [paper, calibrated, _] = estimates;
-    let errors = (0..=MOST_COMPONENTS).map(|m| fresh.prediction_error(&path.at(m).slope)).collect();
+    let mut slopes = Array2::zeros((MOST_COMPONENTS + 1, model.coordinates.len()));
+    for (m, mut slope) in slopes.rows_mut().into_iter().enumerate() {
+        slope.assign(&path.at(m).slope);
+    }
+    let errors = fresh.prediction_errors(&slopes);
     let moment_norms = (0..=MOST_COMPONENTS).map(|m| path.at(m).moment_norm).collect();
     Ok(Draw { scores, slopes: [paper.slope, calibrated.slope], thresholds, errors, moment_norms })
 }
