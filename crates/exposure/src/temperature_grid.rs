@@ -149,7 +149,7 @@ mod tests {
     fn warming_moves_the_days_as_a_shift_of_the_thresholds_does() {
         let days = gaussian(46, 1, 2).column(0).to_owned();
         let actual = Totals::from_degrees(std::array::from_fn(|index| days[index]), 0.0);
-        let warmed = Totals { times: actual.warmed_times(3.0), ..actual };
+        let warmed = Totals { times: std::array::from_fn(|index| actual.times[index.saturating_sub(3)]), ..actual };
         let expected = Array1::from(warmed.bins().to_vec()) - Array1::from(actual.bins().to_vec());
         assert_close(&TemperatureGrid::warming(3).dot(&days), &expected, 1e-12);
     }

@@ -40,19 +40,6 @@ impl Totals {
         *self.by_degree().last_chunk().expect("the bins are among the thresholds")
     }
 
-    /// Days at or above each threshold, were every hour warmer by `degrees`. Time is taken as linear between the
-    /// thresholds, and as constant beyond the two ends.
-    #[inline]
-    pub fn warmed_times(&self, degrees: f64) -> ByThreshold {
-        let whole = degrees.floor();
-        let share = degrees - degrees.floor();
-        let at = |index: isize| self.times[index.clamp(0, TemperatureGrid::THRESHOLDS as isize - 1) as usize];
-        std::array::from_fn(|index| {
-            let source = index as isize - whole as isize;
-            at(source) + share * (at(source - 1) - at(source))
-        })
-    }
-
     /// The totals that have these `days` in each degree.
     pub fn from_degrees(mut days: ByThreshold, precipitation: f64) -> Self {
         for index in (1..days.len()).rev() {

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use cropcurve_base::parallel;
-use cropcurve_fpls::linalg::vector::exponentiate;
+use cropcurve_fpls::linalg::vector::{apply_transposed, exponentiate};
 use cropcurve_fpls::linalg::{congruence, gram, matmul};
 use ndarray::{Array1, Array2, Axis, s};
 
@@ -16,8 +16,10 @@ use crate::panel::{Row, has_areas, rows_by_place};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::{Estimate, Spread};
 
-/// Rows go into one matrix product until there are this many, and their last place is whole.
-const BLOCK_ROWS: usize = 2048;
+/// Rows go into one matrix product until there are this many, and their last place is whole. So few stay in the cache.
+const BLOCK_ROWS: usize = 256;
+/// So many blocks make one task.
+const BLOCKS_TOGETHER: usize = 16;
 /// A change is extrapolated where the mean season gains this many days in bins that are thin today.
 pub const EXTRAPOLATED_DAYS: f64 = 1.0;
 /// Log changes are held within this, so that an absurd curve gives a large number and not infinity.
@@ -93,8 +95,8 @@ struct Sums {
     weighted: Array2<f64>,
     /// Σ actual production · z z'.
     products: Array2<f64>,
-    /// For each place, its production in each case over its actual production.
-    place_ratios: Vec<Array1<f64>>,
+    /// For each place in turn, its production over its actual production, in the same order.
+    place_ratios: Vec<f64>,
 }
 
 impl Sums {
@@ -108,23 +110,17 @@ impl Sums {
         ratios.mapv_inplace(|change| change.clamp(-LARGEST_CHANGE, LARGEST_CHANGE));
         exponentiate(ratios.as_slice_mut().expect("a product is contiguous"));
 
-        let mut place_ratios = Vec::new();
-        for place in places(rows) {
-            // A place with no area at all counts each of its years as having the same.
-            let own = production(&rows[place.clone()], has_areas(&rows[place.clone()]));
-            let changed = matmul(own.t(), ratios.slice(s![place, ..]));
-            place_ratios.push(&changed.slice(s![0, 1..]) / own.sum());
-        }
+        let place_ratios = place_ratios(rows, &ratios);
 
-        let actual = production(rows, by_area);
+        let actual: Vec<f64> = rows.iter().map(|row| row.production(by_area)).collect();
         scale_rows(&mut ratios, actual.iter().copied());
         let changed = ratios;
-        let totals = descriptions.sum_axis(Axis(0));
+        let totals = column_sums(&descriptions);
         let weighted = matmul(changed.t(), descriptions.view());
         scale_rows(&mut descriptions, actual.iter().map(|production| production.sqrt()));
         Self {
             descriptions: totals,
-            production: changed.sum_axis(Axis(0)),
+            production: column_sums(&changed),
             weighted,
             products: gram(descriptions.view()),
             place_ratios,
@@ -152,9 +148,30 @@ fn scale_rows(matrix: &mut Array2<f64>, factors: impl Iterator<Item = f64>) {
     }
 }
 
-/// Each row's production, as a column.
-fn production(rows: &[Row], by_area: bool) -> Array2<f64> {
-    Array1::from_iter(rows.iter().map(|row| row.production(by_area))).insert_axis(Axis(1))
+fn column_sums(matrix: &Array2<f64>) -> Array1<f64> {
+    apply_transposed(matrix, &Array1::ones(matrix.nrows()))
+}
+
+/// For each place in turn, the mean of its rows' `ratios`, weighted by their production.
+fn place_ratios(rows: &[Row], ratios: &Array2<f64>) -> Vec<f64> {
+    let width = ratios.ncols();
+    let mut of_rows = ratios.as_slice().expect("a product is contiguous").chunks_exact(width);
+    let mut means = Vec::new();
+    for place in rows_by_place(rows) {
+        // A place with no area at all counts each of its years as having the same.
+        let by_area = has_areas(place);
+        let total: f64 = place.iter().map(|row| row.production(by_area)).sum();
+        let first = means.len();
+        means.resize(first + width, 0.0);
+        for (row, ratios) in place.iter().zip(&mut of_rows) {
+            let production = row.production(by_area);
+            for (sum, ratio) in means[first..].iter_mut().zip(ratios) {
+                *sum += production * ratio;
+            }
+        }
+        means[first..].iter_mut().for_each(|sum| *sum /= total);
+    }
+    means
 }
 
 /// The rows of each place.
@@ -191,17 +208,30 @@ fn drawn_changes(
 
 /// The effect in each of the `cases`. The `rows` are in order of place, and there is at least one.
 pub fn effects(rows: &[Row], weather: &OtherWeather, cases: &[Case]) -> Vec<Effect> {
-    let mut log_effects = Array2::zeros((1 + cases.len(), weather.width));
+    effects_of_each(rows, &[weather], cases).swap_remove(0)
+}
+
+/// The same for each of several `weathers` of one width. A block of rows meets them all while it is in the cache.
+pub fn effects_of_each(rows: &[Row], weathers: &[&OtherWeather], cases: &[Case]) -> Vec<Vec<Effect>> {
+    let mut log_effects = Array2::zeros((1 + cases.len(), weathers[0].width));
     for (index, case) in cases.iter().enumerate() {
         log_effects.row_mut(1 + index).assign(&case.coefficients.dot(&case.to_design));
     }
     let by_area = has_areas(rows);
-    let sums = parallel::map(blocks(rows), |block| Sums::new(&rows[block], weather, &log_effects, by_area));
-    let total = sums.into_iter().reduce(Sums::plus).expect("there is a row");
+    let of_block = |block: &Range<usize>| -> Vec<Sums> {
+        weathers.iter().map(|weather| Sums::new(&rows[block.clone()], weather, &log_effects, by_area)).collect()
+    };
+    let add = |totals: Vec<Sums>, sums| totals.into_iter().zip(sums).map(|(total, sum)| total.plus(sum)).collect();
+    let by_task = parallel::map(blocks(rows).chunks(BLOCKS_TOGETHER), |blocks| blocks.iter().map(of_block).reduce(add));
+    let totals = by_task.into_iter().flatten().reduce(add).expect("there is a row");
+    parallel::map(totals, |total| effects_of_sums(&total, rows.len(), cases))
+}
 
+/// The effect in each of the `cases`, from the `total` over so many `rows`.
+fn effects_of_sums(total: &Sums, rows: usize, cases: &[Case]) -> Vec<Effect> {
     let means = &total.weighted / &total.production.view().insert_axis(Axis(1));
     let covariance = &total.products / total.production[0] - gram(means.slice(s![..1, ..]));
-    let mean_description = &total.descriptions / rows.len() as f64;
+    let mean_description = &total.descriptions / rows as f64;
     parallel::map(cases.iter().enumerate(), |(index, case)| {
         let log_change = (total.production[1 + index] / total.production[0]).ln();
         let gradient = case.to_design.dot(&means.row(1 + index));
@@ -218,7 +248,11 @@ pub fn effects(rows: &[Row], weather: &OtherWeather, cases: &[Case]) -> Vec<Effe
             log_change,
             gradient,
             spread,
-            percent_by_place: total.place_ratios.iter().map(|ratios| percent(ratios[index].ln())).collect(),
+            percent_by_place: total
+                .place_ratios
+                .chunks(1 + cases.len())
+                .map(|ratios| percent(ratios[1 + index].ln()))
+                .collect(),
             days_into_thin_bins: case.to_thin_bins.dot(&mean_description).iter().map(|gain| gain.max(0.0)).sum(),
         }
     })

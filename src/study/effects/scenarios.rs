@@ -4,15 +4,19 @@ use std::collections::BTreeSet;
 
 use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result, parallel};
+use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::season::month_name;
-use cropcurve_exposure::{TemperatureGrid, Totals};
+use cropcurve_exposure::weather::warming::changed_days;
 use cropcurve_sources::scenario::{Model, Scenario};
 use ndarray::Array2;
 
 use super::other_weather::{self, Case, Effect, OtherWeather};
-use crate::panel::{PanelMetadata, Row, has_areas};
+use crate::panel::{PanelMetadata, Row, has_areas, rows_by_place};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::Estimate;
+
+/// So many models share one pass over the rows. More would save little time, and take more memory.
+const MODELS_TOGETHER: usize = 20;
 
 pub struct ModelResults {
     pub name: String,
@@ -62,6 +66,11 @@ impl PlaceWarming {
         Self { means: (0..).zip(&by_month).map(of_season).collect(), by_month }
     }
 
+    /// Whether the two give a warming to the same places.
+    fn has_places_of(&self, other: &Self) -> bool {
+        self.by_month.iter().map(Vec::is_empty).eq(other.by_month.iter().map(Vec::is_empty))
+    }
+
     fn of(&self, row: &Row) -> &[f64] {
         &self.by_month[row.unit as usize]
     }
@@ -71,54 +80,37 @@ fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// The change in a row's days in each bin, when each month of its season is warmer by its own `degrees`.
-/// A season that is not kept by month is warmer by their mean.
-fn changed_days(row: &Row, degrees: &[f64], days: &mut [f64]) {
-    let mut change = Totals::ZERO;
-    let mut add = |actual: &Totals, degrees: f64| {
-        let warmed = actual.warmed_times(degrees);
-        for (index, change) in change.times.iter_mut().enumerate() {
-            *change += warmed[index] - actual.times[index];
-        }
-    };
-    let months = &row.weather.monthly_degrees;
-    if months.is_empty() || degrees.iter().all(|month| *month == degrees[0]) {
-        add(&row.weather.totals, mean(degrees));
-    } else {
-        for (month, &degrees) in months.iter().zip(degrees) {
-            add(&Totals::from_degrees(month.map(f64::from), 0.0), degrees);
-        }
-    }
-    days.copy_from_slice(&change.bins());
-}
+/// Each model's results on `rows`, to all of which the models give a warming. `by_area` is that of the whole sample.
+fn under_models(
+    models: &[(&Model, PlaceWarming)],
+    rows: &[Row],
+    by_area: bool,
+    fits: &[Fit],
+    level: f64,
+) -> Vec<ModelResults> {
+    let width = TemperatureGrid::BINS;
+    let describers: Vec<_> = models
+        .iter()
+        .map(|(_, warming)| {
+            |row: &Row, days: &mut [f64]| {
+                changed_days(row.weather, warming.of(row), days.try_into().expect("a row has a number for each bin"))
+            }
+        })
+        .collect();
+    let weathers: Vec<_> = describers.iter().map(|describe| OtherWeather { width, describe }).collect();
+    let cases: Vec<_> = fits.iter().map(|fit| Case::of_curve(fit, &Array2::eye(width))).collect();
+    let effects = other_weather::effects_of_each(rows, &weathers.iter().collect::<Vec<_>>(), &cases);
 
-/// One model's results, and the places that it gives no warming.
-struct Outcome {
-    /// `None` if it warms none of the production.
-    results: Option<ModelResults>,
-    lacking: BTreeSet<u32>,
-}
-
-fn under_model(model: &Model, rows: &[Row], metadata: &PanelMetadata, fits: &[Fit], level: f64) -> Outcome {
-    let warming = PlaceWarming::new(model, metadata);
-    let (warmed, unwarmed): (Vec<Row>, Vec<Row>) = rows.iter().partition(|row| !warming.of(row).is_empty());
-    let by_area = has_areas(rows);
-    let production: f64 = warmed.iter().map(|row| row.production(by_area)).sum();
-    if production <= 0.0 {
-        return Outcome { results: None, lacking: BTreeSet::new() };
-    }
-    let bins = TemperatureGrid::BINS;
-    let weather = OtherWeather { width: bins, describe: &|row, days| changed_days(row, warming.of(row), days) };
-    let cases: Vec<_> = fits.iter().map(|fit| Case::of_curve(fit, &Array2::eye(bins))).collect();
-    let effects = other_weather::effects(&warmed, &weather, &cases);
-    let results = ModelResults {
+    let production_of = |place: &[Row]| place.iter().map(|row| row.production(by_area)).sum::<f64>();
+    let places: Vec<_> = rows_by_place(rows).map(|place| (place[0].unit as usize, production_of(place))).collect();
+    let total = production_of(rows);
+    let results = |((model, warming), effects): (&(&Model, PlaceWarming), Vec<Effect>)| ModelResults {
         name: model.name.clone(),
-        degrees: warmed.iter().map(|row| row.production(by_area) * warming.means[row.unit as usize]).sum::<f64>()
-            / production,
+        degrees: places.iter().map(|&(unit, production)| production * warming.means[unit]).sum::<f64>() / total,
         percents: effects.iter().map(|effect| effect.percent(level)).collect(),
         extrapolated: effects.iter().any(Effect::is_extrapolated),
     };
-    Outcome { results: Some(results), lacking: unwarmed.iter().map(|row| row.unit).collect() }
+    models.iter().zip(effects).map(results).collect()
 }
 
 fn warms_no_place(config: &Scenario, metadata: &PanelMetadata) -> Error {
@@ -149,12 +141,18 @@ pub fn estimate(
     let mut scenario = ScenarioResults { name: config.name.clone(), models: Vec::new(), warnings: Vec::new() };
     let mut lacking = BTreeSet::new();
     let mut empty_models = Vec::new();
-    let outcomes = parallel::map(models, |model| under_model(model, rows, metadata, fits, level));
-    for (model, outcome) in models.iter().zip(outcomes) {
-        lacking.extend(outcome.lacking);
-        match outcome.results {
-            Some(results) => scenario.models.push(results),
-            None => empty_models.push(excerpt(&model.name)),
+    let by_area = has_areas(rows);
+    for batch in models.chunks(MODELS_TOGETHER) {
+        let warmings = parallel::map(batch, |model| (model, PlaceWarming::new(model, metadata)));
+        for alike in warmings.chunk_by(|(_, a), (_, b)| a.has_places_of(b)) {
+            let (_, warming) = &alike[0];
+            let (warmed, unwarmed): (Vec<Row>, Vec<Row>) = rows.iter().partition(|row| !warming.of(row).is_empty());
+            if warmed.iter().any(|row| row.production(by_area) > 0.0) {
+                scenario.models.extend(under_models(alike, &warmed, by_area, fits, level));
+                lacking.extend(unwarmed.iter().map(|row| row.unit));
+            } else {
+                empty_models.extend(alike.iter().map(|(model, _)| excerpt(&model.name)));
+            }
         }
     }
     if scenario.models.is_empty() {

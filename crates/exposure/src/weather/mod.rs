@@ -6,6 +6,7 @@ mod splices;
 mod store;
 #[cfg(test)]
 mod tests;
+pub mod warming;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
