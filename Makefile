@@ -9,19 +9,25 @@ SAMPLES ?= $(REFERENCE)/../samples
 WORLD ?= $(REFERENCE)/../world
 CASES ?= $(REFERENCE)/../cases
 SHAPES ?= $(firstword $(wildcard $(WORLD)/counties/cb_2018_us_county_20m.zip) $(DATA)/census/cb_2018_us_county_20m.zip)
+PATTERNS ?= $(WORLD)/projections/cmip5_seasonal_patterns.nc
 ROUNDS ?= 5
 FUZZ_SECONDS ?= 300
 MIRROR ?=
 FEATURES ?=
+# What `dist`, `wheel` and `bench` build with. `release` is the quick profile of `make`.
+PROFILE ?= dist
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 PROGRAM ?= $(TARGET)/release/cropcurve
-BUILD := --release --locked $(if $(FEATURES),--features $(FEATURES))
+OPTIONS := --locked $(if $(FEATURES),--features $(FEATURES))
+BUILD := --release $(OPTIONS)
 STUDIES := paper stations wheat robustness seasons france grid
 DIST ?= $(TARGET)/dist
+SHIPPED := $(TARGET)/$(PROFILE)/cropcurve
 VENV := $(TARGET)/bench-venv
+MATURIN := $(TARGET)/wheel-venv/bin/maturin
 
-.PHONY: all build demo $(STUDIES) simulations test verify bench coverage fuzz dist clean help
+.PHONY: all build demo $(STUDIES) simulations test verify bench coverage fuzz shipped dist wheel clean help
 .NOTPARALLEL:
 
 # A study is skipped only if absent inputs are all that is wrong with it; any other problem is an error.
@@ -66,11 +72,13 @@ verify: ## Hold the program to REFERENCE, on the files in DATA, SAMPLES, WORLD a
 	  WORLD="$$(cd "$(WORLD)" && pwd)" CASES="$$(cd "$(CASES)" && pwd)" \
 	  $(CARGO) test $(BUILD) --lib --test verify -- --ignored
 
-bench: build $(VENV)/ready ## Time the studies in DATA, large tables, `fit` and the grids (needs Python 3.11)
-	"$(VENV)/bin/python" benches/speed.py --program "$(PROGRAM)" --data "$(DATA)" --rounds $(ROUNDS)
-	"$(VENV)/bin/python" benches/panels.py --program "$(PROGRAM)" --rounds $(ROUNDS)
-	"$(VENV)/bin/python" benches/long_table.py --program "$(PROGRAM)" --rounds $(ROUNDS)
-	"$(VENV)/bin/python" benches/grids.py --program "$(PROGRAM)" --shapes "$(SHAPES)"
+bench: shipped wheel $(VENV)/ready ## Time the studies in DATA, large tables, `fit` and the grids (needs Python 3.11)
+	"$(VENV)/bin/pip" install --quiet --force-reinstall --no-deps --no-index --find-links "$(DIST)" cropcurve
+	"$(VENV)/bin/python" benches/targets.py --program "$(SHIPPED)" --data "$(DATA)" --patterns "$(PATTERNS)" --rounds $(ROUNDS)
+	"$(VENV)/bin/python" benches/speed.py --program "$(SHIPPED)" --data "$(DATA)" --rounds $(ROUNDS)
+	"$(VENV)/bin/python" benches/panels.py --program "$(SHIPPED)" --rounds $(ROUNDS)
+	"$(VENV)/bin/python" benches/long_table.py --program "$(SHIPPED)" --rounds $(ROUNDS)
+	"$(VENV)/bin/python" benches/grids.py --program "$(SHIPPED)" --shapes "$(SHAPES)"
 
 $(VENV)/ready: benches/requirements.txt
 	$(PYTHON) -m venv "$(VENV)"
@@ -87,16 +95,26 @@ fuzz: ## Fuzz each of our own parsers for FUZZ_SECONDS (needs cargo-fuzz and a C
 	  $(CARGO) fuzz run --sanitizer none $$target fuzz/corpus/$$target fuzz/seeds/$$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10; \
 	done
 
-dist: build ## Write an archive with the program, the configs and the manual into DIST
-	set -e; name="cropcurve-$$("$(PROGRAM)" --version | cut -d ' ' -f 2)-$$(uname -s | tr A-Z a-z)-$$(uname -m)"; \
+shipped:
+	$(CARGO) build --profile $(PROFILE) $(OPTIONS)
+
+dist: shipped ## Write an archive with the program, the configs and the manual into DIST
+	set -e; name="cropcurve-$$("$(SHIPPED)" --version | cut -d ' ' -f 2)-$$(uname -s | tr A-Z a-z)-$$(uname -m)"; \
 	  rm -rf "$(DIST)/$$name"; mkdir -p "$(DIST)/$$name"; \
-	  cp -R "$(PROGRAM)" config docs README.md LICENSE "$(DIST)/$$name"; \
+	  cp -R "$(SHIPPED)" config docs README.md LICENSE "$(DIST)/$$name"; \
 	  tar -C "$(DIST)" -czf "$(DIST)/$$name.tar.gz" "$$name"; \
 	  rm -rf "$(DIST)/$$name"; echo "Wrote $(DIST)/$$name.tar.gz"
+
+wheel: $(MATURIN) ## Write the Python wheel, which has the command too, into DIST (needs Python 3.11)
+	"$(MATURIN)" build --manifest-path python/Cargo.toml --profile $(PROFILE) --out "$(DIST)"
+
+$(MATURIN):
+	$(PYTHON) -m venv "$(TARGET)/wheel-venv"
+	"$(TARGET)/wheel-venv/bin/pip" install --quiet 'maturin>=1.9.4,<2'
 
 clean: ## Remove the build; data and outputs stay
 	$(CARGO) clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
-	@echo "Variables: DATA=$(DATA) OUT=$(OUT) MIRROR=URL REFERENCE=DIR DIST=DIR FEATURES=lapack"
+	@echo "Variables: DATA=$(DATA) OUT=$(OUT) MIRROR=URL REFERENCE=DIR DIST=DIR PROFILE=release FEATURES=lapack"

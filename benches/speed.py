@@ -37,7 +37,6 @@ def peer_time(runs: Round, *parts: str) -> float:
 
 
 RATIOS: dict[str, Callable[[Round], float]] = {
-    "Raw files to report, over `gzip -t`": lambda r: r["cold"].seconds / r["gzip"].seconds,
     "Raw files to estimates, the peer over ours": lambda r: (
         peer_time(r, "panel", "estimates") / r["cold"].time_in("inputs", "panel", "controls", "estimates")
     ),
@@ -82,7 +81,6 @@ def one_round(program: Path, data: Path, work: Path) -> tuple[Round, float]:
         return run([program, "run", config, "--data", data, "--out", out / folder, "--timings"])
 
     runs = {
-        "gzip": run(["gzip", "-t", data / "noaa/ghcnd_hcn.tar.gz"]),
         "cold": study(STATIONS, "stations"),
         "peer": run([sys.executable, HERE / "peer.py", data]),
     }
@@ -119,9 +117,6 @@ def report(rounds: list[Round], gap: float, simulations: Run) -> None:
     print("\n| Ratio | |\n|---|--:|")
     for name, ratio in RATIOS.items():
         print(f"| {name} | {median(map(ratio, rounds)):.2f} |")
-    print(
-        f"| The Monte Carlo, over `gzip -t` | {simulations.seconds / median(r['gzip'].seconds for r in rounds):.0f} |"
-    )
 
 
 def main() -> None:

@@ -39,6 +39,7 @@
 pub mod cli;
 mod config;
 mod controls;
+mod job;
 mod model;
 mod panel;
 mod report;
@@ -48,6 +49,8 @@ mod study;
 pub use cropcurve_fpls::{Bands, Basis, ConfidenceSet, Envelope, Step, Test};
 
 pub use cropcurve_base::{Error, Result};
+#[doc(hidden)]
+pub use job::host;
 pub use model::{Components, Fpls, FplsParams};
 /// The version of ndarray whose arrays this crate takes and returns.
 pub use ndarray;

@@ -1,8 +1,26 @@
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Literal, final
 
 from ._results import Array
 
 __version__: str
+
+class Error(ValueError): ...
+
+def command(arguments: list[str]) -> int: ...
+
+@final
+class Table:
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object: ...
+
+@final
+class Request:
+    def __new__(
+        cls, config: str | Path, frames: Mapping[str, object], data: Path, out: Path | None, say: Callable[[str], None]
+    ) -> Request: ...
+    def run(self) -> tuple[list[tuple[str, Table]], str, str, list[str]]: ...
+    def panel(self) -> tuple[list[tuple[str, Table]], list[str]]: ...
 
 @final
 class Model:

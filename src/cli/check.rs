@@ -1,11 +1,11 @@
 //! `cropcurve check`.
 
-use cropcurve_base::progress::say;
+use cropcurve_base::progress::{say, warn};
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::table::account::Accounts;
 use cropcurve_sources::locate;
 
-use super::shared::{StudyArgs, warn};
+use super::shared::StudyArgs;
 use crate::config::experiment::ExperimentConfig;
 use crate::config::{Document, StudyConfig};
 use crate::panel::{Panels, study_inputs};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use cropcurve_base::Result;
-use cropcurve_base::progress::stage;
+use cropcurve_base::progress::{stage, warn};
 use cropcurve_exposure::season::Years;
 use cropcurve_formats::patterns::all_matching;
 use cropcurve_formats::table::ReadOptions;
@@ -16,7 +16,8 @@ use cropcurve_sources::weather::grid::months::Stream;
 use cropcurve_sources::weather::grid::{Catalogue, CroplandIs, GridSettings, Rain, UTC_OFFSETS, VariableNames, export};
 use cropcurve_sources::weather::weights_cache::WeightsCache;
 
-use super::shared::{warn, weights_file, within};
+use super::shared::within;
+use crate::job::deliver::weights_file;
 
 #[derive(Debug, clap::Args)]
 pub struct Exposure {

@@ -10,7 +10,8 @@ use cropcurve_fpls::estimate::stopping::Components;
 use cropcurve_fpls::inference::resample::LEAST_DRAWS;
 use cropcurve_fpls::inference::test::LEVELS;
 
-use super::shared::{OutArgs, deliver, within};
+use super::shared::{OutArgs, within};
+use crate::job::deliver::deliver;
 use crate::study::table_fit::{self, Settings};
 use crate::{report, results};
 
@@ -83,11 +84,7 @@ impl Fit {
         let fit = table_fit::run(&curves, predict.as_deref(), &settings)?;
         let files: Vec<PathBuf> = [curves.clone()].into_iter().chain(responses).chain(predict).collect();
         let inputs = fingerprint::of_files(&files, curves.parent().unwrap_or(&curves))?;
-        deliver(
-            report::fit::report(results::fit::tabulate(&fit)?, &settings, &inputs)?,
-            &out.folder(&curves),
-            Vec::new(),
-            &files,
-        )
+        let report = report::fit::report(results::fit::tabulate(&fit)?, &settings, &inputs)?;
+        Ok(deliver(report, Some(&out.folder(&curves)), Vec::new(), &files)?.summary)
     }
 }

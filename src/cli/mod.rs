@@ -1,4 +1,4 @@
-//! The command line, one file per command. It is public only so that the binary can call it.
+//! The command line, one file per command. It is public only so that the binary and the Python binding can call it.
 
 mod check;
 mod exposure;
@@ -10,6 +10,10 @@ mod run;
 mod shared;
 mod simulate;
 
+use std::ffi::OsString;
+use std::io::{self, ErrorKind, Write};
+
+use anyhow::Context;
 use clap::{Parser, Subcommand};
 use cropcurve_base::Result;
 
@@ -69,4 +73,27 @@ impl Cli {
         };
         outcome.map_err(cropcurve_formats::unpack::blame_damage)
     }
+}
+
+fn execute_and_print(cli: Cli) -> anyhow::Result<()> {
+    let summary = cli.execute()?;
+    match io::stdout().write_all(summary.as_bytes()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("the work is done, but its summary could not be printed"),
+    }
+}
+
+/// The whole program, whose own name is the first of the `arguments`. It returns 0 on success, 2 for a wrong call, and
+/// 1 otherwise. Where standard error is closed, that code is all that it can say.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let Err(error) = execute_and_print(cli) else { return 0 };
+    let _ = writeln!(io::stderr(), "error: {error:#}");
+    1
 }

@@ -1,10 +1,8 @@
 //! `cropcurve panel`.
 
 use cropcurve_base::Result;
-use cropcurve_base::progress::stage;
-use cropcurve_formats::write::folder::{self, Kind};
 
-use super::shared::{OutArgs, StudyArgs, cache_files, warn};
+use super::shared::{OutArgs, StudyArgs};
 use crate::results::panel::{self, Format};
 
 #[derive(Debug, clap::Args)]
@@ -21,13 +19,9 @@ pub struct PanelCommand {
 impl PanelCommand {
     pub fn execute(self) -> Result<String> {
         let out = self.out.folder(&self.study.study);
-        let (config, prepared) = self.study.prepare(&out)?;
-        warn(&prepared.warnings);
-        let panels = panel::files(&config, &prepared.panels, self.format, out.join("report.html").exists())?;
-        let files = cache_files(&prepared).into_iter().chain(panels).collect();
-        warn(&stage("write", "putting the files in place", || {
-            folder::publish(&out, Kind::Panel, files, &prepared.files)
-        })?);
-        Ok(format!("{}Written under {}\n", panel::summary(&config, &prepared.panels, self.format), out.display()))
+        let job = self.study.prepare(&out)?;
+        job.deliver_panels(self.format)?;
+        let summary = panel::summary(&job.config, &job.prepared.panels, self.format);
+        Ok(format!("{summary}Written under {}\n", out.display()))
     }
 }

@@ -6,9 +6,10 @@ use cropcurve_base::Result;
 use cropcurve_base::progress::{self, Stage};
 use cropcurve_fpls::simulation;
 
-use super::shared::{OutArgs, deliver, within};
+use super::shared::{OutArgs, within};
 use crate::config::Document;
 use crate::config::experiment::{DRAWS, ExperimentConfig};
+use crate::job::deliver::deliver;
 use crate::{report, results};
 
 #[derive(Debug, clap::Args)]
@@ -42,6 +43,7 @@ impl Simulate {
         config.draws = self.draws.unwrap_or(config.draws);
         let outcome = simulation::run(&config.experiment(), &Terminal)?;
         let results = results::simulation::tabulate(&outcome)?;
-        deliver(report::simulation::report(&config, results)?, &self.out.folder(&self.experiment), Vec::new(), &[])
+        let report = report::simulation::report(&config, results)?;
+        Ok(deliver(report, Some(&self.out.folder(&self.experiment)), Vec::new(), &[])?.summary)
     }
 }

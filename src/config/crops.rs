@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::data::read_columns;
 use super::data::read_filter;
 use super::document::Section;
+use super::paths::Holds;
 use super::season::{CropSeason, DATE_KEYS};
 
 /// Why a ready panel cannot have what needs days, and what would serve.
@@ -111,9 +112,9 @@ impl CropSource {
             section.require("months", "[3, 8]");
         }
         let season = CropSeason::read(section);
-        let yields = section.paths("yields", usize::MAX).unwrap_or_default();
+        let yields = section.paths("yields", Holds::Table, usize::MAX).unwrap_or_default();
         let item = section.text("item");
-        match section.path("panel") {
+        match section.path("panel", Holds::Table) {
             Some(panel) => Self::Panel { panel },
             None => Self::Joined { yields, item, season },
         }

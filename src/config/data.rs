@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use cropcurve_formats::table::ReadOptions;
 use cropcurve_formats::table::date::DateOrder;
 use cropcurve_formats::table::field::ColumnNames;
 use cropcurve_formats::table::number::Decimal;
+use cropcurve_formats::table::{InputFrames, ReadOptions};
 use cropcurve_sources::fields;
 use cropcurve_sources::filter::RowFilter;
 use cropcurve_sources::places::fips;
@@ -17,6 +17,7 @@ use ordered_float::OrderedFloat;
 use serde::Serialize;
 
 use super::document::Section;
+use super::paths::Holds;
 use super::values::{CellValue, OneOrMany};
 
 /// The rows of a table that the `key` chooses.
@@ -98,8 +99,8 @@ impl PlacesConfig {
         let id = section.text("id");
         let layer = section.text("layer");
         Self {
-            shapes: section.path("shapes").map(|shapes| ShapesFile { shapes, id, layer }),
-            file: section.path("file"),
+            shapes: section.path("shapes", Holds::Other).map(|shapes| ShapesFile { shapes, id, layer }),
+            file: section.path("file", Holds::Table),
             east_of: section.number("east_of", -180.0..=180.0).map(OrderedFloat),
             states: states.unwrap_or_default(),
         }
@@ -116,13 +117,15 @@ pub struct Files {
     /// Further signs for a missing value.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub missing: Vec<String>,
+    #[serde(skip)]
+    pub frames: InputFrames,
 }
 
 impl Files {
     /// How to read the files of a study that has these names of `columns`.
     pub fn read_options(&self, columns: &ColumnNames) -> ReadOptions {
-        let Self { decimal, dates, sheet, missing } = self.clone();
-        ReadOptions { decimal, dates, sheet, missing, columns: columns.clone(), ..ReadOptions::default() }
+        let Self { decimal, dates, sheet, missing, frames } = self.clone();
+        ReadOptions { decimal, dates, sheet, missing, frames, columns: columns.clone(), ..ReadOptions::default() }
     }
 
     pub(super) fn read(section: &mut Section) -> Self {
@@ -133,6 +136,7 @@ impl Files {
             dates: section.word("dates", &["month-first", "day-first", "spreadsheet", "stata"]),
             sheet: section.text("sheet"),
             missing: missing.unwrap_or_default(),
+            frames: section.frames(),
         }
     }
 }

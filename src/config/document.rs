@@ -8,19 +8,20 @@ use std::path::{Path, PathBuf};
 
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Error, Result, limits};
+use cropcurve_formats::table::InputFrames;
 use cropcurve_formats::text;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::values::{OneOrMany, written_path};
-
-const BACKSLASH_HINT: &str = "write paths with forward slashes, or in single quotes";
+pub(super) const BACKSLASH_HINT: &str = "write paths with forward slashes, or in single quotes";
 
 /// A config's text, and what has been found wrong with it.
 pub struct Document {
-    path: PathBuf,
+    /// It has no file if a program has put it together.
+    path: Option<PathBuf>,
     text: String,
+    frames: InputFrames,
     findings: RefCell<Findings>,
 }
 
@@ -78,7 +79,17 @@ impl Document {
     }
 
     pub fn new(path: &Path, text: String) -> Self {
-        Self { path: path.to_owned(), text, findings: RefCell::default() }
+        Self { path: Some(path.to_owned()), text, frames: InputFrames::default(), findings: RefCell::default() }
+    }
+
+    /// A config that a program gives as `json`, in which the names of some `frames` stand for paths.
+    pub fn of_program(json: &str, frames: InputFrames) -> Result<Self> {
+        let refuse = |cause: &dyn Display| {
+            Error::Config(vec![format!("the config has a value that TOML cannot hold ({cause}); correct it")])
+        };
+        let table: toml::Table = serde_json::from_str(json).map_err(|error| refuse(&error))?;
+        let text = toml::to_string(&table).map_err(|error| refuse(&error))?;
+        Ok(Self { path: None, text, frames, findings: RefCell::default() })
     }
 
     fn line(&self, offset: usize) -> (usize, &str) {
@@ -89,7 +100,11 @@ impl Document {
     fn describe(&self, offset: usize, problem: &str) -> String {
         let (number, line) = self.line(offset);
         let shown: String = line.chars().filter(|c| !c.is_control()).take(120).collect();
-        format!("{}, line {number}: {problem}\n    {number} | {shown}", self.path.display())
+        match &self.path {
+            Some(path) => format!("{}, line {number}: {problem}\n    {number} | {shown}", path.display()),
+            None if offset == 0 => format!("the config: {problem}"),
+            None => format!("the config: {problem}\n    | {shown}"),
+        }
     }
 
     /// Builds a value with `read`, and returns it with every problem found, in the order of the file.
@@ -303,25 +318,9 @@ impl<'a> Section<'a> {
         self.checked(key, &expected, |value: f64| range.contains(&value).then_some(value))
     }
 
-    /// One path or a list of them.
-    pub fn paths(&mut self, key: &'static str, most: usize) -> Option<Vec<PathBuf>> {
-        let expected = format!(
-            "a path in quotes{}; {BACKSLASH_HINT}",
-            if most > 1 { ", or a list of different ones" } else { "" }
-        );
-        self.checked(key, &expected, |paths: OneOrMany<String>| {
-            let paths = paths.distinct().filter(|paths| paths.len() <= most)?;
-            paths.iter().map(|path| written_path(path)).collect()
-        })
-    }
-
-    pub fn path(&mut self, key: &'static str) -> Option<PathBuf> {
-        self.paths(key, 1)?.pop()
-    }
-
-    /// A path that must be there, such as `example`. It is empty where that has been reported.
-    pub fn required_path(&mut self, key: &'static str, example: &str) -> PathBuf {
-        self.require(key, &format!("{example:?}")).path(key).unwrap_or_default()
+    /// The data frames that the config may name.
+    pub fn frames(&self) -> InputFrames {
+        self.document.frames.clone()
     }
 
     fn child(&self, key: &str, value: Option<Spanned<DeValue<'a>>>) -> Section<'a> {

@@ -6,6 +6,7 @@ mod data;
 mod document;
 pub mod experiment;
 mod method;
+mod paths;
 mod piecewise;
 mod questions;
 mod season;

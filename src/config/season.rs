@@ -8,6 +8,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::data::read_filter;
 use super::document::Section;
+use super::paths::Holds;
 use super::values::OneOrMany;
 
 /// The keys that say when a crop grows. It takes one of them.
@@ -61,7 +62,7 @@ fn read_calendar(crop: &mut Section) -> Option<CalendarFile> {
     }
     let mut section = crop.section("calendar");
     Some(CalendarFile {
-        file: section.required_path("file", "dates.csv"),
+        file: section.required_path("file", Holds::Table, "dates.csv"),
         start: section.require("start", "\"sowing\"").text("start").unwrap_or_default(),
         end: section.require("end", "\"harvest\"").text("end").unwrap_or_default(),
         rows: read_filter(&mut section, "where"),

@@ -1,13 +1,6 @@
 //! The forms that a value of a config may take.
 
-use std::path::PathBuf;
-
 use cropcurve_formats::table::has_repeats;
-
-/// The path that `text` stands for, with Windows's backslashes turned.
-pub fn written_path(text: &str) -> Option<PathBuf> {
-    (!text.is_empty() && !text.contains(char::is_control)).then(|| text.replace('\\', "/").into())
-}
 
 /// A value that may be written alone or as a list.
 #[derive(serde::Deserialize)]

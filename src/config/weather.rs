@@ -16,7 +16,8 @@ use cropcurve_sources::weather::stations::{StationFiles, StationTables};
 use cropcurve_sources::weather::synthetic::Synthetic;
 
 use super::document::Section;
-use super::values::{OneOrMany, written_path};
+use super::paths::{Holds, written_path};
+use super::values::OneOrMany;
 
 type ReadKeys = fn(&mut Section) -> Source;
 
@@ -47,10 +48,10 @@ pub(super) fn read(section: &mut Section, present: bool) -> Option<Source> {
     Some(source)
 }
 
-fn station_files(section: &mut Section, stations_example: &str, daily_example: &str) -> StationFiles {
+fn station_files(section: &mut Section, holds: Holds, stations_example: &str, daily_example: &str) -> StationFiles {
     StationFiles {
-        stations: section.required_path("stations", stations_example),
-        daily: section.required_path("daily", daily_example),
+        stations: section.required_path("stations", holds, stations_example),
+        daily: section.required_path("daily", holds, daily_example),
         radius_km: section.number("radius_km", 1.0..=2000.0).unwrap_or(200.0).into(),
     }
 }
@@ -60,20 +61,22 @@ fn units(section: &mut Section) -> Units {
 }
 
 /// It is empty where a problem with it has been reported.
-fn patterns(section: &mut Section, example: &str) -> Vec<PathBuf> {
-    section.require("files", example).paths("files", usize::MAX).unwrap_or_default()
+fn patterns(section: &mut Section, holds: Holds, example: &str) -> Vec<PathBuf> {
+    section.require("files", example).paths("files", holds, usize::MAX).unwrap_or_default()
 }
 
 fn ghcn(section: &mut Section) -> Source {
-    Source::Ghcn(Ghcn { files: station_files(section, "noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz") })
+    Source::Ghcn(Ghcn {
+        files: station_files(section, Holds::Other, "noaa/ghcnd-stations.txt", "noaa/ghcnd_hcn.tar.gz"),
+    })
 }
 
 fn archive(section: &mut Section) -> Source {
-    Source::Archive(Archive { archive: section.required_path("archive", "SchlenkerRoberts2009.zip") })
+    Source::Archive(Archive { archive: section.required_path("archive", Holds::Other, "SchlenkerRoberts2009.zip") })
 }
 
 fn nclimgrid(section: &mut Section) -> Source {
-    Source::Nclimgrid(Nclimgrid { daily: section.required_path("daily", "noaa/nclimgrid") })
+    Source::Nclimgrid(Nclimgrid { daily: section.required_path("daily", Holds::Other, "noaa/nclimgrid") })
 }
 
 fn daily(section: &mut Section) -> Source {
@@ -88,21 +91,25 @@ fn daily(section: &mut Section) -> Source {
         }
         (!places.is_empty()).then_some(places)
     });
-    Source::Daily(Daily { daily: section.path("daily"), places: places.unwrap_or_default(), units: units(section) })
+    Source::Daily(Daily {
+        daily: section.path("daily", Holds::Table),
+        places: places.unwrap_or_default(),
+        units: units(section),
+    })
 }
 
 fn stations(section: &mut Section) -> Source {
-    let files = station_files(section, "stations.csv", "daily_by_station.csv");
+    let files = station_files(section, Holds::Table, "stations.csv", "daily_by_station.csv");
     Source::Stations(StationTables { files, units: units(section) })
 }
 
 fn grid(section: &mut Section) -> Source {
-    let files = patterns(section, "[\"era5/*.nc\"]");
+    let files = patterns(section, Holds::Other, "[\"era5/*.nc\"]");
     let mut names = section.section("variables");
     let classes = "a list of different whole numbers, such as [1, 5]";
     let settings = GridSettings {
         variables: VariableNames { tmin: names.text("tmin"), tmax: names.text("tmax"), prec: names.text("prec") },
-        cropland: section.path("cropland"),
+        cropland: section.path("cropland", Holds::Other),
         cropland_classes: section.checked("cropland_classes", classes, OneOrMany::<i64>::distinct).unwrap_or_default(),
         cropland_is: section.word("cropland_is", &["share", "area"]),
         utc_offset: section.number("utc_offset", UTC_OFFSETS).unwrap_or(0.0).into(),
@@ -121,7 +128,7 @@ fn grid(section: &mut Section) -> Source {
 }
 
 fn exposure(section: &mut Section) -> Source {
-    Source::Exposure(ExposureTables { files: patterns(section, "[\"exposure/*/exposure.csv\"]") })
+    Source::Exposure(ExposureTables { files: patterns(section, Holds::Table, "[\"exposure/*/exposure.csv\"]") })
 }
 
 fn synthetic(section: &mut Section) -> Source {

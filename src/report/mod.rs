@@ -26,9 +26,10 @@ pub struct Report {
     results: Results,
 }
 
-/// A report's files, and the warnings on its page.
+/// A report's files, its page, and the warnings on that page.
 pub struct Rendered {
     pub files: Vec<Artifact<'static>>,
+    pub html: String,
     pub warnings: Vec<String>,
 }
 
@@ -48,6 +49,10 @@ impl Report {
     /// The findings in a few lines, for a terminal.
     pub fn summary(&self) -> String {
         self.page.summary()
+    }
+
+    pub fn results(&self) -> &Results {
+        &self.results
     }
 
     /// Draws the figures, in parallel, and returns every file of the report.
@@ -70,7 +75,8 @@ impl Report {
                     .map(|(extension, bytes)| Artifact::bytes(format!("figures/{}.{extension}", figure.name), bytes)),
             );
         }
-        artifacts.extend([Artifact::bytes("report.html", html), Artifact::bytes("manifest.json", manifest.json()?)]);
-        Ok(Rendered { files: artifacts, warnings: page.warnings })
+        artifacts
+            .extend([Artifact::bytes("report.html", html.clone()), Artifact::bytes("manifest.json", manifest.json()?)]);
+        Ok(Rendered { files: artifacts, html, warnings: page.warnings })
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::write::csv::{self, Cell};
+use cropcurve_formats::write::{SYNTHETIC, SYNTHETIC_COLUMN};
 use polars_core::prelude::{Column, DataFrame, DataType, PolarsResult};
 
 use super::columns::{Heading, Kind, Row};
@@ -16,7 +17,7 @@ pub struct Table {
     pub published: Vec<&'static str>,
 }
 
-fn column(name: &str, kind: Kind, cells: Vec<Cell>) -> Column {
+pub fn column(name: &str, kind: Kind, cells: Vec<Cell>) -> Column {
     let name = name.into();
     match kind {
         Kind::Text => Column::new(name, cells.into_iter().map(Cell::into_text).collect::<Vec<_>>()),
@@ -72,9 +73,26 @@ impl Table {
         rows.ok_or_else(|| Error::internal(format!("a row of the table {} does not read back", self.name)))
     }
 
+    fn published_columns(&self) -> PolarsResult<Vec<&Column>> {
+        self.published.iter().map(|name| self.frame.column(name)).collect()
+    }
+
+    /// A frame with the columns of its file.
+    pub fn published_frame(&self, synthetic: bool) -> Result<DataFrame> {
+        let height = self.frame.height();
+        let mut columns: Vec<Column> =
+            self.published_columns().map_err(Error::internal)?.into_iter().cloned().collect();
+        if synthetic {
+            columns.push(column(SYNTHETIC_COLUMN, Kind::Text, vec![SYNTHETIC.into(); height]));
+        }
+        DataFrame::new(height, columns).map_err(Error::internal)
+    }
+
     pub fn write_csv(&self, file: &mut dyn Write, synthetic: bool) -> io::Result<()> {
-        let columns: PolarsResult<Vec<_>> = self.published.iter().map(|name| self.frame.column(name)).collect();
-        let rows = columns.and_then(|columns| by_row(columns, self.frame.height())).map_err(io::Error::other)?;
+        let rows = self
+            .published_columns()
+            .and_then(|columns| by_row(columns, self.frame.height()))
+            .map_err(io::Error::other)?;
         csv::write(file, self.published.iter().copied(), rows, synthetic)
     }
 }

@@ -11,6 +11,7 @@ pub mod study;
 
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::write::folder::Artifact;
+use polars_core::frame::DataFrame;
 
 use columns::Row;
 use frame::Table;
@@ -55,13 +56,21 @@ impl Results {
         self.rows()?.pop().ok_or_else(|| Error::internal(format!("the table {} is empty", R::TABLE)))
     }
 
+    fn published(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter().filter(|table| !table.published.is_empty())
+    }
+
+    /// What each of its CSV files holds, by the table's name.
+    pub fn frames(&self) -> Result<Vec<(String, DataFrame)>> {
+        self.published().map(|table| Ok((table.name.to_owned(), table.published_frame(self.synthetic)?))).collect()
+    }
+
     /// A CSV file for each table that has published columns, named with the `prefix` and then the table's name.
     pub fn files(&self, prefix: &str) -> Vec<Artifact<'static>> {
         let synthetic = self.synthetic;
-        let published = self.tables.iter().filter(|table| !table.published.is_empty()).cloned();
         let file = |table: Table| {
             Artifact::new(format!("tables/{prefix}{}.csv", table.name), move |file| table.write_csv(file, synthetic))
         };
-        published.map(file).collect()
+        self.published().cloned().map(file).collect()
     }
 }

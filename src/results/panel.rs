@@ -2,7 +2,7 @@
 
 use std::io;
 
-use cropcurve_base::Result;
+use cropcurve_base::{Error, Result};
 use cropcurve_exposure::TemperatureGrid;
 use cropcurve_exposure::season::Monthly;
 use cropcurve_formats::table::Field;
@@ -14,7 +14,10 @@ use cropcurve_page::words::{count, file_stems};
 use cropcurve_sources::fields::{self, OWN_UNIT};
 use cropcurve_sources::places::fips;
 use cropcurve_sources::weather::ready_panel::monthly_column;
+use polars_core::frame::DataFrame;
 
+use super::columns::Kind;
+use super::frame;
 use super::study::sample;
 use crate::config::StudyConfig;
 use crate::panel::{Panel, Panels, Row};
@@ -102,6 +105,27 @@ fn write(file: &mut dyn io::Write, config: &StudyConfig, crop: usize, panel: &Pa
         Format::Csv => csv::write(file, names.iter().map(String::as_str), rows, false),
         Format::Parquet => parquet::write(file, &names, &mut rows),
     }
+}
+
+/// What each crop's file holds, by the crop's name.
+pub fn frames(config: &StudyConfig, panels: &Panels) -> Result<Vec<(String, DataFrame)>> {
+    let mut frames = Vec::new();
+    for (crop, panel) in panels.of_study().into_iter().enumerate() {
+        let rows = panel.rows()?;
+        let typed = |(name, value): Column| {
+            let cells: Vec<Cell> = rows.iter().map(value).collect();
+            // Only a real number can be missing.
+            let kind = match cells.first() {
+                Some(Cell::Text(_)) => Kind::Text,
+                Some(Cell::Whole(_)) => Kind::Whole,
+                _ => Kind::Real,
+            };
+            frame::column(&name, kind, cells)
+        };
+        let columns = columns(config, crop, panel)?.into_iter().map(typed).collect();
+        frames.push((config.crops[crop].name.clone(), DataFrame::new(rows.len(), columns).map_err(Error::internal)?));
+    }
+    Ok(frames)
 }
 
 fn paths(config: &StudyConfig, format: Format) -> impl Iterator<Item = String> {

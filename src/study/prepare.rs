@@ -33,7 +33,7 @@ pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<
     if !problems.is_empty() {
         return Err(Error::Config(problems));
     }
-    let inputs = stage("inputs", "taking checksums", || fingerprint::of_files(&files, data))?;
+    let inputs = stage("inputs", "taking checksums", || fingerprint::of_inputs(&files, data, &config.files.frames))?;
     let plan = Plan::new(config);
     let (panel_files, _) = locate::find(plan.inputs(data));
     let of_panels = files.iter().zip(&inputs).filter(|(file, _)| panel_files.binary_search(file).is_ok());

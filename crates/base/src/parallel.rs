@@ -1,6 +1,6 @@
 //! Work on all cores, with this crate's error.
 
-pub use cropcurve_fpls::parallel::{join, map};
+pub use cropcurve_fpls::parallel::{checkpoint, join, map, obey};
 
 use crate::Result;
 

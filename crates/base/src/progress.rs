@@ -1,9 +1,13 @@
 //! What a user sees while waiting: a line for each stage, and a bar on a terminal.
 //!
-//! It is silent until the command line turns it on, so the library prints nothing.
+//! It is silent until the command line turns it on, so the library prints nothing. A host that runs several studies at
+//! once, such as Python, has each study's threads [`send_to`] a channel of their own.
 
+use std::cell::RefCell;
+use std::fmt;
 use std::io::Write;
 use std::sync::OnceLock;
+use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
@@ -20,12 +24,47 @@ pub fn enable(timings: bool) {
     DISPLAY.get_or_init(|| Display { bars: MultiProgress::new(), timings });
 }
 
-/// Writes a line to standard error, above any bars.
-pub fn say(line: impl std::fmt::Display) {
-    if let Some(display) = DISPLAY.get() {
-        // A closed standard error is no reason to stop the work.
-        let _ = display.bars.suspend(|| writeln!(std::io::stderr(), "{line}"));
+/// A line for the user.
+pub enum Message {
+    Progress(String),
+    Warning(String),
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Progress(line) => f.write_str(line),
+            Self::Warning(warning) => write!(f, "warning: {warning}"),
+        }
     }
+}
+
+thread_local! {
+    static LISTENER: RefCell<Option<Sender<Message>>> = const { RefCell::new(None) };
+}
+
+/// Sends all that this thread says from now on to `listener`.
+pub fn send_to(listener: Sender<Message>) {
+    LISTENER.set(Some(listener));
+}
+
+/// A listener that has gone, or a closed standard error, is no reason to stop the work.
+fn tell(message: Message) {
+    if let Some(listener) = LISTENER.with_borrow(Option::clone) {
+        let _ = listener.send(message);
+    } else if let Some(display) = DISPLAY.get() {
+        let _ = display.bars.suspend(|| writeln!(std::io::stderr(), "{message}"));
+    }
+}
+
+/// Writes a line to standard error, above any bars.
+pub fn say(line: impl fmt::Display) {
+    tell(Message::Progress(line.to_string()));
+}
+
+/// The same for each of some `warnings`.
+pub fn warn(warnings: &[String]) {
+    warnings.iter().cloned().map(Message::Warning).for_each(tell);
 }
 
 /// A stage under way. It reports its time when it is dropped.

@@ -9,6 +9,7 @@ use cropcurve_base::{Result, parallel};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+use crate::table::InputFrames;
 use crate::unpack::{BUFFER_BYTES, unreadable};
 
 #[derive(Clone, Debug, Hash, Serialize)]
@@ -48,25 +49,34 @@ pub fn of_value(value: &impl Hash) -> String {
 }
 
 pub fn of_files(files: &[PathBuf], data: &Path) -> Result<Vec<Fingerprint>> {
+    of_inputs(files, data, &InputFrames::default())
+}
+
+/// The same where some of the `files` stand for `frames`.
+pub fn of_inputs(files: &[PathBuf], data: &Path, frames: &InputFrames) -> Result<Vec<Fingerprint>> {
     let fingerprint = |file: &PathBuf| {
-        let (bytes, sha256) = digest(file).map_err(|error| unreadable(file, &error))?;
+        let (bytes, sha256) = match frames.get(file) {
+            Some(frame) => frame.digest(file)?,
+            None => digest(file).map_err(|error| unreadable(file, &error))?,
+        };
         Ok(Fingerprint {
             path: file.strip_prefix(data).unwrap_or(file).to_string_lossy().replace('\\', "/"),
             bytes,
-            sha256,
+            sha256: hex(&sha256),
         })
     };
     parallel::each(files, fingerprint)
 }
 
-fn digest(path: &Path) -> io::Result<(u64, String)> {
+fn digest(path: &Path) -> io::Result<(u64, Vec<u8>)> {
     let mut file = File::open(path)?;
     let mut hasher = Sha256::new();
     let mut buffer = vec![0; BUFFER_BYTES];
     let mut bytes = 0;
     loop {
+        parallel::checkpoint();
         match file.read(&mut buffer)? {
-            0 => return Ok((bytes, hex(&hasher.finalize()))),
+            0 => return Ok((bytes, hasher.finalize().to_vec())),
             count => {
                 hasher.update(&buffer[..count]);
                 bytes += count as u64;

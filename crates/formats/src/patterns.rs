@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use cropcurve_base::{Error, Result};
 
+use crate::table::is_frame;
 use crate::unpack::files_under;
 
 /// The endings of the files that a folder stands for.
@@ -56,7 +57,7 @@ fn by_pattern(data: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
 /// The files that `pattern` names under the folder `data`, in order. It may have `*`, `?` and `**`, or name a folder.
 pub fn matching(data: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let whole = data.join(pattern);
-    if whole.is_file() {
+    if whole.is_file() || is_frame(&whole) {
         return Ok(vec![whole]);
     }
     let found = if whole.is_dir() { in_folder(&whole)? } else { by_pattern(data, pattern)? };

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use cropcurve_base::{Error, Result};
+use cropcurve_formats::table::is_frame;
 use cropcurve_formats::{member, patterns};
 
 use crate::inputs::{Input, Role, distinct};
@@ -14,6 +15,9 @@ const LISTED_SINGLY: usize = 3;
 impl Input {
     /// The files on disk behind this input, which may be a folder.
     pub fn files(&self) -> Result<Vec<PathBuf>> {
+        if is_frame(&self.path) {
+            return Ok(vec![self.path.clone()]);
+        }
         if let Role::Pattern { data, pattern } = &self.role {
             return Ok(patterns::matching(data, pattern)?
                 .iter()

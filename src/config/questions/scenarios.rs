@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::years;
 use crate::config::document::Section;
+use crate::config::paths::Holds;
 use crate::config::weather;
 
 /// The change from the usual weather of one window of years to that of another.
@@ -24,7 +25,7 @@ pub struct ClimateChange {
 fn read_change(name: String, section: &mut Section) -> Option<ClimateChange> {
     section.require("from", "[1950, 1979]").require("to", "[1988, 2017]");
     let [from, to] = ["from", "to"].map(|key| section.checked(key, "[first, last] harvest year", years));
-    if section.path("file").is_some() {
+    if section.path("file", Holds::Table).is_some() {
         section.report_problem(
             "a scenario takes a `file` of warming, or the windows `from` and `to`; keep one, and name a model's daily files under `weather`",
         );
@@ -55,7 +56,7 @@ pub fn read_scenarios(section: &mut Section) -> (Vec<Scenario>, Vec<ClimateChang
         }
         files.push(Scenario {
             name,
-            file: section.required_path("file", "warming.csv"),
+            file: section.required_path("file", Holds::Table, "warming.csv"),
             variable: section.text("variable"),
             scale: section.number("scale", -100.0..=100.0).unwrap_or(1.0),
         });

@@ -7,8 +7,8 @@ mod encoding;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use cropcurve_exposure::Totals;
 use cropcurve_exposure::weather::SeasonStore;
@@ -36,11 +36,14 @@ pub enum Miss {
     Damaged,
 }
 
+/// The file that holds this code, where that is a library and the executable is its host's.
+pub static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
+
 /// A digest of all that the loader sees: the identities, the content of their `files`, and the program itself.
 pub fn key(identities: &[PanelIdentity], files: &[&Fingerprint]) -> String {
-    // Two builds may share a version number, so the executable's size and date count too.
-    let executable = std::env::current_exe().and_then(std::fs::metadata).ok();
-    let build = executable.map(|file| (file.len(), file.modified().ok()));
+    // Two builds may share a version number, so the program's size and date count too.
+    let program = LIBRARY.get().cloned().map_or_else(std::env::current_exe, Ok);
+    let build = program.and_then(std::fs::metadata).ok().map(|file| (file.len(), file.modified().ok()));
     fingerprint::of_value(&(env!("CARGO_PKG_VERSION"), build, identities, files))
 }
 

@@ -10,7 +10,7 @@ use zip::ZipArchive;
 use super::number::Decimal;
 use super::text::delimited::Delimited;
 use super::text::layout::{Header, Layout};
-use super::typed::{excel, parquet, stata};
+use super::typed::{columnar, excel, parquet, stata};
 use super::{ReadOptions, Records};
 use crate::text;
 use crate::unpack::{self, Capped, Stream, damaged};
@@ -22,7 +22,15 @@ const NOTES: [&str; 4] = ["readme", "license", "licence", "metadata"];
 type Opened = (Box<dyn Records>, Layout);
 
 pub fn open(path: &Path, read_options: &ReadOptions, header: Header) -> Result<Opened> {
+    if let Some(frame) = read_options.frames.get(path) {
+        return Ok((Box::new(columnar::Rows::new(frame)), Layout::typed("data frame", spelling_mark(read_options))));
+    }
     open_stream(path, unpack::open(path)?, read_options, header, false)
+}
+
+/// Numbers that are stored as such are spelled with the mark that text among them is read by.
+fn spelling_mark(read_options: &ReadOptions) -> Decimal {
+    read_options.decimal.unwrap_or(Decimal::Point)
 }
 
 fn hold(path: &Path, stream: impl Read) -> Result<Vec<u8>> {
@@ -38,8 +46,7 @@ fn open_stream(
 ) -> Result<Opened> {
     let head = unpack::start_of(path, stream.by_ref(), 16)?;
     let stream = Cursor::new(head.clone()).chain(stream);
-    // Numbers that are stored as such are spelled with the mark that text among them is read by.
-    let mark = read_options.decimal.unwrap_or(Decimal::Point);
+    let mark = spelling_mark(read_options);
     let typed = |format, records: Box<dyn Records>| Ok((records, Layout::typed(format, mark)));
     match head[..] {
         [b'P', b'A', b'R', b'1', 0x15 | 0, ..] => {
@@ -47,7 +54,7 @@ fn open_stream(
                 Some(file) => file,
                 None => parquet::Source::Held(hold(path, stream)?.into()),
             };
-            typed("Parquet", Box::new(parquet::Rows::open(path, source)?))
+            typed("Parquet", Box::new(columnar::Rows::new(parquet::RowGroups::open(path, source)?)))
         }
         _ if stata::is_stata(&head) => typed("Stata", Box::new(stata::Rows::open(path, hold(path, stream)?, mark)?)),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => excel::open(path, &hold(path, stream)?, read_options, header, mark),

@@ -33,6 +33,7 @@ use options::Setting;
 pub use field::Field;
 pub use options::ReadOptions;
 pub use text::layout::Header;
+pub use typed::frame::{InputFrame, InputFrames, is_frame};
 
 /// Where in its file a row is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

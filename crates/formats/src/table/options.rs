@@ -12,6 +12,7 @@ use super::account::Accounts;
 use super::date::DateOrder;
 use super::field::ColumnNames;
 use super::number::Decimal;
+use super::typed::frame::InputFrames;
 
 /// One thing that a user can say about the files, and that may turn out to apply to none of them.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -75,6 +76,8 @@ pub struct ReadOptions {
     /// Further signs for a missing value.
     pub missing: Vec<String>,
     pub columns: ColumnNames,
+    /// The tables that are in memory, and not in files.
+    pub frames: InputFrames,
     /// Where to say how each file was understood, if that is wanted.
     pub accounts: Option<Accounts>,
     pub remarks: Mutex<Remarks>,
@@ -89,6 +92,7 @@ impl ReadOptions {
             sheet: self.sheet.clone(),
             missing: self.missing.clone(),
             columns,
+            frames: self.frames.clone(),
             accounts: self.accounts.clone(),
             remarks: Mutex::default(),
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cropcurve_base::message::{excerpt, shortlist};
-use cropcurve_base::{Error, Result};
+use cropcurve_base::{Error, Result, parallel};
 use csv::ByteRecord;
 
 use super::cells::DECIMAL_SETTING;
@@ -85,6 +85,7 @@ impl Table<'_> {
     }
 
     pub(super) fn read_record(&mut self) -> Result<bool> {
+        parallel::checkpoint();
         let Some(position) = self.records.next(self.path, &mut self.row, self.names.len())? else { return Ok(false) };
         self.position = position;
         Ok(true)

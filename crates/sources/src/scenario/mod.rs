@@ -10,7 +10,7 @@ use cropcurve_base::Result;
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::space::outline::Outline;
 use cropcurve_formats::raster::netcdf::is_netcdf;
-use cropcurve_formats::table::ReadOptions;
+use cropcurve_formats::table::{ReadOptions, is_frame};
 use cropcurve_formats::unpack;
 
 use crate::places::fips;
@@ -60,14 +60,14 @@ pub fn read(
     read_options: &ReadOptions,
 ) -> Result<Vec<Model>> {
     let path = data.join(&config.file);
-    if is_netcdf(&unpack::head(&path)?) {
+    if !is_frame(&path) && is_netcdf(&unpack::head(&path)?) {
         grid::read(&path, config, places)
     } else {
         if config.variable.is_some() {
             read_options
                 .warn(&path, "is a table and not a grid, so the scenario's `variable` changed nothing; remove it");
         }
-        table::read(&path, config.scale, read_options)
+        table::read(&path, config, read_options)
     }
 }
 

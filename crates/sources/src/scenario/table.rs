@@ -6,9 +6,9 @@ use std::path::Path;
 use cropcurve_base::message::excerpt;
 use cropcurve_base::{Result, limits};
 use cropcurve_exposure::variable::Dimension;
-use cropcurve_formats::table::{Header, Position, ReadOptions, Table, repeated};
+use cropcurve_formats::table::{Header, Position, ReadOptions, Table, is_frame, repeated};
 
-use super::{MOST_WARMING, Model, TOO_MUCH, unnamed};
+use super::{MOST_WARMING, Model, Scenario, TOO_MUCH, unnamed};
 use crate::fields;
 use crate::places::codes::CodeColumns;
 
@@ -36,7 +36,8 @@ fn check_unit(table: &Table, column: usize, scale: f64) -> Result<()> {
     Ok(())
 }
 
-pub fn read(path: &Path, scale: f64, read_options: &ReadOptions) -> Result<Vec<Model>> {
+pub fn read(path: &Path, scenario: &Scenario, read_options: &ReadOptions) -> Result<Vec<Model>> {
+    let scale = scenario.scale;
     let names = [read_options.columns.of(&[fields::UNIT]), vec!["model", "degrees", "month"]].concat();
     let mut table = Table::open(path, read_options, Header::Naming(&names))?;
     let unit = CodeColumns::require(&table, fields::UNIT)?;
@@ -44,11 +45,12 @@ pub fn read(path: &Path, scale: f64, read_options: &ReadOptions) -> Result<Vec<M
     check_unit(&table, degrees, scale)?;
     let model = table.optional(&["model"])?;
     let month = table.optional(&["month"])?;
+    let only_model = if is_frame(path) { scenario.name.clone() } else { unnamed(path) };
     let mut models = Vec::<Model>::new();
     let mut positions = BTreeMap::<_, [Option<Position>; 12]>::new();
     while table.advance()? {
         let code = unit.required_code(&table)?;
-        let name = model.map_or_else(|| unnamed(path), |column| table.text(column).into());
+        let name = model.map_or_else(|| only_model.clone(), |column| table.text(column).into());
         let month = month.map(|column| table.whole(column, 1..=12, "a month")).transpose()?.flatten();
         let warming = table.number(degrees)?.map_or(f64::NAN, |degrees| degrees * scale);
         if warming.abs() > MOST_WARMING {

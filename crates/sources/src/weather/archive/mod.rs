@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use cropcurve_base::message::{excerpt, shortlist};
-use cropcurve_base::{Error, Result, limits, progress};
+use cropcurve_base::{Error, Result, limits, parallel, progress};
 use cropcurve_exposure::place::Code;
 use cropcurve_exposure::season::{Month, Schedule};
 use cropcurve_exposure::space::location::Location;
@@ -138,6 +138,7 @@ fn read_weather(archive: &Path, crop: &str, schedule: &Schedule, wanted: &Wanted
         let mut used = 0;
         let mut unneeded = 0;
         while let Some(row) = file.next_row()? {
+            parallel::checkpoint();
             let code = county(&row, fips)?;
             let fips = wanted.find(&code);
             if fips.is_none() {

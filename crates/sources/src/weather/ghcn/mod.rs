@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
-use cropcurve_base::{Error, Result, limits, progress};
+use cropcurve_base::{Error, Result, limits, parallel, progress};
 use cropcurve_exposure::season::{Month, Schedule};
 use cropcurve_exposure::space::interpolate::{Network, Station};
 use cropcurve_exposure::space::location::Location;
@@ -104,6 +104,7 @@ pub fn read(
             }
         });
         receiver.into_iter().try_for_each(|member| {
+            parallel::checkpoint();
             bar.inc(1);
             member.and_then(|(path, text)| parser.parse(path, &text))
         })
