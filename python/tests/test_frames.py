@@ -32,6 +32,7 @@ FORMS = {
     "objects": lambda frame: frame.astype(object),
     "text": lambda frame: frame.astype(str),
     "single precision": lambda frame: frame.astype(dict.fromkeys(frame.select_dtypes(float), "float32")),
+    "decimals": lambda frame: pl.from_pandas(frame).cast({pl.Float64: pl.Decimal(9, 3)}),
     "an index": lambda frame: frame.set_index(["place", "date" if "date" in frame else "year"]),
     "an index that is a column too": lambda frame: frame.set_index("place", drop=False),
     "shuffled rows": lambda frame: frame.sample(frac=1, random_state=1),

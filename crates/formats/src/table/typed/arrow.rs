@@ -3,7 +3,9 @@
 use jiff::Timestamp;
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
-use polars_arrow::array::{Array, BinaryViewArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::array::{
+    Array, BinaryViewArray, DictionaryArray, DictionaryKey, Float16Array, PrimitiveArray, Utf8ViewArray,
+};
 use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
 use polars_arrow::match_integer_type;
 use polars_arrow::types::NativeType;
@@ -35,6 +37,13 @@ fn cast<A: Array + Clone>(array: &dyn Array, to: ArrowDataType) -> PolarsResult<
 fn values<T: NativeType>(array: &dyn Array, to: ArrowDataType) -> PolarsResult<Vec<Option<T>>> {
     let array: PrimitiveArray<T> = cast(array, to)?;
     Ok(array.iter().map(Option::<&T>::copied).collect())
+}
+
+/// Numbers that are stored as their digits, with so many decimal `places`, as databases store them.
+fn decimals<T: NativeType + Into<i128>>(array: &dyn Array, places: usize) -> PolarsResult<Buffer<f64>> {
+    let digits: &PrimitiveArray<T> = array.as_any().downcast_ref().ok_or_else(unexpected_type)?;
+    let divisor = 10f64.powi(places as i32);
+    Ok(digits.iter().map(|digits| digits.map_or(f64::NAN, |&digits| digits.into() as f64 / divisor)).collect())
 }
 
 /// The number with the fewest decimals that single precision rounds to `single`: 29.9, and not 29.899999619.
@@ -100,7 +109,14 @@ impl Cells {
                 let singles = values(array, Type::Float32)?;
                 Self::Real(singles.into_iter().map(|single| single.map_or(f64::NAN, widened)).collect())
             }
-            Type::Float16 | Type::Float64 | Type::Decimal(..) | Type::Boolean => {
+            Type::Float16 => {
+                let halves: &Float16Array = array.as_any().downcast_ref().ok_or_else(unexpected_type)?;
+                Self::Real(halves.iter().map(|half| half.map_or(f64::NAN, |&half| half.into())).collect())
+            }
+            Type::Decimal32(_, places) => Self::Real(decimals::<i32>(array, *places)?),
+            Type::Decimal64(_, places) => Self::Real(decimals::<i64>(array, *places)?),
+            Type::Decimal(_, places) => Self::Real(decimals::<i128>(array, *places)?),
+            Type::Float64 | Type::Boolean => {
                 let doubles: PrimitiveArray<f64> = cast(array, Type::Float64)?;
                 if doubles.null_count() == 0 {
                     return Ok(Self::Real(doubles.values().clone()));
@@ -186,6 +202,13 @@ mod tests {
             assert_eq!(date_in(zone).unwrap(), "2005-05-31");
         }
         assert!(date_in(Some("Mars/Olympus")).is_err());
+    }
+
+    #[test]
+    fn decimals_are_read_with_their_places() {
+        let array = PrimitiveArray::from([Some(-1234_i128), None]).to(ArrowDataType::Decimal(6, 2));
+        let Ok(Cells::Real(values)) = Cells::of(&array) else { panic!("they are no numbers") };
+        assert!(values[0] == -12.34 && values[1].is_nan());
     }
 
     proptest! {
