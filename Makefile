@@ -2,6 +2,7 @@
 
 CARGO ?= cargo
 PYTHON ?= python3
+CHROMIUM ?= chromium
 DATA ?= data
 OUT ?= output
 REFERENCE ?= $(DATA)/../reference
@@ -21,13 +22,15 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 PROGRAM ?= $(TARGET)/release/cropcurve
 OPTIONS := --locked $(if $(FEATURES),--features $(FEATURES))
 BUILD := --release $(OPTIONS)
+# The height of the picture in the README, in pixels.
+FIRST_SCREEN := 884
 STUDIES := paper stations wheat robustness seasons france grid
 DIST ?= $(TARGET)/dist
 SHIPPED := $(TARGET)/$(PROFILE)/cropcurve
 VENV := $(TARGET)/bench-venv
 MATURIN := $(TARGET)/wheel-venv/bin/maturin
 
-.PHONY: all build demo $(STUDIES) simulations test verify bench coverage fuzz shipped dist wheel clean help
+.PHONY: all build demo $(STUDIES) simulations reports test verify bench coverage fuzz shipped dist wheel clean help
 .NOTPARALLEL:
 
 # A study is skipped only if absent inputs are all that is wrong with it; any other problem is an error.
@@ -52,7 +55,7 @@ stations: ## The same from NOAA's stations and NASS's yields
 wheat: ## Winter wheat, from the same sources
 robustness: ## The stations study with variants, timing, long differences and Conley errors
 seasons: ## The stations study by phase of growth, with soil moisture, a forecast and the change of climate
-france: ## French maize, from files that docs/countries.md tells how to get
+france: ## French maize, from files that docs/how-to/your-country.md describes
 grid: ## The paper's study on nClimGrid's grids, a download of about 25 GB
 $(STUDIES): build
 	"$(PROGRAM)" fetch config/$@.toml --data "$(DATA)" $(if $(MIRROR),--mirror "$(MIRROR)")
@@ -60,6 +63,15 @@ $(STUDIES): build
 
 simulations: build ## Run the paper's Monte Carlo
 	"$(PROGRAM)" simulate config/monte_carlo.toml --out "$(OUT)/monte_carlo" --timings
+
+# The pages go without their links to figures and tables, since those files stay out of the repository.
+reports: build ## Renew the real reports under docs/reports from the files in DATA (needs Chromium)
+	set -e; for study in stations seasons; do \
+	  "$(PROGRAM)" run config/$$study.toml --data "$(DATA)" --out "$(OUT)/$$study"; \
+	  sed -E 's# <span class="files">( ?<a [^>]*>[^<]*</a>)*</span>##g' "$(OUT)/$$study/report.html" >docs/reports/$$study.html; \
+	done
+	$(CHROMIUM) --headless --no-sandbox --disable-background-networking --hide-scrollbars --window-size=1200,$(FIRST_SCREEN) \
+	  --screenshot="$(CURDIR)/docs/reports/stations.png" "file://$(CURDIR)/docs/reports/stations.html"
 
 test: ## Run every test that needs no outside data
 	$(CARGO) test $(BUILD)
@@ -101,7 +113,7 @@ shipped:
 dist: shipped ## Write an archive with the program, the configs and the manual into DIST
 	set -e; name="cropcurve-$$("$(SHIPPED)" --version | cut -d ' ' -f 2)-$$(uname -s | tr A-Z a-z)-$$(uname -m)"; \
 	  rm -rf "$(DIST)/$$name"; mkdir -p "$(DIST)/$$name"; \
-	  cp -R "$(SHIPPED)" config docs README.md LICENSE "$(DIST)/$$name"; \
+	  cp -R "$(SHIPPED)" config docs examples README.md LICENSE "$(DIST)/$$name"; \
 	  tar -C "$(DIST)" -czf "$(DIST)/$$name.tar.gz" "$$name"; \
 	  rm -rf "$(DIST)/$$name"; echo "Wrote $(DIST)/$$name.tar.gz"
 

@@ -12,7 +12,7 @@ from ._core import Table
 class ArrowStream(Protocol):
     """A table of pandas, polars, pyarrow, DuckDB or any other library that has Arrow's PyCapsule interface."""
 
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object: ...
 
 
 def _as_text(values: "pd.Series[Any]") -> pa.Array:

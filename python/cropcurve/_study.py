@@ -91,7 +91,7 @@ def run(
 def panel(
     config: PathLike | Mapping[str, Any], data: PathLike = "data", out: PathLike | None = None, *, verbose: bool = False
 ) -> dict[str, pd.DataFrame]:
-    """Returns each crop's panel by the crop's name, as `cropcurve panel` writes it. The arguments are those of `run`."""
+    """Returns each crop's panel by name, as `cropcurve panel` writes it. The arguments are those of `run`."""
     panels, messages = _request(config, data, out, verbose).panel()
     _warn(messages)
     return {crop: to_pandas(table) for crop, table in panels}

@@ -19,7 +19,7 @@ use cropcurve_base::Result;
 
 /// How heat changes crop yields, by functional partial least squares.
 ///
-/// Start with `cropcurve init config`, then `cropcurve run config/demo.toml`, which needs no data.
+/// Start with `cropcurve init my-study --example`. It writes a study and synthetic files to try it on.
 /// Progress and warnings go to standard error, and a short summary to standard output.
 #[derive(Debug, Parser)]
 #[command(name = "cropcurve", version)]
@@ -43,7 +43,7 @@ enum Command {
     Check(check::Check),
     /// Download a study's inputs; the only command that uses the network
     Fetch(fetch::Fetch),
-    /// Write the shipped configs into a folder
+    /// Write the shipped configs into a folder, and with --example a study to learn from
     Init(init::Init),
     /// Run the paper's Monte Carlo
     Simulate(simulate::Simulate),

@@ -52,7 +52,7 @@ impl Crop {
         let sections = section.sections();
         if !(1..=limits::CROPS).contains(&sections.len()) {
             section.report_problem(format_args!(
-                "a study needs from 1 crop to the limit of {}, each a table such as [crops.corn]",
+                "a study needs at least 1 crop, and the limit is {}; give each crop a table, such as [crops.corn]",
                 limits::CROPS
             ));
         }
@@ -124,8 +124,9 @@ impl CropSource {
 fn read_settings(section: &mut Section) -> YieldSettings {
     if !section.has("yields") && !section.has("panel") {
         for key in OF_FILES.into_iter().filter(|key| section.has(key)) {
-            section
-                .report_problem(format_args!("`{key}` is for a crop's own files, and this one names none; remove it"));
+            section.report_problem(format_args!(
+                "`{key}` says how to read a crop's own files, but this crop has no `yields` or `panel`; remove it"
+            ));
         }
     }
     if section.has("panel") && section.has("area_where") {

@@ -243,6 +243,12 @@ impl<'a> Section<'a> {
         by_offset.into_values().collect()
     }
 
+    /// The section and the name of every key that has been asked for so far.
+    #[cfg(test)]
+    pub(super) fn known_keys(&self) -> Vec<(String, String)> {
+        self.document.findings.borrow().known.iter().map(|key| (key.section.clone(), key.name.clone())).collect()
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.table.contains_key(key)
     }

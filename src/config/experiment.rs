@@ -71,25 +71,27 @@ impl ExperimentConfig {
     }
 
     pub fn parse(document: &Document) -> Result<Self> {
-        document.read_valid(|root| {
-            let models = root.checked("models", "a list of the models 1, 2 and 3", |models: OneOrMany<u8>| {
-                models.distinct().filter(|models| models.iter().all(|model| (1..=3).contains(model)))
-            });
-            let mut null = root.section("null");
-            Self {
-                title: root.text("title").unwrap_or_else(|| "Functional partial least squares: Monte Carlo".to_owned()),
-                models: models.unwrap_or_else(|| vec![1, 2, 3]),
-                draws: root.whole("draws", DRAWS).unwrap_or(5000),
-                seed: root.whole("seed", 0..=limits::SEED).unwrap_or(1),
-                errors: sizes(root.section("errors"), RIVAL_SAMPLE_SIZES, &[100]),
-                null: Null {
-                    n: null.whole("n", SAMPLE_SIZES).unwrap_or(100),
-                    components: null.whole("components", 1..=200).unwrap_or(70),
-                },
-                power: sizes(root.section("power"), SAMPLE_SIZES, &[100, 200]),
-                stopping: Size { n: root.section("stopping").whole("n", SAMPLE_SIZES).unwrap_or(1000) },
-                confidence_set: Size { n: root.section("confidence_set").whole("n", SAMPLE_SIZES).unwrap_or(1000) },
-            }
-        })
+        document.read_valid(Self::read)
+    }
+
+    pub(super) fn read(root: &mut Section) -> Self {
+        let models = root.checked("models", "a list of the models 1, 2 and 3", |models: OneOrMany<u8>| {
+            models.distinct().filter(|models| models.iter().all(|model| (1..=3).contains(model)))
+        });
+        let mut null = root.section("null");
+        Self {
+            title: root.text("title").unwrap_or_else(|| "Functional partial least squares: Monte Carlo".to_owned()),
+            models: models.unwrap_or_else(|| vec![1, 2, 3]),
+            draws: root.whole("draws", DRAWS).unwrap_or(5000),
+            seed: root.whole("seed", 0..=limits::SEED).unwrap_or(1),
+            errors: sizes(root.section("errors"), RIVAL_SAMPLE_SIZES, &[100]),
+            null: Null {
+                n: null.whole("n", SAMPLE_SIZES).unwrap_or(100),
+                components: null.whole("components", 1..=200).unwrap_or(70),
+            },
+            power: sizes(root.section("power"), SAMPLE_SIZES, &[100, 200]),
+            stopping: Size { n: root.section("stopping").whole("n", SAMPLE_SIZES).unwrap_or(1000) },
+            confidence_set: Size { n: root.section("confidence_set").whole("n", SAMPLE_SIZES).unwrap_or(1000) },
+        }
     }
 }

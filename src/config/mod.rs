@@ -5,6 +5,8 @@ mod crops;
 mod data;
 mod document;
 pub mod experiment;
+#[cfg(test)]
+mod manual_tests;
 mod method;
 mod paths;
 mod piecewise;

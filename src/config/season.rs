@@ -77,7 +77,7 @@ fn in_phases(season: Season, phases: Option<&Phases>) -> Result<Season, String> 
             let day = |start: &String| {
                 let cure = "write it as a month and a day, such as \"06-15\"; only a `calendar` has columns";
                 MonthDay::parse(start)
-                    .ok_or_else(|| format!("`phases` has {start:?}, which is no day of the year; {cure}"))
+                    .ok_or_else(|| format!("`phases` has {start:?}, which is not a day of the year; {cure}"))
             };
             season.in_phases_from(&starts.iter().map(day).collect::<Result<Vec<_>, _>>()?)
         }

@@ -12,3 +12,6 @@ pub const CONFIGS: [(&str, &str); 9] = [
     ("grid.toml", include_str!("../../config/grid.toml")),
     ("monte_carlo.toml", include_str!("../../config/monte_carlo.toml")),
 ];
+
+/// The same for the study that `--example` adds.
+pub const EXAMPLE: (&str, &str) = ("example.toml", include_str!("../../config/example.toml"));

@@ -81,7 +81,7 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
         for (key, _) in misplaced {
             root.report(
                 key.span().start,
-                format!("`{}` changes no estimate, and belongs to the study; move it", key.get_ref()),
+                format!("`{}` cannot be set in a variant; move it to the study itself", key.get_ref()),
             );
         }
         let mut config = StudyConfig::read_specification(&mut root);
@@ -93,7 +93,7 @@ pub(super) fn read(root: &mut Section, study: &StudyConfig) -> Vec<Variant> {
         }
         if config.weather.is_some() && study.years.joined(config.years).count() > limits::WEATHER_YEARS {
             root.report_problem(format_args!(
-                "its years and the study's span more than the limit of {}",
+                "its years and the study's years together span more than the limit of {} years",
                 limits::WEATHER_YEARS
             ));
         }

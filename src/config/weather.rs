@@ -44,7 +44,7 @@ pub(super) fn read(section: &mut Section, present: bool) -> Option<Source> {
     }
     let (name, read_keys) = SOURCES.iter().find(|(name, _)| Some(*name) == chosen.as_deref())?;
     let source = read_keys(section);
-    section.note_unread(format_args!("the source {name:?} has no use for it"));
+    section.note_unread(format_args!("the source {name:?} does not use it"));
     Some(source)
 }
 

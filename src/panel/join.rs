@@ -102,7 +102,7 @@ pub fn join(
         seasons: DistinctSeasons::new(&selected.seasons),
         records_frost: true,
         has_precipitation: weather.has_precipitation,
-        synthetic: false,
+        synthetic: harvests.synthetic,
         known_weather: None,
         unmatched: unmatched(selected, unjoined, weather, gazetteer),
         tally,

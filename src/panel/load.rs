@@ -195,7 +195,6 @@ impl<'a> Loader<'a> {
                 let mut panel = join(&selected, &ready.seasons, 0, &[], self.gazetteer(demand))?;
                 panel.metadata.months.clone_from(&ready.months);
                 panel.metadata.records_frost = ready.records_frost;
-                panel.metadata.synthetic = ready.synthetic;
                 Ok((demand.number, panel))
             })
         })?;
@@ -309,7 +308,7 @@ impl<'a> Loader<'a> {
                 panel.metadata.known_weather = Some(KnownWeather::new(outlook, track, &seasons.outlooks)?);
             }
             panel.metadata.months.clone_from(&request.schedule.track_months[track]);
-            panel.metadata.synthetic = weather_of(demand).truth().is_some();
+            panel.metadata.synthetic |= weather_of(demand).truth().is_some();
             Ok((demand.number, panel))
         })?;
         let account = WeatherAccount { panels: demands.iter().map(|demand| demand.number).collect(), counts };

@@ -81,8 +81,8 @@ impl KnownWeather {
         let day = seasons.calendar.number(through);
         if day >= first_needed && reach.last < day.min(last_needed) {
             return refuse(format!(
-                "`through` under [forecast] is {through}, but the weather that most places have for it ends on \
-                 {last_known}; add newer weather, or remove `through` to use all that there is"
+                "`through` under [forecast] is {through}, but the weather of most places ends on {last_known}; add \
+                 newer weather, or remove `through` to use all that there is"
             ));
         }
         let stage = match day {

@@ -179,7 +179,7 @@ impl Panel {
         let codes = if nearest.is_empty() {
             String::new()
         } else {
-            format!(". Codes that joined nothing include {}", nearest.join(", "))
+            format!(". Codes with no match in the other file include {}", nearest.join(", "))
         };
         Err(Error::Degenerate(format!("no rows are left ({}); {cure}{codes}", self.metadata.tally.summary())))
     }

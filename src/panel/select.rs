@@ -125,7 +125,8 @@ impl Selected {
             site.latitude = site.latitude.or(harvests.locations[unit].map(|centroid| centroid.latitude));
             if site.seasons.insert(index, season).is_some_and(|other| other != season) {
                 let problem = format!(
-                    "two crops or variants share a calendar of groups, and put {code} in different groups; run them apart"
+                    "two crops or variants share a calendar of groups, and put {code} in different groups; run them \
+                     separately"
                 );
                 return Err(Error::Config(vec![problem]));
             }

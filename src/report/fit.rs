@@ -60,7 +60,7 @@ fn fit_finding(fit: &FitRow, rule: Components) -> Finding {
         format!("The fit has {}, and R² = {} in the sample.", counted(fit.components, "component"), fixed(fit.r2, 3));
     let detail = match rule {
         Components::Fixed(asked) if fit.is_exhausted => {
-            format!("That is all that the data hold, of {asked} asked for.")
+            format!("The data allow no more, although {asked} were asked for.")
         }
         Components::Fixed(_) => "The number was set by hand.".to_owned(),
         rule => format!("The `{rule}` rule chose the number."),
@@ -158,14 +158,15 @@ fn describe(fit: &FitRow, slope: &[SlopeRow], settings: &Settings) -> String {
 fn caveat(fit: &FitRow, level: &str, draws: usize) -> String {
     let bands = if fit.components > 0 {
         format!(
-            "The bands, which go beyond the paper, are the {level} sampling spread of a shrunken curve over {} bootstrap \
-             draws of the rows, with the number of components fixed. The true slope may lie outside them.",
+            "The bands go beyond the paper. They show the {level} sampling spread over {} bootstrap draws of the rows, \
+             with a fixed number of components. FPLS shrinks the slope toward zero, so the true slope may lie outside \
+             them.",
             count(draws)
         )
     } else {
         "With no component the slope is zero, and has no bands.".to_owned()
     };
-    format!("The test takes the rows to be independent, and would be too sure on a panel. {bands}")
+    format!("The test assumes that the rows are independent. On a panel, it would reject too often. {bands}")
 }
 
 pub fn report(results: Results, settings: &Settings, inputs: &[Fingerprint]) -> Result<Report> {

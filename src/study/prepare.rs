@@ -47,7 +47,7 @@ pub fn prepare(config: &StudyConfig, data: &Path, out: Option<&Path>) -> Result<
     let cache_key = cached.is_err().then_some(key);
     let loaded = match cached {
         Ok(loaded) => {
-            say("panel: reused from the cache, with the reading, weather and exposure stages behind it");
+            say("panel: reused from the cache, so the inputs are not read again");
             loaded
         }
         Err(miss) => {

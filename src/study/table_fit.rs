@@ -117,7 +117,7 @@ pub fn run(path: &Path, new: Option<&Path>, settings: &Settings) -> Result<Table
     let mut warnings = read_options.into_warnings();
     if model.exhausted() {
         warnings.push(format!(
-            "{} components were asked for, but the data hold only {}; the last estimate is used",
+            "{} components were asked for, but the data allow only {}; the last estimate is used",
             settings.components,
             model.components()
         ));

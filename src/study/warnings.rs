@@ -48,7 +48,7 @@ pub fn all(crop: &CropResults) -> Vec<String> {
                 let own = results.warnings.iter().filter(|warning| !crop.warnings.contains(warning));
                 all.extend(own.map(|warning| format!("{subject}: {warning}")));
             }
-            Err(problem) => all.push(format!("{subject}: not estimated, as its sample is too thin: {problem}")),
+            Err(problem) => all.push(format!("{subject}: not estimated, because its sample is too small: {problem}")),
         }
     }
     all
@@ -78,13 +78,14 @@ impl Warnings<'_> {
             && let Some(fewest) = self.crop.periods.iter().map(fewest_clusters).min()
         {
             self.add(format!(
-                "few clusters in {periods} (as few as {fewest}); with under {FEW_CLUSTERS}, intervals and p-values \
-                 other than the flexible curve's are only a rough guide"
+                "there are few clusters in {periods} (as few as {fewest}); with fewer than {FEW_CLUSTERS}, intervals \
+                 and p-values are only a rough guide, except those of the flexible curve"
             ));
         }
         if self.crop.all_years().groups() == 1 {
             self.add(format!(
-                "there is one {group}, so the flexible curve's intervals and the test of no effect rest on the years alone"
+                "there is one {group}, so the flexible curve's intervals and the test of no effect cluster by year \
+                 only"
             ));
         }
         let is_short = |period: &PeriodResults| {
@@ -94,8 +95,8 @@ impl Warnings<'_> {
         };
         if let Some(periods) = self.periods_where(is_short) {
             self.add(format!(
-                "{periods} has one {group} and under {FEWEST_YEARS_OF_ONE_GROUP} years, and on so little even the flexible \
-                 curve's intervals are too narrow; add years or places"
+                "{periods} has one {group} and fewer than {FEWEST_YEARS_OF_ONE_GROUP} years; with so little data, even \
+                 the flexible curve's intervals are too narrow; add years or places"
             ));
         }
     }
@@ -106,7 +107,7 @@ impl Warnings<'_> {
         let is_short = |period: &PeriodResults| period.years_with_rows() <= parameters;
         if let Some(periods) = self.periods_where(|period| lacks_bands(period) && is_short(period)) {
             self.add(format!(
-                "the flexible curve has no intervals in {periods}: with this `trend` they take {} years or more",
+                "the flexible curve has no intervals in {periods}: with this `trend` they need {} years or more",
                 parameters + 1
             ));
         }
@@ -122,8 +123,8 @@ impl Warnings<'_> {
         let nouns = self.sample.nouns();
         if matches!(inference.cluster, Cluster::None | Cluster::County) {
             self.add(format!(
-                "all but the flexible curve are {}, though each {} may share its shocks with its neighbours; expect their \
-                 intervals to be far too narrow",
+                "all estimators except the flexible curve are {}, but each {} may share its shocks with its \
+                 neighbours; expect their intervals to be far too narrow",
                 inference.cluster.describe(nouns),
                 nouns.unit
             ));
@@ -177,13 +178,13 @@ impl Warnings<'_> {
         let is_notable = lost * NOTABLE_ONE_IN > joined;
         if is_notable {
             self.add(format!(
-                "{lost} yields found no whole season of weather, beside {joined} that did; see tables/sample.csv"
+                "{lost} yields have no complete season of weather, and {joined} have one; see tables/sample.csv"
             ));
         }
         // A few US counties always fail to join, and the report lists them. Elsewhere a code is more likely a slip.
         let nearest = metadata.nearest_codes();
         if !nearest.is_empty() && (is_notable || !metadata.is_fips) {
-            self.add(format!("some codes joined nothing, among them {}", nearest.join(", ")));
+            self.add(format!("some codes have no match in the other file, such as {}", nearest.join(", ")));
         }
         let without_area = rows.iter().filter(|row| row.area.is_none()).count();
         if !has_areas(rows) {
@@ -201,7 +202,7 @@ impl Warnings<'_> {
         let components = self.crop.components();
         match self.sample.config.fpls.components {
             Components::Fixed(asked) if asked > components => self.add(format!(
-                "{asked} components were asked for, but the data hold only {components}; the last estimate is used"
+                "{asked} components were asked for, but the data allow only {components}; the last estimate is used"
             )),
             _ if components == 0 => self.add(
                 "the stopping rule found no signal and chose 0 components, so the FPLS curve is zero and has no bands",
@@ -210,7 +211,7 @@ impl Warnings<'_> {
         }
         if let Some(periods) = self.periods_where(|period| period.curve(Estimator::Fpls).size < components) {
             self.add(format!(
-                "the data of {periods} hold fewer than {components} components; the last estimate is used"
+                "the data of {periods} allow fewer than {components} components; the last estimate is used"
             ));
         }
         let has_gaps =
@@ -222,8 +223,8 @@ impl Warnings<'_> {
             let days = curve.grid.days_above();
             if !curve.grid.open_top() && days >= TemperatureGrid::THIN_DAYS {
                 self.add(format!(
-                    "{days:.1} days a season from {} °C up lie above the {} curve, which pools them with its reference and \
-                     so bends; set `open_top = true` under [{}]",
+                    "{days:.1} days a season from {} °C up lie above the last bin of the {} curve; they are counted in \
+                     its reference category, which biases the curve; set `open_top = true` under [{}]",
                     curve.grid.bins().end,
                     curve.estimator.title(),
                     curve.estimator
@@ -241,26 +242,27 @@ impl Warnings<'_> {
         let crop = self.crop;
         if !crop.predicts() {
             self.add(
-                "the curve is not shown to predict years that it was not fitted on, so warming and adaptation get no verdict",
+                "the data do not show that the curve predicts other years, so warming and adaptation get no verdict",
             );
         }
         match &crop.joint {
             Some(Err(problem)) => self.add(format!("the joint model is not estimated: {problem}")),
             Some(Ok(joint)) if !joint.predicts() => {
-                self.add(
-                    "the joint model is not shown to predict years that it was not fitted on, so it gets no verdict",
-                );
+                self.add("the data do not show that the joint model predicts other years, so it gets no verdict");
             }
             _ => {}
         }
         if self.sample.config.timing.is_some() && crop.timing.is_none() {
-            self.add("a ready panel has no months, so there is no timing; build the study from yields and weather");
+            self.add(
+                "a ready panel has no monthly data, so the effect of each month is not estimated; build the study from \
+                 yields and weather",
+            );
         }
         if let Some(differences) = &crop.long_differences
             && differences.slopes.above.is_none()
         {
             let units = differences.units;
-            self.add(format!("{units} places have every year of both windows, which cannot give long differences"));
+            self.add(format!("{units} places have every year of both windows, which is too few for long differences"));
         }
         for scenario in &crop.scenarios {
             self.found.extend(scenario.warnings.iter().cloned());
@@ -282,11 +284,11 @@ impl Warnings<'_> {
         let fewest = ForecastConfig::FEWEST_YEARS;
         if forecast.backtest.len() < fewest {
             self.add(format!(
-                "the backtest has {}, and under {fewest} the forecast gets no interval and no verdict; add earlier years",
+                "the backtest has {}, but the forecast needs {fewest} for an interval and a verdict; add earlier years",
                 words::counted(forecast.backtest.len(), "year")
             ));
         } else if !forecast.beats_normal() {
-            self.add("the backtest does not beat the normal yield, so the forecast gets no verdict");
+            self.add("in the backtest, the model is not better than the normal yield, so the forecast gets no verdict");
         }
     }
 }

@@ -72,7 +72,7 @@ fn adaptation_is_the_difference_of_each_period_s_true_loss_and_gets_its_verdict(
     assert_has(&run(&levelled, BARE).1, &["warming does more harm than it did"]);
     assert_has(
         &run(&Known::usual(), "").1,
-        &["cannot tell whether there has been adaptation", "worse than one below freezing", "cuts production"],
+        &["cannot tell whether there has been adaptation", "worse than a day below freezing", "cuts production"],
     );
 }
 
@@ -207,7 +207,7 @@ fn plain_harm_in_five_groups_or_three_gets_its_verdict_with_a_range_that_holds_t
 fn a_dip_with_good_days_above_it_is_no_threshold_of_heat() {
     let (_, said) =
         run(&Known::new(-5, 0.02, |_, bin| [0.0, -0.03, 0.01][usize::from(bin > 23) + usize::from(bin > 35)]), "");
-    assert_has(&said, &["cannot tell where heat starts to hurt", "it cuts their error"]);
+    assert_has(&said, &["cannot tell where heat starts to hurt", "it cuts the prediction error"]);
 }
 
 #[test]
@@ -232,7 +232,10 @@ fn a_loss_is_called_extrapolated_only_where_warming_moves_a_day_into_thin_bins()
 fn noise_alone_gets_no_verdict() {
     let (scratch, said) = run(&Known::new(-5, 0.1, |_, _| 0.0), "");
     assert_has(&said, &["cannot tell where heat starts to hurt", "No verdict on +2 °C", "No verdict on adaptation"]);
-    assert_has(&scratch.read("output/study/report.html"), &["cannot reject that temperature has no effect"]);
+    assert_has(
+        &scratch.read("output/study/report.html"),
+        &["cannot reject the hypothesis that temperature has no effect"],
+    );
 }
 
 #[test]
@@ -241,7 +244,7 @@ fn intervals_that_cannot_be_had_are_left_empty_with_the_reason() {
     let one_year = SMALL.replace("[1991, 2000]", "[1991, 1991]").replace("state = 3", "state = 6");
     assert_has(
         &scratch.study("study", &one_year).ok().stderr,
-        &["no intervals in 1991-1991: with this `trend` they take 4 years"],
+        &["no intervals in 1991-1991: with this `trend` they need 4 years"],
     );
     let rows = scratch.table("study", "adaptation");
     let difference = rows.iter().find(|row| row.is("estimator=flexible period=difference")).unwrap();
@@ -249,11 +252,8 @@ fn intervals_that_cannot_be_had_are_left_empty_with_the_reason() {
 
     let one_state =
         SMALL.replace("states = 24", "states = 1").replace("state = 3", "state = 30") + "inference.cluster = 'year'";
-    let short = "1991-2000, 2001-2010 has one state and under 15 years";
-    assert_has(
-        &scratch.study("study", &one_state).ok().stderr,
-        &["rest on the years alone", &format!("corn: {short}")],
-    );
+    let short = "1991-2000, 2001-2010 has one state and fewer than 15 years";
+    assert_has(&scratch.study("study", &one_state).ok().stderr, &["cluster by year only", &format!("corn: {short}")]);
     assert!(
         numbers(&scratch.table("study", "curves"), "estimator=flexible", "std_error").iter().all(|&error| error > 0.0)
     );

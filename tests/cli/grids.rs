@@ -115,7 +115,7 @@ fn a_scenario_of_two_degrees_everywhere_is_the_study_s_own_warming() {
         assert_close(&found, &own(degrees), 1e-6);
     }
     assert_eq!(numbers(&scratch.table("study", "places"), "estimator=flexible degrees=2", "percent").len(), 24);
-    assert_has(&scratch.read("output/study/report.html"), &["temperature alone"]);
+    assert_has(&scratch.read("output/study/report.html"), &["Only temperature changes"]);
 }
 
 #[test]

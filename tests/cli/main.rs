@@ -8,6 +8,7 @@ mod downloads;
 mod fixtures;
 mod grids;
 mod inputs;
+mod manual;
 mod network;
 mod outputs;
 mod piecewise;

@@ -60,7 +60,7 @@ fn a_file_is_public_by_its_role_whatever_its_name_and_is_announced() {
 
     // With codes of its own, a study is not of US counties.
     scratch.write("study.toml", format!("{config}\n[columns]\nunit = 'district'"));
-    scratch.run(&fetch).refused(&["corn.csv", "counties.txt", "no public file"]);
+    scratch.run(&fetch).refused(&["corn.csv", "counties.txt", "not one of the public files"]);
     assert_eq!(scratch.snapshot("data").into_keys().collect::<Vec<_>>(), ["days.tgz", "list.txt"]);
 
     scratch.write("study.toml", config);

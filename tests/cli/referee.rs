@@ -169,7 +169,7 @@ fn timing_finds_the_months_whose_heat_hurts_and_a_ready_panel_says_that_it_has_n
     scratch.run("panel study.toml --format parquet").ok();
     let ready =
         config.replace("yields = 'yields.csv', months = [6, 8]", "panel = '../output/study/panel/corn.parquet'");
-    assert_has(&scratch.study("ready", &ready).ok().stderr, &["has no months"]);
+    assert_has(&scratch.study("ready", &ready).ok().stderr, &["has no monthly data"]);
     assert!(
         scratch.table("ready", "timing").is_empty()
             && scratch.table("ready", "curves") == scratch.table("study", "curves")

@@ -101,10 +101,10 @@ fn the_other_grids_are_read_or_refused_for_a_true_reason() {
         assert!(range.contains(&value), "{arguments}: {value}");
     }
     call(&scratch, &format!("grids/era5_valid_time_india.nc {tropics}")).refused(&["longer than a day"]);
-    call(&scratch, &format!("grids/era5land_valid_time_kerala.nc {tropics}")).refused(&["no whole day"]);
-    call(&scratch, &format!("grids/tas_day* {FRANCE}")).refused(&["is a mean"]);
+    call(&scratch, &format!("grids/era5land_valid_time_kerala.nc {tropics}")).refused(&["no complete day"]);
+    call(&scratch, &format!("grids/tas_day* {FRANCE}")).refused(&["has a daily mean"]);
     // CESM2 stamps each day at its end, so its first step is the last day of 1999.
     let cesm = exposure(&format!("grids/tas_day* {tropics} --tmax tas"));
     assert_eq!(["year=1999 month=12", "year=2009 month=12"].map(|month| numbers(&cesm, month, "days")[0]), [1.0, 30.0]);
-    call(&scratch, &format!("{NEW_JERSEY} {FRANCE}")).refused(&["misses the grid"]);
+    call(&scratch, &format!("{NEW_JERSEY} {FRANCE}")).refused(&["does not overlap the grid"]);
 }

@@ -5,6 +5,7 @@ mod beyond;
 mod cases;
 mod grids;
 mod paper;
+mod reports;
 mod seasons;
 #[path = "../support/mod.rs"]
 mod support;

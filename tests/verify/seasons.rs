@@ -46,7 +46,7 @@ fn the_forecasts_and_the_backtest_give_the_references() {
         assert_matches(&scratch.table("study", "forecast"), "level=all", &expected, "crop year", &columns);
     };
     let said = run(&scratch, "run", &shipped("seasons"), "DATA").stdout;
-    assert_has(&said, &["weather to 31 July 2018", "170 (95% interval: 143 to 202), against a normal 163"]);
+    assert_has(&said, &["weather to 31 July 2018", "170 (95% interval: 143 to 202), and the normal yield is 163"]);
     assert_forecast("year=2018");
     let columns = ["actual", "predicted", "normal"].map(|column| (column, column, Relative(1e-4)));
     let backtest = reference("stations_backtest", "");
@@ -89,6 +89,6 @@ fn spain_s_joint_model_does_not_predict_and_gets_no_verdict() {
     run(&scratch, "run", config, "WORLD");
     assert!(numbers(&scratch.table("study", "validation"), "estimator=joint", "rms_cut_percent")[0] < 0.0);
     let report = scratch.read("output/study/report.html");
-    assert_has(&report, &["No verdict: the joint model is not shown to predict"]);
+    assert_has(&report, &["No verdict: the data do not show that the joint model predicts"]);
     assert!(!report.contains("hurts in phase"));
 }

@@ -1,4 +1,4 @@
-//! The stated limits, each well above real use. `docs/inputs.md` lists them for users.
+//! The stated limits, each well above real use. `docs/reference/inputs.md` lists them for users.
 
 pub use cropcurve_fpls::limits::{DRAWS, GRID_POINTS, MATRIX_ORDER};
 

@@ -45,7 +45,7 @@ fn by_pattern(data: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let text = Path::new(&glob::Pattern::escape(&data.to_string_lossy())).join(pattern);
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
     let paths = glob::glob_with(&text.to_string_lossy(), options).map_err(|error| {
-        Error::in_file(&data.join(pattern), format!("is no pattern of files ({}); correct it", error.msg))
+        Error::in_file(&data.join(pattern), format!("is not a valid pattern of file names ({}); correct it", error.msg))
     })?;
     let (files, folders): (Vec<_>, Vec<_>) = paths.filter_map(|path| path.ok()).partition(|path| path.is_file());
     if files.is_empty() {

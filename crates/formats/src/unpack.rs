@@ -118,7 +118,7 @@ pub fn guarded<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> 
     let outer = GUARDED.replace(true);
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode));
     GUARDED.set(outer);
-    outcome.unwrap_or_else(|_| Err(damaged(path, "its parts do not fit together")))
+    outcome.unwrap_or_else(|_| Err(damaged(path, "its structure is not valid")))
 }
 
 /// The files under `folder`, at any depth, that `keep` selects by lower-case name; sorted.

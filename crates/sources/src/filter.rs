@@ -83,14 +83,15 @@ impl Condition<'_> {
             let shown = excerpt(value);
             if !has_chosen {
                 warnings.push(format!(
-                "has no row that {shown} in column {name} chooses, so that value of `{key}` changed nothing; correct it, \
-                 or remove it"
+                "has no row with {shown} in column {name}, so that value of `{key}` changed nothing; correct it, or \
+                 remove it"
             ));
             }
             let letters = bare(value);
             for other in self.others.iter().filter(|other| !letters.is_empty() && bare(other) == letters) {
                 warnings.push(format!(
-                    "has {} in column {name}, which `{key}` does not take for {shown}; if they are the same, list both",
+                    "has {} in column {name}, and `{key}` asks for {shown}, so those rows are left out; if the two \
+                     mean the same, list both",
                     excerpt(other)
                 ));
             }
@@ -165,8 +166,8 @@ impl<'a> Selector<'a> {
                 excerpt(&unmet.values[0]),
                 shortlist(unmet.nearest().into_iter().map(|value| excerpt(value)))
             ),
-            None => "each of its values is there, but no row has them all; correct one, or remove it".to_owned(),
+            None => "each value appears in the file, but no row has all of them; correct one, or remove it".to_owned(),
         };
-        Err(Error::in_file(file, format!("has no row that the crop's `{key}` chooses: {why}")))
+        Err(Error::in_file(file, format!("has no row that matches the crop's `{key}`: {why}")))
     }
 }

@@ -27,6 +27,7 @@
 
 #[cfg(test)]
 mod damage_tests;
+pub mod example;
 pub mod fetch;
 pub mod fields;
 pub mod filter;

@@ -38,7 +38,7 @@ pub fn totals(totals: &Totals, days: f64) -> Objection {
         let column = time_column(index);
         let time = totals.times[index];
         return Err(format!(
-            "{column} comes to {time}, outside 0 to {days} days; exposure must be in days, not hours or degree days"
+            "{column} is {time}, which is outside 0 to {days} days; exposure must be in days, not hours or degree days"
         ));
     }
     match totals.by_degree().iter().position(|&bin| bin < -DAYS_SLACK) {

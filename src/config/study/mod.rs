@@ -79,7 +79,7 @@ fn by_name<S: serde::Serializer>(crops: &[Crop], serializer: S) -> std::result::
 /// The periods in order of time. `span` is the study's years, where those could be read.
 fn read_periods(root: &mut Section, span: Option<Years>) -> Vec<Years> {
     let within = match span {
-        Some(span) => format!(" within `years` ({span}), for a period outside them has no rows"),
+        Some(span) => format!(" within `years` ({span}), because a period outside them has no rows"),
         None => String::new(),
     };
     let expected = format!("a list of up to {} different [first, last] pairs{within}", limits::PERIODS);
@@ -111,7 +111,7 @@ impl StudyConfig {
         document.read(Self::read)
     }
 
-    fn read(root: &mut Section) -> Self {
+    pub(super) fn read(root: &mut Section) -> Self {
         let study = Self::read_specification(root);
         let variants = variants::read(root, &study);
         Self { variants, idle_keys: root.idle_keys(), ..study }

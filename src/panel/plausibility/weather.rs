@@ -26,8 +26,8 @@ fn of_length(rows: &[Row], metadata: &PanelMetadata, longest: f64) -> Option<Str
     let is_ready_panel = metadata.seasons.all.is_empty();
     if longest < 1.05 * if is_ready_panel { 1.0 } else { metadata.months.len() as f64 } {
         return Some(format!(
-            "no row's exposures come to more than {longest:.2} days, so they look like shares of the season or of its \
-             months; multiply them by their days, or each curve is not the effect of a day"
+            "no row's exposures add up to more than {longest:.2} days, so they look like shares of the season or of \
+             its months; multiply them by the number of days, so that the curves show the effect of one day"
         ));
     }
     if !is_ready_panel {
@@ -35,13 +35,14 @@ fn of_length(rows: &[Row], metadata: &PanelMetadata, longest: f64) -> Option<Str
     }
     if longest < FEWEST_DAYS {
         return Some(format!(
-            "no row's exposures come to more than {longest:.1} days, which is under a month; if they are weeks or months, \
-             turn them into days"
+            "no row's exposures add up to more than {longest:.1} days, which is under a month; if they are weeks or \
+             months, turn them into days"
         ));
     }
     let are_percentages = rows.iter().all(|row| (recorded_days(row) - 100.0).abs() < 0.5);
     are_percentages.then(|| {
-        "every row's exposures come to 100; if they are percentage shares of the season, turn them into days".to_owned()
+        "every row's exposures add up to 100; if they are percentage shares of the season, turn them into days"
+            .to_owned()
     })
 }
 

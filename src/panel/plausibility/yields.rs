@@ -79,8 +79,8 @@ fn strays(rows: &[Row], metadata: &PanelMetadata) -> Option<String> {
     strays.sort_by(|(a, _), (b, _)| b.total_cmp(a));
     (!strays.is_empty()).then(|| {
         format!(
-            "some yields are far from their {}'s median: {}; look for a slipped decimal mark or another unit, and correct \
-             them or leave them empty",
+            "some yields are far from their {}'s median: {}; look for a misplaced decimal mark or another unit, and \
+             correct them or leave them empty",
             metadata.places.nouns.unit,
             shortlist(strays.into_iter().map(|(_, words)| words))
         )

@@ -30,8 +30,8 @@ pub fn report(config: &ExperimentConfig, results: Results) -> Result<Report> {
         provenance(&manifest, [format!("Every sample is synthetic, from seed {}.", config.seed)]),
     ];
     let caveat = format!(
-        "Each figure rests on {}, which gives a rejection rate of 5% a standard error of {}. The models and rules \
-         follow the paper's text, and nothing is tuned to match its results.",
+        "Each figure uses {}, so a rejection rate of 5% has a standard error of {}. The models and rules follow the \
+         paper's text, and nothing is tuned to match its results.",
         counted(config.draws, "draw"),
         fixed(claims::rate_error(1.0 - LEVEL, config.draws), 3)
     );

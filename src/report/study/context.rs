@@ -17,7 +17,7 @@ use crate::study::fit::spread::Estimate;
 
 pub const PRODUCTION: &str = "Change in production (%)";
 /// Why a crop that does not predict has no verdict on warming or adaptation.
-pub const NO_PREDICTION: &str = "the curve is not shown to predict unseen years";
+pub const NO_PREDICTION: &str = "the data do not show that the curve predicts other years";
 
 pub struct Context<'a> {
     pub config: &'a StudyConfig,

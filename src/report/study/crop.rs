@@ -142,6 +142,6 @@ impl Crop {
 
     /// What a day is compared with.
     pub fn reference(&self) -> &'static str {
-        if self.overview.has_frost { "one below freezing" } else { "the season's average day" }
+        if self.overview.has_frost { "a day below freezing" } else { "the season's average day" }
     }
 }

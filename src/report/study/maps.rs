@@ -13,7 +13,7 @@ use super::crop::Crop;
 /// The vertices that a report's maps have between them, so that the page stays small.
 const VERTICES: usize = 300_000;
 /// What every map's caption ends with.
-pub const NOTE: &str = "The projection keeps areas true; hatched places have no data.";
+pub const NOTE: &str = "The map has an equal-area projection. Hatched places have no data.";
 
 pub fn outline<'a>(crop: &Crop, code: &str, shapes: &'a Shapes) -> Option<&'a Outline> {
     shapes.find(&Code::new(code), crop.overview.is_fips).filter(|outline| !outline.rings().is_empty())

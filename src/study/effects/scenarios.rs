@@ -117,13 +117,13 @@ fn warms_no_place(config: &Scenario, metadata: &PanelMetadata) -> Error {
     let unit = &metadata.places.nouns.unit;
     let problem = match (metadata.months.first(), metadata.months.last()) {
         (Some(&first), Some(&last)) => format!(
-            "gives no {unit} of the sample a warming in every month from {} to {}; check its codes and months",
+            "does not give any {unit} of the sample a warming in every month from {} to {}; check its codes and months",
             month_name(first),
             month_name(last)
         ),
         _ => format!(
-            "gives no {unit} of the sample one warming for all months, as a ready panel needs; check its codes, or \
-             give one season"
+            "does not give any {unit} of the sample one warming for all months, which a ready panel needs; check its \
+             codes, or give one season"
         ),
     };
     Error::in_file(&config.file, problem)
@@ -161,14 +161,14 @@ pub fn estimate(
     let name = excerpt(&config.name);
     if !lacking.is_empty() {
         scenario.warnings.push(format!(
-            "In the scenario {name}, places that a model gives no warming are left out of its total ({}): {}.",
+            "In the scenario {name}, a model has no warming for some places, which are left out of its total ({}): {}.",
             lacking.len(),
             shortlist(lacking.iter().map(|&unit| metadata.places.code(unit)))
         ));
     }
     if !empty_models.is_empty() {
         scenario.warnings.push(format!(
-            "In the scenario {name}, these models give no place a warming, and are left out: {}.",
+            "In the scenario {name}, these models have no warming for any place, and are left out: {}.",
             shortlist(empty_models.iter())
         ));
     }

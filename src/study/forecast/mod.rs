@@ -178,7 +178,7 @@ impl Yields {
 fn covers_no_place(year: i32, fates: &BTreeMap<Fate, usize>) -> Error {
     let counts: Vec<_> = fates.iter().map(|(fate, count)| format!("{}: {count}", fate.label())).collect();
     Error::Degenerate(format!(
-        "the forecast of {year} covers no place ({}); add the years that those lack, or change `year` under [forecast]",
+        "the forecast of {year} covers no place ({}); add the missing years, or change `year` under [forecast]",
         counts.join("; ")
     ))
 }

@@ -125,7 +125,7 @@ fn what_cannot_be_read_rightly_is_refused_by_name() {
     for (grids, words) in [
         (vec![june(), june()], ["1.nc", "twice"]),
         (vec![june(), CELLS.days("2012-07-01", 3, weather).shift("lon", 0.5)], ["1.nc", "different grid"]),
-        (vec![june().shift("lon", 100.0)], ["places.json", "misses the grid"]),
+        (vec![june().shift("lon", 100.0)], ["places.json", "does not overlap the grid"]),
         (
             vec![june().edit("time", |time| time.values.iter_mut().for_each(|day| *day *= 7.0))],
             ["0.nc", "longer than a day"],

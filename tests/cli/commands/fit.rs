@@ -58,7 +58,7 @@ fn bad_tables_name_their_place_and_write_nothing() {
     scratch.run("fit ragged.csv").refused(&["ragged.csv, line 7"]);
     scratch.write("curves.csv", spectra(9, 4, 1));
     scratch.write("other.csv", spectra(2, 5, 1));
-    scratch.run("fit curves.csv --predict other.csv").refused(&["other.csv, line 1", "another grid"]);
+    scratch.run("fit curves.csv --predict other.csv").refused(&["other.csv, line 1", "a different grid"]);
     scratch.write("huge.csv", spectra(0, 20_001, 1) + &["1"; 20_002].join(","));
     scratch.run("fit huge.csv").refused(&["huge.csv", "limit of 20000"]);
     assert!(!scratch.path("output").exists());

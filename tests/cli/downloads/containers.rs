@@ -23,7 +23,7 @@ fn grids_are_read_from_a_zip_or_gzip() {
         )
         .with("june.nc.gz", world::gzip(june().bytes()))
         .with("prism.zip", zip(&[("prism_tmin_us_25m_20110615.tif", CELLS.tiff(&[0.0, 0.0, 7.0, 3.0, 6.0, 0.0]))]));
-    assert_has(&downloads.assert_like("download.zip", "june.nc", 1e-9).stderr, &["passed over (1): wind.nc"]);
+    assert_has(&downloads.assert_like("download.zip", "june.nc", 1e-9).stderr, &["skipped (1): wind.nc"]);
     downloads.assert_like("june.nc.gz", "june.nc", 1e-9);
     assert_close(&downloads.read("prism.zip").column("tmin"), &[4.0, 7.0], 1e-6);
 }

@@ -88,7 +88,10 @@ fn extremes_of_some_hours_get_a_warning_and_a_daily_mean_has_none() {
         &["miss some of each day's extremes"],
     );
     let mean = june().only("tmin").edit("tmin", |mean| mean.name = "t2m");
-    Downloads::new().with("t2m.nc", mean.bytes()).call("t2m.nc --tmin t2m --tmax t2m").refused(&["t2m.nc", "both"]);
+    Downloads::new()
+        .with("t2m.nc", mean.bytes())
+        .call("t2m.nc --tmin t2m --tmax t2m")
+        .refused(&["t2m.nc", "minimum and maximum"]);
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn a_split_year_around_a_season_within_one_year_is_settled_aloud_or_by_its_key()
         let label = |year: i32| format!("{}-{}", year + first, year + first + 1);
         table("fips,year,yield", |row| format!("{},{},{}", row.place, label(row.year), row.crop_yield))
     };
-    assert_warns(office.panel(&from(0), ""), &["2001/02 is taken for 2001", "`year_is`"]);
+    assert_warns(office.panel(&from(0), ""), &["2001/02 is read as 2001", "`year_is`"]);
     office.assert_clean(false);
     assert_quiet(office.panel(&from(-1), "year_is = 'harvest'"));
     office.assert_clean(false);

@@ -42,5 +42,5 @@ fn a_ready_panel_has_no_use_for_months_or_weather() {
     scratch.write("demo.toml", shipped("demo"));
     assert_quiet(scratch.run("check demo.toml --deep"));
     scratch.write("demo.toml", shipped("demo") + "\n[crops.rye]\nmonths = [3, 5]\nlogged = true");
-    scratch.run("check demo.toml").refused(&["`logged` is for a crop's own files"]);
+    scratch.run("check demo.toml").refused(&["`logged` says how to read a crop's own files"]);
 }

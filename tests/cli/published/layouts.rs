@@ -42,7 +42,7 @@ fn a_long_table_s_slips_are_named_with_their_columns_and_their_key() {
     panel("columns.yield = 'Value'\nwhere.Item = 'Maïs'").refused(&["line 3", "where = { \"Element\""]);
     panel("where.Element = 'Yield'").refused(&["line 6", "line 4", "(\"Maïs\", \"Sorghum\")", "where = { \"Item\""]);
     panel("where.Item = 'Mais'").refused(&["never has \"Mais\"", "one of \"Maïs\", \"Sorghum\""]);
-    panel("where = { Item = 'Sorghum', Element = 'Area' }").refused(&["no row has them all"]);
+    panel("where = { Item = 'Sorghum', Element = 'Area' }").refused(&["no row has all of them"]);
     panel("where.Crop = 'Maïs'").refused(&["no column `Crop`", "`where`"]);
     assert_warns(panel("where = { Item = ['Maïs', 'Rye'], Element = 'Yield' }"), &["\"Rye\"", "changed nothing"]);
 

@@ -45,7 +45,7 @@ fn a_faulty_calendar_is_refused_with_its_line_and_the_cure() {
     let scratch = with_world();
     for (row, words) in [
         ("17,110,230", &["line 3", "also at line 2", "`where`"][..]),
-        ("IA,02-30,230", &["line 3", "02-30", "no day of the year"]),
+        ("IA,02-30,230", &["line 3", "02-30", "not a day of the year"]),
         ("IA,110,400", &["line 3", "400", "1 to 365"]),
         ("IA,110,125", &["line 3", "only 6 days", "`phases`"]),
     ] {

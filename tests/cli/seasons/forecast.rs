@@ -145,7 +145,7 @@ fn a_winter_crop_s_planted_yields_are_forecast_and_a_grid_splices_a_leap_year_as
         &planted.collect::<Vec<_>>(),
         1e-3,
     );
-    assert_has(&said.stderr, &["the backtest has 1 year", "no interval and no verdict"]);
+    assert_has(&said.stderr, &["the backtest has 1 year", "for an interval and a verdict"]);
     assert_has(&said.stdout, &["No verdict on 2012"]);
     assert!(scratch.path("output/study/figures/map_forecast_wheat.svg").exists());
     let [table, grid] =

@@ -185,7 +185,7 @@ pub fn response(table: &Table, kinds: &Kinds, curve: Option<&[usize]>, named: bo
         _ => {
             let list = shortlist(candidates.iter().map(|&column| excerpt(&names[column])));
             let first = excerpt(&names[first]);
-            Err(table.header_error(format!("begins with {first}, which is no response, and any of {list} could be; {CURES}")))
+            Err(table.header_error(format!("begins with {first}, which is not a response; any of {list} could be the response; {CURES}")))
         }
     }
 }

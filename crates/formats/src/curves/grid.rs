@@ -62,7 +62,7 @@ impl Grid {
     pub fn arrange(names: &[String], chosen: &mut [usize], named: bool) -> Result<Self, String> {
         if chosen.len() > limits::GRID_POINTS {
             return Err(format!(
-                "has {} grid points, past the limit of {}; thin the grid",
+                "has {} grid points, past the limit of {}; use fewer grid points",
                 chosen.len(),
                 limits::GRID_POINTS
             ));

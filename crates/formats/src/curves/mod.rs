@@ -173,7 +173,7 @@ pub fn read(path: &Path, choices: &Choices, read_options: &ReadOptions) -> Resul
     if !left.is_empty() && chosen.is_none() {
         let left = shortlist(left.iter().map(|&column| excerpt(&table.names()[column])));
         table.warn(format_args!(
-            "has columns that are not of the curve, and are left out: {left}; --columns chooses others"
+            "has columns that are not part of the curve, and they are left out: {left}; --columns chooses others"
         ));
     }
     let own_name = match response {

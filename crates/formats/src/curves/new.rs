@@ -26,7 +26,9 @@ pub fn read_new(path: &Path, fitted: &Curves, choices: &Choices, read_options: &
         read_options,
     )?;
     let another_grid = |table: &Table, difference: String| {
-        table.header_error(format!("is on another grid than the fitted curves: {difference}; give it their points"))
+        table.header_error(format!(
+            "is on a different grid from the fitted curves: {difference}; give it the same grid points"
+        ))
     };
     let counted = |table: &Table, found: usize| {
         another_grid(table, format!("it has {found} points and they have {}", points.len()))

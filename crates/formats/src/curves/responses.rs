@@ -60,7 +60,7 @@ pub fn read(
         let matched: Array1<f64> = curve_names.iter().map(find).collect::<Result<_>>()?;
         let unused = names.iter().filter(|name| !curve_names.contains(name)).count();
         if unused > 0 {
-            table.warn(format_args!("has responses of no curve, which are left out: {unused}"));
+            table.warn(format_args!("has responses that match no curve, and they are left out: {unused}"));
         }
         return Ok((name, matched));
     }

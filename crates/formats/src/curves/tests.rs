@@ -105,6 +105,6 @@ fn new_curves_are_matched_by_name_and_refused_on_another_grid() {
     let new = |text: &str| read_new(&file("new.csv", text).1, &fitted, &Choices::default(), &ReadOptions::default());
     assert_eq!(new("852.0,850.0\n3,2\n").unwrap().values, array![[2.0, 3.0]]);
     assert_eq!(new("850,852,Y\n2,3,9\n").unwrap().response, Some(array![9.0]));
-    assert_refused(new("850,854\n2,3\n"), &["new.csv, line 1", "another grid", "\"852\""]);
+    assert_refused(new("850,854\n2,3\n"), &["new.csv, line 1", "a different grid", "\"852\""]);
     assert_refused(new("850,852,854\n2,3,4\n"), &["3 points", "have 2"]);
 }

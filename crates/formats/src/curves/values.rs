@@ -39,7 +39,8 @@ pub fn read(table: &mut Table, columns: &[usize], mut visit: impl FnMut(&Table) 
                 table.path(),
                 format!("{position}, column {}", excerpt(&table.names()[column])),
                 format!(
-                    "{value} is far beyond the rest, and is likely a code for a missing value; fill it in or remove the row"
+                    "{value} is much larger than the other values, and is probably a code for a missing value; fill it \
+                     in or remove the row"
                 ),
             ));
         }

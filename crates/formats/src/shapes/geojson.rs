@@ -22,7 +22,7 @@ fn polygons(geometry: &geojson::Geometry) -> Vec<Polygon> {
 }
 
 pub fn read(path: &Path, json: Value) -> Result<Vec<Feature>> {
-    let unsound = |error| Error::in_file(path, format!("is not sound GeoJSON ({error}); export it again"));
+    let unsound = |error| Error::in_file(path, format!("is not valid GeoJSON ({error}); export it again"));
     let features = match serde_json::from_value(json).map_err(unsound)? {
         GeoJson::FeatureCollection(collection) => collection.features,
         GeoJson::Feature(feature) => vec![feature],

@@ -93,7 +93,7 @@ fn features(path: &Path, connection: &Connection, table: &Table) -> Result<Vec<F
                 fields.push((column.clone(), spelled(value)));
             } else if let ValueRef::Blob(blob) = value {
                 polygons = wkb::geopackage_polygons(blob).map_err(|fault| match fault {
-                    Fault::Damaged => Error::at(path, place(), "is not a sound geometry; export the file again"),
+                    Fault::Damaged => Error::at(path, place(), "is not a valid geometry; export the file again"),
                     Fault::Curved => {
                         let cure = "straighten them, as with `ogr2ogr -nlt CONVERT_TO_LINEAR OUT.gpkg IN.gpkg`";
                         Error::at(path, place(), format!("has curved sides, which are not read; {cure}"))
@@ -118,7 +118,7 @@ pub fn read(member: &Member, choice: &LayerChoice) -> Result<Collection> {
     let connection = connect(file.path()).map_err(failed)?;
     let is_listed = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name IN ('gpkg_geometry_columns', 'gpkg_spatial_ref_sys')";
     if connection.query_row(is_listed, [], |row| row.get::<_, u32>(0)).map_err(failed)? != 2 {
-        let problem = "is a SQLite database, but no GeoPackage of shapes; convert it, as with `ogr2ogr OUT.gpkg IN`";
+        let problem = "is a SQLite database, but not a GeoPackage of shapes; convert it, as with `ogr2ogr OUT.gpkg IN`";
         return Err(Error::in_file(path, problem));
     }
     let tables = tables(&connection).map_err(failed)?;

@@ -106,7 +106,7 @@ impl Topology {
 
 pub fn read(path: &Path, json: Value, choice: &LayerChoice) -> Result<Vec<Feature>> {
     let unsound = |cause: &dyn std::fmt::Display| {
-        Error::in_file(path, format!("is not sound TopoJSON ({cause}); export it again"))
+        Error::in_file(path, format!("is not valid TopoJSON ({cause}); export it again"))
     };
     let topology: Topology = serde_json::from_value(json).map_err(|error| unsound(&error))?;
     let layers: Vec<_> = topology.objects.iter().map(|(name, object)| object.summary(name)).collect();
@@ -114,7 +114,7 @@ pub fn read(path: &Path, json: Value, choice: &LayerChoice) -> Result<Vec<Featur
     let arcs = topology.decoded_arcs().ok_or_else(|| unsound(&"a position is too short"))?;
     let mut shapes = vec![Vec::new(); object.members().len()];
     for (member, polygons) in object.members().iter().zip(&mut shapes) {
-        member.add_polygons(polygons).ok_or_else(|| unsound(&"a polygon is no list of arcs"))?;
+        member.add_polygons(polygons).ok_or_else(|| unsound(&"a polygon is not a list of arcs"))?;
     }
     // An arc may be used any number of times, so a small file can stand for any number of vertices.
     let numbers = shapes.iter().flatten().flatten().flatten();

@@ -142,7 +142,8 @@ impl Table<'_> {
             }
             Fault::OtherMark => Err(self.bad_cell(
                 column,
-                format!("has another decimal mark than the one stated, or than the rows above; use one throughout, or {DECIMAL_SETTING}"),
+                format!("has a different decimal mark from the rows above, or from the one that you set; use one mark in \
+                     the whole column, or {DECIMAL_SETTING}"),
             )),
         })
     }

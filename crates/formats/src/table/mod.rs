@@ -173,7 +173,7 @@ impl<'a> Table<'a> {
         table.explain_layout();
         if table.layout.units_row && table.read_record()? {
             table.units = table.row.clone();
-            table.warn(format_args!("has no number in {}, which is taken for a row of units", table.position));
+            table.warn(format_args!("has no number in {}, so that row is read as a row of units", table.position));
         }
         Ok(table)
     }

@@ -29,8 +29,8 @@ impl Setting {
     pub fn idle_warning(&self) -> String {
         let why = match self {
             Self::Column { .. } => {
-                "no table that needs that column has the name, so the usual column is used, if there is one; correct \
-                 the name, or remove it"
+                "no table has a column of that name, so the column with the usual name is used, if there is one; \
+                 correct the name, or remove it"
             }
             Self::Missing(_) => "no column of numbers has that sign; correct it, or remove it",
             Self::Decimal => "no table is read; remove it",

@@ -50,7 +50,7 @@ impl Table<'_> {
                     return Err(self.error(problem));
                 }
                 return Err(self.error(format!(
-                    "has {} cells where {} has {}; the file may be cut short, or the row ragged: mend or remove it",
+                    "has {} cells where {} has {}; check that the file is not cut short, and correct or remove the row",
                     self.row.len(),
                     self.header_position,
                     self.names.len()
@@ -222,8 +222,8 @@ impl Table<'_> {
             && let Some(column) = self.layout.evidence.settled_by_others(used)
         {
             self.warn(format_args!(
-                "has numbers in column {} that read two ways, and only unused columns show a decimal mark, which is \
-                 taken; to be sure, {DECIMAL_SETTING}",
+                "has numbers in column {} that may have a decimal mark or a thousands separator; they are read with \
+                 the decimal mark of the other columns. To be sure, {DECIMAL_SETTING}",
                 excerpt(&self.names[column])
             ));
         }

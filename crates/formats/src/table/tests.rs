@@ -120,10 +120,13 @@ fn a_stated_mark_holds_whatever_other_columns_show() {
     assert_eq!(stated("fips;year;yield;v\n1001;2001;12.083;2.1\n", Decimal::Comma).unwrap(), 12083.0);
     assert_eq!(stated("fips;year;yield;v\n1001;2001;12.083;2,1\n", Decimal::Point).unwrap(), 12.083);
     assert_eq!(stated("fips,year,yield,v\n1001,2001,12.083,2.1\n", Decimal::Comma).unwrap(), 12.083);
-    assert_refused(stated("fips;year;yield\n1001;2001;12,083\n1001;2002;1.5\n", Decimal::Comma), &["line 3", "stated"]);
+    assert_refused(
+        stated("fips;year;yield\n1001;2001;12,083\n1001;2002;1.5\n", Decimal::Comma),
+        &["line 3", "the one that you set"],
+    );
     let read_options = ReadOptions::default();
     read_with("fips;year;yield;v\n1001;2001;12,083;2.1\n", &read_options).unwrap();
-    assert!(read_options.into_warnings()[0].contains("only unused columns"));
+    assert!(read_options.into_warnings()[0].contains("the decimal mark of the other columns"));
 }
 
 #[test]

@@ -127,8 +127,8 @@ impl Folder<'_> {
                 .map_err(|error| unwritable(&kept, &error))?;
         }
         Ok(Some(format!(
-            "files that this program did not write, or that were edited since, stood where outputs go, and are now under \
-             {}: {}",
+            "some files had the names of outputs, but this program did not write them, or they were edited later; they \
+             are now under {}: {}",
             folder.display(),
             shortlist(paths.iter())
         )))

@@ -83,7 +83,7 @@ impl Clusters {
     pub fn checked(self, cure: &str) -> Result<Self> {
         if self.count() < 2 {
             return Err(Error::Degenerate(format!(
-                "all rows fall in one cluster, which leaves nothing to measure the noise with; {cure}"
+                "all rows fall in one cluster, so no standard error can be estimated; {cure}"
             )));
         }
         Ok(self)

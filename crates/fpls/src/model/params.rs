@@ -134,7 +134,7 @@ impl<D: Dialect> Params<D> {
             ));
         }
         if rows.min(points) > limits::MATRIX_ORDER {
-            let allowed = format!("within the limit of {}; thin the grid", limits::MATRIX_ORDER);
+            let allowed = format!("within the limit of {}; use fewer grid points", limits::MATRIX_ORDER);
             return Err(Error::parameter("the smaller of rows and grid points", rows.min(points), allowed));
         }
         let labels = self.clusters.as_ref().map_or(rows, Vec::len);

@@ -162,7 +162,7 @@ fn extract(bulk: &Path, extracts: &mut [Extract]) -> Result<()> {
         }
     }
     if ragged > 0 {
-        progress::say(format_args!("  ragged rows about other crops, passed over: {ragged}"));
+        progress::say(format_args!("  ragged rows about other crops, skipped: {ragged}"));
     }
     Ok(())
 }

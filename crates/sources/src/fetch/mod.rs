@@ -23,7 +23,7 @@ use crate::weather::{archive, nclimgrid};
 use crate::yields::nass;
 use download::{Client, Failure};
 
-const OWN: &str = "not found, and it is no public file that `fetch` knows; put it there";
+const OWN: &str = "not found, and it is not one of the public files that `fetch` can download; put it there";
 
 /// How many inputs were downloaded, and how many were there already.
 pub struct Fetched {

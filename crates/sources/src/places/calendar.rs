@@ -23,7 +23,7 @@ use crate::filter::{RowFilter, Selector};
 const GROUP_NAMES: [&str; 5] = ["group", "state_fips", "statefp", "state_alpha", "state_code"];
 const ORDERS: [DateOrder; 2] = [DateOrder::MonthFirst, DateOrder::DayFirst];
 const NO_DAY: &str =
-    "is no day of the year; write a number from 1 to 365, a month and a day such as 04-15, or a whole date";
+    "is not a day of the year; write a number from 1 to 365, a month and a day such as 04-15, or a whole date";
 
 /// How a season is cut into phases.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -111,7 +111,11 @@ fn settle_order<'a>(path: &Path, entries: impl Iterator<Item = &'a Entry> + Clon
         [Some(_), None] => Ok(1),
         [None, Some(_)] => Ok(0),
         [None, None] => match first_with(&|[month_first, day_first]| month_first != day_first) {
-            Some(entry) => Err(Error::at(path, entry.position, format!("has a date that reads two ways; {cure}"))),
+            Some(entry) => Err(Error::at(
+                path,
+                entry.position,
+                format!("has a date that may have the month or the day first; {cure}"),
+            )),
             None => Ok(0),
         },
     }
@@ -205,11 +209,14 @@ impl CalendarFile {
         }
         selector.map(|selector| selector.finish(path, read_options)).transpose()?;
         if entries.is_empty() {
-            return Err(Error::in_file(path, "has no row with all its days; fill them in, or name other columns"));
+            return Err(Error::in_file(
+                path,
+                "has no row in which all the dates are given; fill them in, or name other columns",
+            ));
         }
         if !incomplete.is_empty() {
             table.warn(format_args!(
-                "has rows with a day missing, which give no season ({}): {}",
+                "has rows with a missing date, so those places have no season ({}): {}",
                 incomplete.len(),
                 shortlist(incomplete.iter())
             ));

@@ -155,7 +155,10 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
     let cover = coverage::of_outlines(grid);
     let weights = Weights::new(grid, parallel::map(places, |(code, outline)| (code.clone(), cover(outline))));
     if weights.cells.is_empty() {
-        return Err(Error::in_file(path, format!("misses all the places: it has {grid}; use a grid of their region")));
+        return Err(Error::in_file(
+            path,
+            format!("does not cover any of the places: it has {grid}; use a grid of their region"),
+        ));
     }
     let window =
         Window::new(&stored, grid, &weights.cells).ok_or_else(|| Error::internal("a cell is off its own grid"))?;
@@ -174,7 +177,7 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
             let plane = netcdf::plane(&block, &ranges, spatial, &[months.position.zip(Some(index))]);
             let cells = window.gather(&plane, &packing);
             if let Some(value) = cells.iter().find(|value| value.abs() > MOST_WARMING) {
-                return Err(dataset.error(variable, format!("comes to {value:.1} among the places, which {TOO_MUCH}")));
+                return Err(dataset.error(variable, format!("reaches {value:.1} in the places, which {TOO_MUCH}")));
             }
             for (place, warming) in weights.places.iter().zip(&mut warming) {
                 let parts = weights.parts_of(place).iter().filter(|part| !cells[part.cell as usize].is_nan());

@@ -10,7 +10,6 @@ use cropcurve_exposure::season::Monthly;
 use cropcurve_exposure::weather::{Gap, SeasonKey, SeasonWeather, Seasons};
 use cropcurve_exposure::{TemperatureGrid, Totals};
 use cropcurve_formats::table::{Header, ReadOptions, Table};
-use cropcurve_formats::write::{SYNTHETIC, SYNTHETIC_COLUMN};
 
 use super::exposure_columns::{ExposureColumns, SummedRain};
 use crate::fields;
@@ -28,8 +27,6 @@ pub struct ReadyPanel {
     pub months: Vec<u8>,
     /// Whether it has the time just below 0 °C.
     pub records_frost: bool,
-    /// Whether any row is marked as made up.
-    pub synthetic: bool,
 }
 
 /// The column of one month's precipitation.
@@ -76,9 +73,7 @@ pub fn read(
     }
     months.sort_unstable();
     let monthly_rain: Vec<_> = months.iter().map(|&(column, _)| SummedRain::new(&table, column)).collect();
-    let mark = table.optional(&[SYNTHETIC_COLUMN])?;
     let mut weather = Vec::new();
-    let mut synthetic = false;
     if !table.peek()? {
         return Err(table.empty());
     }
@@ -91,7 +86,6 @@ pub fn read(
         weather.push(
             season.map(|(totals, monthly_precipitation)| SeasonWeather { monthly_precipitation, ..totals.into() }),
         );
-        synthetic |= mark.is_some_and(|column| table.text(column) == SYNTHETIC);
     }
     plain.finish(&table, settings)?;
     reader.finish(&mut entries, read_options)?;
@@ -102,7 +96,6 @@ pub fn read(
         entries,
         months,
         records_frost: exposure.records_frost(),
-        synthetic,
     })
 }
 

@@ -145,8 +145,8 @@ fn of_columns(table: &Table) -> Result<Option<(Vec<Figures>, bool)>> {
         (production, true)
     } else {
         let found = shortlist(sets.keys().map(|words| excerpt(words)));
-        let cure =
-            "give the words of the yields' columns as `yield` under [columns], or name the column of years as `year`";
+        let cure = "give the word before the year in the yield columns as `yield` under [columns], or name the column of \
+             years as `year`";
         return Err(table.header_error(format!("has no column `year`, and has years in the names of {found}; {cure}")));
     };
     let figures = |(label, &value): (&Label, &usize)| Figures {
@@ -179,7 +179,8 @@ impl PlainColumns {
             return Err(table.header_error(format!("has production, but no yield and no area to divide it by; {cure}")));
         }
         if self.is_production && settings.logged {
-            return Err(table.header_error("has production and no yield, which cannot be a log; remove `logged`"));
+            return Err(table
+                .header_error("has production and no yield, and production cannot be read as a log; remove `logged`"));
         }
 
         let value_key = if self.is_production { fields::PRODUCTION.key } else { fields::YIELD.key };

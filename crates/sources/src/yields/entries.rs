@@ -92,6 +92,8 @@ pub struct Entries {
     pub renames: bool,
     /// The names of [`Details::covariates`].
     pub covariates: Vec<String>,
+    /// Whether some row says that it is made up.
+    pub synthetic: bool,
 }
 
 impl Entries {
@@ -105,6 +107,7 @@ impl Entries {
             coding: Coding::Fips,
             renames: false,
             covariates: covariates.to_vec(),
+            synthetic: false,
         }
     }
 
@@ -147,8 +150,9 @@ impl Entries {
             (Some(row), Some(season)) if year_is.is_none() => read_options.warn(
                 &self.files[row.origin.file],
                 format_args!(
-                    "has split years, and the season ({season}) could lie in either; {}/{:02} is taken for {}. Set the \
-                     crop's `year_is` to \"sowing\" for the first of the two years, or to \"harvest\" for the second",
+                    "has split years, and the season ({season}) could lie in either year; {}/{:02} is read as {}. Set \
+                     the crop's `year_is` to \"sowing\" for the first of the two years, or to \"harvest\" for the \
+                     second",
                     row.year,
                     (row.year + 1) % 100,
                     row.year + i32::from(moves(row))
@@ -157,7 +161,7 @@ impl Entries {
             _ if !changes_something => read_options.warn(
                 &self.files[0],
                 "is read with `year_is = \"sowing\"`, which changed nothing: it moves only a season whose `months` run \
-                 across New Year; widen those, relabel the years, or remove it",
+                 across New Year; correct `months` or the years, or remove `year_is`",
             ),
             _ => {}
         }
@@ -175,8 +179,10 @@ impl Entries {
             let is_code = stray_nines(self.rows.iter().filter_map(get).collect::<Vec<_>>().into_iter());
             for row in &mut self.rows {
                 if let Some(code) = get(row).filter(|&value| is_code(value)) {
-                    let warning =
-                        format!("has {code} as {what}, far beyond the rest; it is read as a code for a missing value");
+                    let warning = format!(
+                        "has {code} as {what}, which is much larger than the other values; it is read as a code \
+                             for a missing value"
+                    );
                     read_options.warn(&self.files[row.origin.file], warning);
                     unset(row);
                 }

@@ -58,8 +58,8 @@ impl YieldFiles {
             if !nass::Columns::fit(&table)? {
                 found.read_plain(&mut table, file, &mut reader)?;
             } else if settings.logged || settings.area_rows.is_some() {
-                let problem = "is one of NASS's tables, whose yields are no logs and whose areas are found by their series; \
-                           remove the crop's `logged` or `area_where`";
+                let problem = "is a NASS table, so its yields are not logs, and its areas are found automatically; remove the \
+                     crop's `logged` or `area_where`";
                 return Err(Error::in_file(path, problem));
             } else {
                 found.read_nass(&mut table, file, extras, reader.selector())?;
@@ -177,9 +177,10 @@ impl YieldFiles {
             all.iter().copied().filter(|name| item.as_ref().is_none_or(|item| nass::picks(item, name))).collect();
         match (picked.as_slice(), &item) {
             ([one], _) => Ok((*one).clone()),
-            ([], _) if self.series.is_empty() => {
-                Err(format!("has no annual county survey rows ({}); export those", self.plain.tally.summary()))
-            }
+            ([], _) if self.series.is_empty() => Err(format!(
+                "has no annual county survey rows ({}); export those rows from Quick Stats",
+                self.plain.tally.summary()
+            )),
             ([], Some(item)) if !all.is_empty() => {
                 Err(format!("has no yield series {}; set the crop's `item` to one of: {}", excerpt(item), list(&all)))
             }

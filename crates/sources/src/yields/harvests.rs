@@ -43,6 +43,7 @@ pub struct Harvests {
     /// Each place's point, where the yields' own rows give one.
     pub locations: Vec<Option<Location>>,
     pub covariates: Vec<String>,
+    pub synthetic: bool,
     pub tally: Tally,
 }
 
@@ -216,6 +217,7 @@ impl Harvests {
             places: places(&entries, is_fips, gazetteer, read_options)?,
             locations: by_place(rows).map(location).collect(),
             covariates: entries.covariates.clone(),
+            synthetic: entries.synthetic,
             is_fips,
             tally,
         })

@@ -7,6 +7,7 @@ use cropcurve_base::message::{excerpt, shortlist};
 use cropcurve_base::{Error, Result};
 use cropcurve_formats::table::number::is_nines;
 use cropcurve_formats::table::{ReadOptions, Table};
+use cropcurve_formats::write::{SYNTHETIC, SYNTHETIC_COLUMN};
 
 use super::columns::{Figures, PlainColumns, YearOf};
 use super::details::{DetailColumns, Extras};
@@ -54,6 +55,8 @@ pub struct PlainTable {
     details: DetailColumns,
     /// The unit that the header gives each column, or nothing.
     header_units: Vec<String>,
+    /// The column that may call the rows synthetic.
+    mark: Option<usize>,
     measure: Option<usize>,
     /// Whether that column is called `unit`, and has yet to show whether it holds units of measure or places.
     measure_may_be_places: bool,
@@ -203,6 +206,7 @@ impl<'a> PlainReader<'a> {
             file,
             details: DetailColumns::find(table, self.extras, true)?,
             header_units: (0..table.names().len()).map(|column| header_unit(table, column)).collect(),
+            mark: unasked(&SYNTHETIC_COLUMN),
             measure,
             measure_may_be_places: measure.is_some_and(|column| table.names()[column].eq_ignore_ascii_case(OWN_UNIT)),
             series: series.map(|column| (column, BTreeSet::new())).collect(),
@@ -226,6 +230,7 @@ impl<'a> PlainReader<'a> {
             entries.tally.add(Reason::OtherSeries, plain.columns.figures.len() as u64);
             return Ok(false);
         }
+        entries.synthetic |= plain.mark.is_some_and(|column| table.glance(column) == SYNTHETIC);
         for (column, values) in plain.series.iter_mut().filter(|(_, values)| values.len() < 3) {
             let text = table.glance(*column);
             if !text.is_empty() && !values.contains(&*text) {

@@ -35,7 +35,7 @@ fn comparisons(crop: &Crop) -> impl Iterator<Item = Comparison<'_>> {
 
 pub fn finding(context: &Context, crop: &Crop) -> Finding {
     let Some(flexible) = comparisons(crop).find(|own| own.estimator == Estimator::Flexible) else {
-        return Finding::new("Adaptation is not tested.", "That takes two `periods` or more.");
+        return Finding::new("Adaptation is not tested.", "The test needs two `periods` or more.");
     };
     let [first, last, difference] = [flexible.first, flexible.last, flexible.difference].map(|row| row.percent);
     let lead = match (difference.is_clearly_positive(), difference.is_clearly_negative()) {
@@ -94,15 +94,16 @@ fn exhibit_row(crop: &Crop, own: &Comparison) -> Vec<Entry> {
 pub fn section(context: &Context) -> Option<Section> {
     let [first, .., last] = context.config.periods[..] else { return None };
     let opening = format!(
-        "Each period's curve is applied to the same weather, that of all years, so that only the response differs. That \
-         weighs the whole curve: one that is milder on the hottest days can still lose more, if its harm starts \
-         earlier. The comparison shows whether the response changed, and not why. The verdict is the flexible curve's; \
-         the others' intervals and p-values are {} and leave out the bias of their shapes, so they can be too sure.",
+        "Each period's curve is applied to the weather of all years, so only the crop's response differs. The whole \
+         curve matters. For example, a curve that is milder on the hottest days can still lose more, if its harm \
+         starts at a lower temperature. The comparison shows whether the response changed, but not why. The verdict \
+         comes from the flexible curve. The other estimators' intervals and p-values are {}. They ignore the bias of \
+         each estimator's shape, so the intervals can be too narrow.",
         context.clustering()
     );
     let caption = format!(
-        "Change in production at +{HEADLINE_DEGREES} °C under the first and the last period's curve, in percent, with {} \
-         intervals. The difference is the last less the first.",
+        "Change in production at +{HEADLINE_DEGREES} °C under the first and the last period's curve, in percent, with \
+         {} intervals. The difference is the last period minus the first.",
         context.level
     );
     let shown = context.crops.iter().flat_map(|crop| comparisons(crop).map(|own| exhibit_row(crop, &own)));

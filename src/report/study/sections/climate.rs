@@ -22,8 +22,9 @@ fn describe(context: &Context, row: &ClimateRow) -> String {
 }
 
 fn paragraph(context: &Context, crop: &Crop) -> String {
-    let caution = (!crop.joint_predicts())
-        .then(|| "These are no verdicts: the joint model is not shown to predict unseen years.".to_owned());
+    let caution = (!crop.joint_predicts()).then(|| {
+        "Do not quote these numbers: the data do not show that the joint model predicts other years.".to_owned()
+    });
     sentences(crop.climates.iter().map(|row| describe(context, row)).chain(caution))
 }
 
@@ -38,18 +39,21 @@ pub fn section(context: &Context) -> Option<Section> {
         return None;
     }
     let has_rain = context.config.controls.precipitation > 0 || context.config.moisture.is_some();
-    let acting =
-        if has_rain { "Temperature and rain both act" } else { "Only temperature acts, since the model has no rain" };
+    let acting = if has_rain {
+        "Both temperature and rain change"
+    } else {
+        "Only temperature changes, because the model has no rain"
+    };
     let mut opening = format!(
-        "Each {}'s seasons are moved by the change in its usual weather between two windows of years, and the joint \
-         model gives the change in production. {acting}; carbon dioxide, crop areas and farming stay \
-         as they were. The interval is the sampling error of the curves. It leaves out the chance in the two windows' weather, \
-         and the change is not attributed to any cause.",
+        "Each {}'s average weather is compared between two windows of years. The difference is added to each of its \
+         seasons, and the joint model gives the change in production. {acting}. Carbon dioxide, crop areas and \
+         farming stay as they were. The interval shows the sampling error of the curves. It does not allow for chance \
+         in the weather of the two windows. The study does not say what caused the change.",
         context.nouns.unit
     );
     if changes.iter().any(|change| change.weather.is_some()) {
-        opening += " A climate model's files should be bias-corrected: the curves bend, so a model that runs too hot or \
-                    too dry gives a wrong change. One model's result also says nothing of how far models differ.";
+        opening += " A climate model's files should be bias-corrected: the curves are not linear, so a model that is too hot \
+             or too dry gives a wrong change. One model also cannot show how much models differ.";
     }
     let caption = format!("The change in total production between two windows, with {} intervals.", context.level);
     let header = ["Crop", "Scenario", "From", "To", "Temperature, °C", "Rain, %", "Production, %"];

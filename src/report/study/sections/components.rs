@@ -14,8 +14,8 @@ use crate::results::study::crops::CropRow;
 use crate::study::fit::estimator::Estimator;
 
 fn stopping_figure(context: &Context) -> Option<Figure> {
-    let caption = "The moment norm ‖r − Kb‖ against the number of components m, and each rule's threshold. A rule stops \
-                   at the first m under its line, or where the data hold no more.";
+    let caption = "The moment norm ‖r − Kb‖ against the number of components m, and each rule's threshold. A rule stops at the \
+         first m whose norm is below its threshold, or when the data allow no more components.";
     context.figure("stopping", caption, |crop| {
         let thresholds = crop.rules.iter().filter_map(|row| Some((row.rule, row.threshold?)));
         let norms: Vec<f64> = crop.stopping.iter().map(|row| row.moment_norm).collect();
@@ -25,8 +25,9 @@ fn stopping_figure(context: &Context) -> Option<Figure> {
 }
 
 fn bins_figure(context: &Context) -> Option<Figure> {
-    let caption = "FPLS on the authors' bins and on all of them, each with its sampling spread if it has a component. \
-                   FPLS shrinks toward zero where the data say little, so a turn back up in thin bins need not be recovery.";
+    let caption = "FPLS on the paper's bins and on all bins. The band shows the sampling spread. FPLS shrinks toward zero where \
+         the data have few days. So a curve that turns up again at the hottest temperatures does not show that the \
+         crop recovers.";
     context.figure("bins", caption, |crop| {
         let ranges: Vec<_> = crop.bin_ranges.chunk_by(|a, b| a.last_bin == b.last_bin).collect();
         let labelled = ranges.iter().map(|rows| {
@@ -53,7 +54,8 @@ fn gap(crop: &Crop) -> String {
         "are the same".to_owned()
     };
     format!(
-        "The mean season has {} days above the authors' last bin, {} °C. Up to that bin, FPLS on their bins and on all bins {apart}.",
+        "The mean season has {} days above the paper's last bin, {} °C. Up to that bin, the FPLS curves on the paper's \
+         bins and on all bins {apart}.",
         fixed(days_above_authors, 2),
         crop.bin_ranges[0].last_bin
     )
@@ -61,9 +63,9 @@ fn gap(crop: &Crop) -> String {
 
 pub fn section(context: &Context) -> Section {
     let opening = format!(
-        "More components fit more detail and more noise. This study's setting of `components` is: {}. The paper's rule \
-         stops at the first whose moment norm is under a bound; the calibrated rule, when it is as small as noise alone \
-         would leave it; cv, at the least held-out error.",
+        "More components fit more detail and more noise. In this study, `components` is set to {}. The paper's rule \
+         stops when the moment norm falls below a bound. The calibrated rule stops when the norm is as small as noise \
+         alone would make it. The rule cv picks the number with the smallest cross-validation error.",
         context.config.fpls.components
     );
     let caption =

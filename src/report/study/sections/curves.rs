@@ -23,14 +23,15 @@ fn temperature_range([lower, upper]: [i32; 2]) -> String {
 fn harm(context: &Context, crop: &Crop, peak: [i32; 2], crossing: [i32; 2]) -> Finding {
     let or_below = |range: [i32; 2]| if range[0] == COOLEST_CANDIDATE as i32 { ", or below" } else { "" };
     let lead = format!(
-        "Heat starts to hurt {}{} ({} range, flexible curve): from there up, a day is on average worse than {}.",
+        "Heat starts to hurt {}{} ({} range, flexible curve): above that, a day is on average worse than {}.",
         temperature_range(crossing),
         or_below(crossing),
         context.level,
         crop.reference()
     );
     let detail = format!(
-        "Yield peaks {}{}. Each range holds the temperatures from {COOLEST_CANDIDATE} °C up that no other clearly beats.",
+        "Yield peaks {}{}. Each range contains the temperatures from {COOLEST_CANDIDATE} °C up that the data cannot \
+         rule out.",
         temperature_range(peak),
         or_below(peak)
     );
@@ -42,10 +43,12 @@ pub fn finding(context: &Context, crop: &Crop) -> Finding {
     let why = match (crop.overview.heat, flexible.peak_range.zip(flexible.crossing_range)) {
         (HeatVerdict::Hurts, Some((peak, crossing))) => return harm(context, crop, peak, crossing),
         (HeatVerdict::Hurts | HeatVerdict::TooThin, _) => {
-            "The flexible curve has no band to judge by in warm bins that are not thin."
+            "The flexible curve has no band at warm temperatures that are common in the season."
         }
         (HeatVerdict::NoEffectShown, _) => "The test cannot rule out that temperature has no effect.",
-        (HeatVerdict::NoLastingFall, _) => "The flexible curve's intervals bear out no lasting fall at the warm end.",
+        (HeatVerdict::NoLastingFall, _) => {
+            "The flexible curve's intervals do not show that yield keeps falling at high temperatures."
+        }
     };
     Finding::new("The data cannot tell where heat starts to hurt.", why)
 }
@@ -60,7 +63,7 @@ fn piecewise_sentence(context: &Context, crop: &Crop) -> String {
         None => {
             let edge =
                 if [*breaks.start(), *breaks.end()].contains(&all.break_at) { ", the edge of its search" } else { "" };
-            (format!("puts its break at {} °C{edge}", all.break_at), ", allowing for the search")
+            (format!("puts its break at {} °C{edge}", all.break_at), ", allowing for the search for the break")
         }
     };
     let interval = match all.heat_slope_interval.map(|ends| ends.map(|end| signed(100.0 * end, 2))) {
@@ -101,11 +104,12 @@ fn method(context: &Context) -> [String; 2] {
             if controls.weights == Weights::Area { ", weighting by harvested area" } else { "" }
         ),
         format!(
-            "Only the flexible curve's bands are meant to hold the true curve. They come from leaving out each {group}, \
-             each year and each {group}-year in turn. A pointwise band holds one bin at a time, and the simultaneous \
-             band all that are not thin at once. The bands of FPLS are the sampling spread of a shrunken curve, by {} \
-             with its components fixed: the true curve may lie well outside them. Those of the other curves take their \
-             shapes to be right. All but the flexible curve's are {}.",
+            "Only the flexible curve's bands are confidence bands for the true curve. They come from a jackknife by \
+             {group}, by year and by {group}-year. A pointwise band covers one bin at a time. The simultaneous band \
+             covers all bins together, except thin bins, which have less than half a day in the mean season. FPLS \
+             shrinks the curve toward zero. Its bands show only its sampling spread, by {} with a fixed number of \
+             components, so the true curve may lie far outside them. The other curves' bands assume that their shapes \
+             are right. All bands except the flexible curve's are {}.",
             if inference.correction == Correction::None { "the bootstrap" } else { "the jackknife-t" },
             context.clustering()
         ),
@@ -133,7 +137,7 @@ fn figure(context: &Context, crop: &Crop) -> Figure {
     };
     let caption = format!(
         "{}, {}: each estimator with its own bands, on one scale. The piecewise line is flat up to {} °C{} by \
-         construction, and its band takes the break as known.",
+         construction, and its band assumes that the break is known.",
         crop.name,
         crop.overview.years,
         context.config.piecewise.from,
@@ -144,9 +148,9 @@ fn figure(context: &Context, crop: &Crop) -> Figure {
 
 fn fits_exhibit(context: &Context) -> Exhibit {
     let caption = format!(
-        "The FPLS fits, with m components. The peak is the best bin that is not thin, and the crossing the first bin below \
-         zero on the last fall, both in °C and as fitted. Under each is its {} range by the flexible curve. R² is of what \
-         the controls leave.",
+        "The FPLS fits, with m components. The peak is the bin with the highest estimate, among bins that are not \
+         thin. The crossing is the bin where the curve last falls below zero. Both are in °C. Their {} ranges, in \
+         brackets, come from the flexible curve. R² is measured after the controls are removed.",
         context.level
     );
     let units = capitalised(&plural(&context.nouns.unit));
@@ -221,8 +225,8 @@ fn piecewise_exhibit(context: &Context) -> Exhibit {
          within a year too."
         ),
         None => format!(
-            "They take the break as known, and so are too small. Quote the last column: the {level} interval of the slope \
-         above the break, which allows for the search."
+            "They assume that the break is known, so they are too small. Quote the last column. It is the {level} \
+             interval of the slope above the break, and allows for the search for the break."
         ),
     };
     let caption = format!(

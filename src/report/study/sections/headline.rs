@@ -29,9 +29,10 @@ fn figure(context: &Context, crop: &Crop) -> Figure {
     let mut plot = Plot::new(title, temperatures(), effects(crop, [&fpls, &steps, &flexible]), marks.concat());
     plot.strip = Some(histogram(crop));
     let caption = if flexible.has_bands() {
-        "FPLS and the steps, over the flexible curve's band; below, the mean season's days."
+        "The lines are FPLS and the steps, and the band is the flexible curve's. The bars show the days in the mean \
+         season."
     } else {
-        "FPLS and the steps, with too few data for a band; below, the mean season's days."
+        "The lines are FPLS and the steps. The data are too few for a band. The bars show the days in the mean season."
     };
     Figure::new(format!("curve_{}", crop.stem), caption, 1, vec![plot]).with_height(150.0)
 }
@@ -59,9 +60,10 @@ pub fn card(context: &Context, crop: &Crop) -> Card {
 pub fn caveat(context: &Context) -> String {
     let groups = plural(&context.nouns.group);
     format!(
-        "Intervals and verdicts come from the flexible curve, which is barely smoothed. Its {} intervals allow for \
-         shocks shared within {groups} and within years, but not for errors in the weather data. Warming here is the \
-         same on every day, with rainfall, crop areas and farming unchanged: it is not a forecast.{}",
+        "Intervals and verdicts come from the flexible curve, a regression on 1 °C bins with very little smoothing. \
+         Its {} intervals allow for shocks that are shared within {groups} and within years, but not for errors in \
+         the weather data. Warming here adds the same amount to every day, and keeps rainfall, crop areas and farming \
+         unchanged. It is not a forecast.{}",
         context.level,
         if context.config.forecast.is_some() {
             " The forecast of a harvest comes from the joint model, and its interval from a backtest."

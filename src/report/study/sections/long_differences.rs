@@ -18,7 +18,7 @@ fn summary(context: &Context, crop: &Crop) -> String {
     let units = counted(*units, &crop.overview.unit);
     let (Some(long), Some(panel)) = (row.slopes.above, row.panel_slopes.above) else {
         return format!(
-            "With every year of both windows in {units}, there is no slope above {break_at} °C to compare."
+            "The sample has {units} with every year of both windows, and that gives no slope above {break_at} °C."
         );
     };
     let describe = |estimate: Estimate| {
@@ -29,8 +29,8 @@ fn summary(context: &Context, crop: &Crop) -> String {
         format!("{}% ({interval})", signed(100.0 * estimate.value, 2))
     };
     format!(
-        "Over {units}, a lasting degree-day above {break_at} °C changes yield by {}. In the panel, one year's degree-day \
-         changes it by {}. {}",
+        "In {units}, one more degree-day above {break_at} °C in every year changes yield by {}. In the panel, one more \
+         degree-day in a single year changes it by {}. {}",
         describe(long),
         describe(panel),
         row.over_windows.map_or_else(String::new, |range| other_windows(row.windows, range, panel.value))
@@ -40,21 +40,22 @@ fn summary(context: &Context, crop: &Crop) -> String {
 /// One pair of windows is no verdict on adaptation, so the panel's slope is set beside all of them.
 fn other_windows(placings: usize, range @ [least, _, most]: [f64; 3], panel_slope: f64) -> String {
     if placings < 2 {
-        return "No other placing of the windows gives a slope, so there is no telling how much this one hangs on them."
+        return "No other position of the windows gives a slope, so the data cannot show how much the result depends on \
+             them."
             .to_owned();
     }
     let side = if (least..=most).contains(&panel_slope) { "inside" } else { "outside" };
     let [least, median, most] = range.map(|slope| signed(100.0 * slope, 2));
     format!(
-        "The result hangs on the windows: over {placings} placings of the pair it runs from {least}% to {most}%, with a median of \
-         {median}%. The panel's estimate lies {side} that range."
+        "The result depends on the windows: over {placings} positions of the pair, it runs from {least}% to {most}%, \
+         with a median of {median}%. The panel's estimate lies {side} that range."
     )
 }
 
 fn figure(context: &Context) -> Option<Figure> {
     let caption = format!(
-        "The change in log yield per degree-day above the break: in the panel and over the chosen windows, with {} \
-         intervals; and its median and range over every placing of the windows.",
+        "The change in log yield per degree-day above the break. The panel and the chosen windows have {} intervals. \
+         The figure also shows the median and the range over all positions of the windows.",
         context.level
     );
     let figure = context.figure("long_differences", caption, |crop| {
@@ -80,10 +81,10 @@ pub fn section(context: &Context) -> Option<Section> {
     let [first, last] = [windows.first, windows.last];
     let Nouns { unit, group } = &context.nouns;
     let opening = format!(
-        "As in Burke and Emerick (2016), each {unit}'s change in mean log yield from {first} to {last} is regressed on its \
-         change in degree-days{}, with {group} effects and no weights. If farmers adapt to lasting heat, that slope is \
-         milder than the panel's, which comes from one year's heat. Its errors leave out one {group} at a time; the \
-         panel's leave out each {group} and each year.",
+        "As in Burke and Emerick (2016), each {unit}'s change in mean log yield from {first} to {last} is regressed on \
+         its change in degree-days{}, with {group} effects and no weights. If farmers adapt to lasting heat, that \
+         slope is milder than the panel's, which comes from one year's heat. Its standard errors are a jackknife by \
+         {group}. Those of the panel are a jackknife by {group} and by year.",
         if context.config.controls.precipitation > 0 { " and precipitation" } else { "" }
     );
     let mut rows = Vec::new();

@@ -22,7 +22,7 @@ fn verdict(crop: &Crop) -> String {
         None => "One year is too few to test whether temperature has an effect.".to_owned(),
         Some(p) => {
             let verdict = if crop.overview.has_effect { "rejects" } else { "cannot reject" };
-            format!("The test {verdict} that temperature has no effect ({}).", p_clause(p))
+            format!("The test {verdict} the hypothesis that temperature has no effect ({}).", p_clause(p))
         }
     };
     let set = match *set_rows(crop, ALL_YEARS)[0] {
@@ -36,15 +36,17 @@ fn verdict(crop: &Crop) -> String {
         _ if !crop.overview.has_frost => {
             "The confidence set is unbounded: without frost, the data may not fix the curve's level.".to_owned()
         }
-        _ => "The confidence set is unbounded: the data cannot see so many terms. Lower `terms` under [inference]."
-            .to_owned(),
+        _ => {
+            "The confidence set is unbounded: the data cannot identify so many terms. Lower `terms` under [inference]."
+                .to_owned()
+        }
     };
     format!("{test} {set}")
 }
 
 fn figure(context: &Context) -> Option<Figure> {
-    let caption = "The range of the curves that the paper's test does not reject, on all years. It holds the true curve \
-                   only if that lies on the basis.";
+    let caption = "The range of the curves that the paper's test does not reject, on all years. It contains the true curve only \
+         if the basis functions can describe that curve.";
     context.figure("confidence_set", caption, |crop| {
         let mut edges = Vec::new();
         let mut center = Vec::new();
@@ -68,8 +70,8 @@ fn figure(context: &Context) -> Option<Figure> {
 fn exhibit(context: &Context) -> Exhibit {
     let group = &context.nouns.group;
     let caption = format!(
-        "The test that temperature has no effect: its p-values with the null imposed, by {group} and by year; then the \
-         paper's own critical value and p-value ({}), and the {} confidence set.",
+        "The test that temperature has no effect. The first p-values impose the null, and cluster by {group} and by \
+         year. The table then gives the paper's own critical value and p-value ({}), and the {} confidence set.",
         context.clustering(),
         context.level
     );
@@ -92,10 +94,11 @@ fn exhibit(context: &Context) -> Exhibit {
 pub fn section(context: &Context) -> Section {
     let inference = &context.config.inference;
     let opening = format!(
-        "The paper's statistic does not depend on the stopping rule. The paper takes rows to be independent. The verdict \
-         here measures the noise under the null, once by {} and once by year, and takes the larger p-value; with fewer than \
-         {FEWEST_GROUPS} groups it takes the years' alone. The confidence set holds every curve on the first {} of the {} basis \
-         that the paper's own test, {}, does not reject. It is too narrow if shocks are shared more widely than that.",
+        "The paper's statistic does not depend on the stopping rule. The paper assumes that rows are independent. This \
+         report estimates the variance under the null twice, clustered by {} and by year, and uses the larger \
+         p-value. With fewer than {FEWEST_GROUPS} groups, it clusters by year only. The confidence set contains every \
+         curve on the first {} of the {} basis that the paper's own test, {}, does not reject. The set is too narrow \
+         if shocks are correlated across those clusters.",
         context.nouns.group,
         counted(inference.terms.min(context.config.fpls.range().len()), "function"),
         if inference.basis == Basis::Cosine { "cosine" } else { "Legendre" },

@@ -46,7 +46,7 @@ fn describe(crop: &Crop, shapes: &Shapes) -> String {
         fixed(share, 0)
     );
     if !crop.overview.predicts {
-        text += &format!(" That is no verdict: {NO_PREDICTION}.");
+        text += &format!(" Do not quote these numbers: {NO_PREDICTION}.");
     }
     let lacking: Vec<_> = crop.map.iter().filter(|place| outline(crop, &place.unit, shapes).is_none()).collect();
     if !lacking.is_empty() {
@@ -61,8 +61,8 @@ fn describe(crop: &Crop, shapes: &Shapes) -> String {
 
 pub fn section(context: &Context, shapes: &Shapes) -> Section {
     let opening = format!(
-        "One curve serves every {0}, so the maps differ from place to place only by the weather. A {0}'s change has no \
-         interval of its own.",
+        "Every {0} has the same curve, so places differ on the maps only because their weather differs. The change for \
+         one {0} has no interval.",
         context.nouns.unit
     );
     Section {

@@ -15,21 +15,21 @@ fn joins(crop: &Crop) -> String {
     let mut parts = Vec::new();
     if crop.overview.without_weather > 0 {
         let lost = counted(crop.overview.without_weather as usize, &format!("{unit}-year"));
-        parts.push(format!("{lost} with a yield found no whole season of weather."));
+        parts.push(format!("{lost} with a yield had no complete season of weather."));
     } else if crop.unmatched.is_empty() {
         parts.push(format!(
-            "Every {unit}-year with a yield in the study's years and region found a whole season of weather."
+            "Every {unit}-year with a yield in the study's years and region had a complete season of weather."
         ));
     }
     if !crop.unmatched.is_empty() {
         parts.push(format!(
-            "{} with yields that joined nothing, as they are not in the list of places or have no weather ({}): {}.",
+            "{} that have yields, but no weather or no entry in the list of places ({}): {}.",
             capitalised(&plural(unit)),
             count(crop.unmatched.len()),
             list(crop.unmatched.iter().map(|place| &place.code))
         ));
     }
-    parts.push(verdict_on("The nearest codes on the other side", crop.nearest.iter().map(|row| &row.codes)));
+    parts.push(verdict_on("The most similar codes in the other file", crop.nearest.iter().map(|row| &row.codes)));
     sentences(parts)
 }
 
@@ -51,19 +51,20 @@ fn yields_exhibit(context: &Context) -> Exhibit {
         }
         row
     };
-    Exhibit::new("sample", "Where every row of the yield files or panels went.", 1, context.crop_header("Rows"))
+    Exhibit::new("sample", "How each row of the yield files or panels was used.", 1, context.crop_header("Rows"))
         .with(reasons.values().map(|reason| row(reason, &|own| own.reason == *reason)))
         .with([row("all input rows", &|_| true)])
 }
 
 fn weather_exhibit(context: &Context, weather: &[WeatherRow]) -> Exhibit {
     let shared = if context.config.variants.is_empty() { "" } else { ", which the study may share with its variants" };
-    Exhibit::new("weather", format!("What became of the weather records{shared}."), 1, ["Records", "Count"])
+    Exhibit::new("weather", format!("How the weather records were used{shared}."), 1, ["Records", "Count"])
         .with(weather.iter().map(|row| entries![in_own_words(context, &row.what), count(row.count)]))
 }
 
 pub fn section(context: &Context, weather: &[WeatherRow]) -> Section {
-    let opening = "Every input row is used, or counted once under the first reason that leaves it out.";
+    let opening =
+        "Every input row is counted once. A row that is left out is counted under the first reason that applies to it.";
     let mut exhibits = vec![yields_exhibit(context)];
     if !weather.is_empty() {
         exhibits.push(weather_exhibit(context, weather));

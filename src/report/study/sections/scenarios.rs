@@ -56,7 +56,8 @@ impl<'a> Ranked<'a> {
         let extrapolated = self.models.iter().filter(|model| model.is_extrapolated).count();
         if extrapolated > 0 {
             parts.push(format!(
-                "For {} the change is extrapolated: a day or more a season moves into bins that are thin today.",
+                "For {} the change is extrapolated: in the mean season, a day or more moves to temperatures that are \
+                 rare today.",
                 counted(extrapolated, "model")
             ));
         }
@@ -67,7 +68,7 @@ impl<'a> Ranked<'a> {
 fn describe(context: &Context, crop: &Crop) -> String {
     let mut parts: Vec<_> = Ranked::all(crop).iter().map(|ranked| ranked.describe(context)).collect();
     if !crop.overview.predicts {
-        parts.push(format!("These are no verdicts: {NO_PREDICTION}."));
+        parts.push(format!("Do not quote these numbers: {NO_PREDICTION}."));
     }
     sentences(parts)
 }
@@ -113,14 +114,14 @@ pub fn section(context: &Context) -> Option<Section> {
         return None;
     }
     let opening = format!(
-        "Each {}'s past seasons are made warmer by what a climate model gives there. This shifts temperature alone: \
-         rainfall, carbon dioxide, the variability of the weather, crop areas and farming all stay as they were, so it is \
-         not a forecast. An interval is the sampling error of the flexible curve under one model. The spread across \
-         models is a second uncertainty, which no interval here includes.",
+        "Each {}'s past seasons get the warming that a climate model gives for that place. Only temperature changes. \
+         Rainfall, carbon dioxide, the variability of the weather, crop areas and farming stay as they were, so this \
+         is not a forecast. An interval shows the sampling error of the flexible curve under one model. The models \
+         also differ from each other, and the intervals do not include that uncertainty.",
         context.nouns.unit
     );
-    let caption =
-        "The change in total production under each scenario: across climate models, and within the middle one.";
+    let caption = "The change in total production under each scenario. The table gives the range over climate models, and the \
+         interval for the middle model.";
     let plots = context.crops.iter().map(|crop| plot(context, crop)).collect();
     let shown = context.crops.iter().flat_map(|crop| Ranked::all(crop).into_iter().map(|own| exhibit_row(crop, &own)));
     let header = ["Crop", "Scenario", "Models", "Middle model, °C", "Middle model, %", "All models, %"];

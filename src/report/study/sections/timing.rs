@@ -17,12 +17,12 @@ const SELDOM_DAYS: f64 = 0.05;
 
 fn summary(crop: &Crop) -> String {
     let Some(TimingRow { break_at, .. }) = crop.timing.first() else {
-        return "A ready panel has no months, so there is no timing.".to_owned();
+        return "A ready panel has no monthly data, so the effect of each month is not estimated.".to_owned();
     };
     let harmful = crop.timing.iter().filter(|row| row.slopes.above.is_some_and(|slope| slope.is_clearly_negative()));
     let months = list(harmful.map(|row| month_name(row.month)));
     let slopes = if months.is_empty() {
-        format!("In no month is the slope above {break_at} °C clearly below zero.")
+        format!("The slope above {break_at} °C is not clearly below zero in any month.")
     } else {
         format!("The slope above {break_at} °C is clearly below zero in {months}.")
     };
@@ -79,9 +79,9 @@ fn surface_figure(crop: &Crop) -> Option<Figure> {
     let marks = Classes::diverging(largest * 0.75).marks(areas, "");
     let y = Axis::named("", months.iter().rev().map(|row| month_name(row.month)));
     let caption = format!(
-        "{}: FPLS on the whole surface of month and temperature, as the change in log yield per day. It is a shrunken \
-         estimate with no band, and a month without frost has no level of its own. Blank cells have under {SELDOM_DAYS} \
-         days a season.",
+        "{}: FPLS on the whole surface of month and temperature, as the change in log yield per day. The estimate is \
+         shrunk toward zero, and has no band. In a month without frost, the data fix the differences between bins, \
+         but not their level. Blank cells have under {SELDOM_DAYS} days a season.",
         crop.name
     );
     let plot = Plot::new(format!("{}: change in log yield per day", crop.name), temperatures(), y, marks);
@@ -94,8 +94,8 @@ fn surface_figure(crop: &Crop) -> Option<Figure> {
 pub fn section(context: &Context) -> Option<Section> {
     context.config.timing.as_ref()?;
     let opening = format!(
-        "Each month has its own two piecewise slopes, at the whole season's break, all in one regression. The errors \
-         leave out each {} and each year in turn, and each month's interval is taken on its own.",
+        "One regression gives each month its own two slopes, below and above the whole season's break. The standard \
+         errors are a jackknife by {} and by year. The intervals are not corrected for the number of months.",
         context.nouns.group
     );
     let mut rows = Vec::new();

@@ -16,21 +16,27 @@ use crate::study::fit::spread::Estimate;
 pub fn finding(context: &Context, crop: &Crop) -> Finding {
     let Some(cut) = crop.validation.iter().find(|row| row.estimator == Estimator::Flexible).map(|row| row.cut) else {
         return Finding::new(
-            "Whether the curve predicts unseen years is not tested.",
+            "The curve's predictions for other years are not tested.",
             "Fewer than two folds have yields to predict.",
         );
     };
     let lead = if cut.is_clearly_positive() {
-        format!("The curve predicts years that it has not seen: it cuts their error by {}%.", fixed(cut.value, 1))
+        format!(
+            "The curve predicts years that it has not seen: it cuts the prediction error by {}%.",
+            fixed(cut.value, 1)
+        )
     } else if cut.is_clearly_negative() {
-        format!("The curve fails on years that it has not seen: it raises their error by {}%.", fixed(-cut.value, 1))
+        format!(
+            "The curve fails on years that it has not seen: it raises the prediction error by {}%.",
+            fixed(-cut.value, 1)
+        )
     } else {
         "The data cannot tell whether the curve predicts years that it has not seen.".to_owned()
     };
     Finding::new(
         lead,
         format!(
-            "Over {}, the flexible curve's cut is {}.",
+            "Over {}, the flexible curve's reduction in error is {}.",
             counted(crop.overview.folds, "fold"),
             context.percent(&cut)
         ),
@@ -45,7 +51,7 @@ fn comparison(crop: &Crop) -> String {
     sentences([
         verdict_on("Clearly better than FPLS", those(Estimate::is_clearly_positive)),
         verdict_on("Clearly worse than FPLS", those(Estimate::is_clearly_negative)),
-        verdict_on("The folds cannot tell FPLS from", those(Estimate::is_unclear)),
+        verdict_on("Not clearly different from FPLS", those(Estimate::is_unclear)),
     ])
 }
 
@@ -59,7 +65,7 @@ fn plot(crop: &Crop) -> Option<Plot> {
     };
     let marks = from_bottom.clone().enumerate().map(mark).chain([Shape::Upright(0.0).plain()]).collect();
     let x = Axis::around(
-        "Cut in held-out error (%)",
+        "Reduction in prediction error (%)",
         from_bottom.clone().flat_map(|(_, row)| reach(&row.cut)).chain([0.0]),
     );
     let y = Axis::named("", from_bottom.map(|(estimator, _)| estimator.title()));
@@ -71,11 +77,12 @@ fn exhibit_row(crop: &Crop) -> Vec<Entry> {
 }
 
 pub fn section(context: &Context) -> Section {
-    let opening = "Years that end in the same digit make a fold. Each estimator is fitted without one fold at a time, \
-                   and scored on it. The controls, FPLS's number of components and the flexible curve's penalty come \
-                   from all years. The intervals are the jackknife's, over the folds.";
+    let opening = "This is cross-validation. Years that end in the same digit make a fold. Each estimator is fitted without one \
+         fold, and then predicts that fold. The controls, FPLS's number of components and the flexible curve's \
+         penalty come from all years. The intervals come from a jackknife over the folds.";
     let caption = format!(
-        "The cut in held-out RMS error against no temperature term, in percent, with {} intervals.",
+        "How much each curve reduces the root mean squared prediction error, compared with a model without \
+         temperature, in percent, with {} intervals.",
         context.level
     );
     let figure = context.figure("validation", &caption, plot);

@@ -46,12 +46,12 @@ fn summary(crop: &Crop) -> String {
         verdict_on("A clear loss", those(Estimate::is_clearly_negative)),
         verdict_on("A clear gain", those(Estimate::is_clearly_positive)),
         verdict_on("Neither is clear", those(Estimate::is_unclear)),
-        verdict_on(&format!("No verdict, as {NO_PREDICTION}"), unjudged),
+        verdict_on(&format!("No verdict, because {NO_PREDICTION}"), unjudged),
     ]);
 
     for one in &crop.specifications {
         if let Some(problem) = &one.problem {
-            parts.push(format!("Not estimated, as its sample is too thin: {} ({problem}).", one.variant));
+            parts.push(format!("Not estimated, because its sample is too small: {} ({problem}).", one.variant));
         }
     }
     sentences(parts)
@@ -135,9 +135,9 @@ pub fn section(context: &Context) -> Option<Section> {
     if context.config.variants.is_empty() {
         return None;
     }
-    let opening = "Each variant is the study with some settings replaced. It is estimated as a study of its own, with \
-                   its own controls, penalty, weather and production. Two intervals that overlap are no test of \
-                   whether the variants differ.";
+    let opening = "Each variant is the study with some settings replaced. It is estimated as a study of its own, with its own \
+         controls, penalty, weather and production. Whether two intervals overlap is not a test of whether the \
+         variants differ.";
     Some(Section {
         heading: "Variants",
         beyond: true,

@@ -23,7 +23,7 @@ pub fn finding(context: &Context, crop: &Crop) -> Finding {
     };
     let mut lead = match change.interval {
         _ if !crop.overview.predicts => {
-            format!("No verdict on {warming}: {NO_PREDICTION}. As fitted, it gives {estimate}.")
+            format!("No verdict on {warming}: {NO_PREDICTION}. The estimate is {estimate}.")
         }
         Some([lower, upper]) if change.is_clearly_negative() => verdict("cuts", [upper, lower]),
         Some(ends) if change.is_clearly_positive() => verdict("raises", ends),
@@ -43,16 +43,17 @@ fn extrapolation(crop: &Crop) -> String {
         return String::new();
     };
     format!(
-        "From +{} °C up the change is extrapolated: warming moves a day or more a season into bins that are thin today.",
+        "From +{} °C up the change is extrapolated: in the mean season, warming moves a day or more to temperatures \
+         that are rare today.",
         first.degrees
     )
 }
 
 pub fn section(context: &Context) -> Section {
     let opening = format!(
-        "Every hour of every {}-year is made warmer by the same amount, and the changes in yield are added up by \
-         production. Each curve is taken as flat beyond its last bin. Quote the flexible curve's intervals: the others \
-         leave out the bias of their shapes, and are {}.",
+        "Every hour of every {}-year is made warmer by the same amount, and the changes in yield are weighted by \
+         production. Each curve is assumed to be flat above its last bin. Quote the flexible curve's intervals. The \
+         other intervals ignore the bias of each estimator's shape, and are {}.",
         context.nouns.unit,
         context.clustering()
     );

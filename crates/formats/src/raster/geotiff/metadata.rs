@@ -29,7 +29,7 @@ fn set(band: &mut Band, role: &str, text: &str) {
 
 fn parse<'a>(path: &Path, xml: &'a str) -> Result<Option<Document<'a>>> {
     let parsed = (!xml.is_empty()).then(|| Document::parse(xml)).transpose();
-    parsed.map_err(|error| damaged(path, format_args!("GDAL's notes on its bands are not sound XML: {error}")))
+    parsed.map_err(|error| damaged(path, format_args!("GDAL's notes on its bands are not valid XML: {error}")))
 }
 
 fn number_of(node: Node, attribute: &str) -> Option<usize> {

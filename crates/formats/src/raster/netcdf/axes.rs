@@ -176,7 +176,10 @@ pub fn cells(dataset: &Dataset, variable: &NetcdfVariable) -> Result<(StoredGrid
         let lone_width = across.first_chunk().map_or(0.0, |[a, b]| (b - a).abs());
         let axis = StoredAxis::new(Coordinates { centres, bounds: bounds.as_deref(), is_longitude, lone_width });
         axis.ok_or_else(|| {
-            dataset.error(of, "must have two or more coordinates, all different; cut a wider region, or mend it")
+            dataset.error(
+                of,
+                "must have two or more coordinates, all different; cut a wider region, or correct the coordinates",
+            )
         })
     };
     let row_axis = axis(rows, &row_centres, &column_centres, false)?;

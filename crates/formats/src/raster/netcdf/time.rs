@@ -37,7 +37,7 @@ pub fn steps(dataset: &Dataset, variable: &NetcdfVariable) -> Result<Steps> {
     })?;
     let stamps: Option<Vec<i64>> = dataset.coordinates(axis)?.into_iter().map(|value| units.instant(value)).collect();
     let stamps = stamps
-        .ok_or_else(|| dataset.error(axis, "has a time that is missing, or outside the years 0 to 9999; mend it"))?;
+        .ok_or_else(|| dataset.error(axis, "has a time that is missing, or outside the years 0 to 9999; correct it"))?;
 
     // Bounds have their axis's units. Some writers give them others, and say so.
     let own_units =

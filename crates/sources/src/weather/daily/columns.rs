@@ -47,7 +47,7 @@ fn unit<T>(table: &Table, column: usize, named: impl Fn(&str) -> Option<T>, conf
     named(&text).unwrap_or_else(|| {
         let name = excerpt(&table.names()[column]);
         let text = excerpt(&text);
-        table.warn(format_args!("gives {name} the unknown unit {text}, so `units` under [weather] holds for it"));
+        table.warn(format_args!("gives {name} the unknown unit {text}, so `units` under [weather] is used for it"));
         configured
     })
 }

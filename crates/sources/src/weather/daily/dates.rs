@@ -83,7 +83,7 @@ impl DateColumns {
             Self::Whole(column) => column,
             Self::Ordinal { year, day } => {
                 return Date::ordinal(table.year(year)?, whole(day, 366, "a day of the year")? as usize)
-                    .ok_or_else(|| table.bad_cell(day, "is no day of that year; correct it"));
+                    .ok_or_else(|| table.bad_cell(day, "is not a day of that year; correct it"));
             }
             Self::Parts { year, month, day } => {
                 let month = Month { year: table.year(year)?, month: whole(month, 12, "a month")? as u8 };

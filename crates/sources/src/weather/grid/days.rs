@@ -126,8 +126,8 @@ impl<'a> DayReader<'a> {
         let [longitude, latitude] = grid.location(weights.cells[index]).unwrap_or(grid.centre(weights.cells[index]));
         let series = &self.catalogue.series[self.terms.days[&day][0].step.series as usize];
         series.layer.error(format!(
-            "comes to {:?} {} on {} at latitude {latitude:.3}, longitude {longitude:.3}, which cannot be true; correct its \
-             `units` or, if that number marks a gap, its `_FillValue` or NoData value",
+            "has the value {:?} {} on {} at latitude {latitude:.3}, longitude {longitude:.3}, which cannot be true; \
+             correct its `units` or, if that number marks a gap, its `_FillValue` or NoData value",
             value as f32,
             self.variable.dimension().symbol(),
             self.catalogue.calendar.date(day),

@@ -46,8 +46,8 @@ fn miss(grid: &CellGrid, shapes: &Shapes, places: &[(&Code, &Outline)]) -> Error
     let corners = places.iter().filter_map(|(_, outline)| outline.bounds()).flatten();
     let [[west, south], [east, north]] = bounds(corners).unwrap_or_default();
     let problem = format!(
-        "misses the grid: its places lie at longitudes {west:.2} to {east:.2} and latitudes {south:.2} to {north:.2}, and \
-         the grid has {grid}; check that both are of one region, and that longitude comes first"
+        "does not overlap the grid: its places lie at longitudes {west:.2} to {east:.2} and latitudes {south:.2} to \
+         {north:.2}, and the grid has {grid}; check that both cover the same region, and that longitude comes first"
     );
     Error::in_file(&shapes.path, problem)
 }

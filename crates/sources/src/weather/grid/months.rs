@@ -65,7 +65,9 @@ impl<'a> Stream<'a> {
         let readers = self.readers()?;
         let mut plans = plans(self.catalogue, &readers);
         let Some(span) = plans.first().zip(plans.last()).map(|(a, b)| format!("{} to {}", a.month, b.month)) else {
-            return Err(self.error("has no whole day, nor have the files together; add the other hours of each day"));
+            return Err(
+                self.error("has no complete day, even together with the other files; add the other hours of each day")
+            );
         };
         plans.retain(|plan| wanted(plan.month));
         if plans.is_empty() {

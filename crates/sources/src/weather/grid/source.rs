@@ -113,7 +113,8 @@ impl WeatherSource for Grids {
             let or =
                 if variable == Variable::Precipitation { ", or set `precipitation = 0` under [controls]" } else { "" };
             let problem = format!(
-                "does not give {what}, nor does any other of `files`; add its files, name it in `variables`{or}"
+                "does not give {what}, and no other file in `files` gives it; add its files, name it in \
+                 `variables`{or}"
             );
             return Err(Error::in_file(&files[0], problem));
         }

@@ -52,7 +52,7 @@ pub struct Synthetic {
 }
 
 /// A stationary first-order autoregression with unit variance.
-fn persistent(length: usize, carry: f64, stream: &mut RandomStream) -> Vec<f64> {
+pub(crate) fn persistent(length: usize, carry: f64, stream: &mut RandomStream) -> Vec<f64> {
     let mut level = normal(stream);
     let next = |_| {
         level = carry * level + (1.0 - carry * carry).sqrt() * normal(stream);

@@ -60,7 +60,8 @@ fn map(context: &Context, crop: &Crop, year: i32, shapes: &Shapes) -> Option<Fig
     Some(Figure::map(
         format!("map_forecast_{}", crop.stem),
         format!(
-            "Each {}'s forecast against its normal yield. One place's forecast is far less sure than the total. {NOTE}",
+            "Each {}'s forecast against its normal yield. The forecast for one place is much less certain than the \
+             total. {NOTE}",
             crop.overview.unit
         ),
         maps::of_places(context, crop, &codes, shapes)?.coloured(title, &codes, &percents, "%"),
@@ -69,12 +70,13 @@ fn map(context: &Context, crop: &Crop, year: i32, shapes: &Shapes) -> Option<Fig
 
 pub fn figures(context: &Context, year: i32, shapes: Option<&Shapes>) -> Vec<Figure> {
     let crops = &context.crops;
-    let caption =
-        "The backtest: each year's yield, what the earlier years' fit predicts from its weather, and the normal yield.";
+    let caption = "The backtest. It shows each year's actual yield, its normal yield, and the yield that is predicted from its \
+         weather by a fit on earlier years.";
     let backtest = context.figure("backtest", caption, |crop| backtest(context, crop));
     let most_groups = crops.iter().map(|crop| ranked(crop).len()).max().unwrap_or(0);
     let caption = format!(
-        "The {} in {year}, ranked, with {} intervals from their own backtests, where those are long enough.{}",
+        "The {} in {year}, ranked, with {} intervals. Each interval comes from that group's own backtest, if the \
+         backtest has enough years.{}",
         plural(&context.nouns.group),
         context.level,
         if most_groups == MOST_GROUPS {

@@ -32,7 +32,7 @@ pub fn finding(context: &Context, crop: &Crop) -> Option<Finding> {
         Some(ends) => format!("{} interval: {}", context.level, range(ends)),
         None => "no interval".to_owned(),
     };
-    let numbers = format!("{} ({interval}), against a normal {}", amount(crop_yield.value), amount(*normal));
+    let numbers = format!("{} ({interval}), and the normal yield is {}", amount(crop_yield.value), amount(*normal));
     let weather = match outlook.has_begun {
         true => format!("the weather to {}", outlook.through),
         false => format!("the weather to {}, before the season", outlook.through),
@@ -40,7 +40,10 @@ pub fn finding(context: &Context, crop: &Crop) -> Option<Finding> {
     let lead = if outlook.beats_normal {
         format!("From {weather}, the {year} yield is forecast at {numbers}.")
     } else {
-        format!("No verdict on {year}, as the backtest is not shown to beat normal; {weather} gives {numbers}.")
+        format!(
+            "No verdict on {year}: in the backtest, the model is not shown to be better than the normal yield. From \
+             {weather}, it gives {numbers}."
+        )
     };
     Some(Finding::new(lead, ""))
 }
@@ -53,9 +56,9 @@ fn verdict(forecast: &ForecastRow, outlook: &OutlookRow) -> String {
     let judgement = match forecast.normal {
         normal if upper < normal => "clearly below it",
         normal if lower > normal => "clearly above it",
-        _ => "and the interval cannot tell the two apart",
+        _ => "and the interval includes the normal yield",
     };
-    format!("That is {}% against normal, {judgement}.", signed(forecast.percent, 1))
+    format!("The forecast differs from normal by {}%, {judgement}.", signed(forecast.percent, 1))
 }
 
 fn backtest(crop: &Crop, outlook: &OutlookRow) -> String {
@@ -67,7 +70,8 @@ fn backtest(crop: &Crop, outlook: &OutlookRow) -> String {
         return format!("There is no backtest. {too_short}");
     };
     let errors = format!(
-        "Over {} of backtest its typical error is {}%, and that of the normal yield is {}%. Its worst miss is {}%, in {}.",
+        "Over {} of backtest its typical error is {}%, and that of the normal yield is {}%. Its largest error is {}%, \
+         in {}.",
         counted(crop.backtest.len(), "year"),
         fixed(error, 1),
         fixed(of_normal, 1),
@@ -99,14 +103,15 @@ fn opening(context: &Context, config: ForecastConfig) -> String {
         true => "The season is over, so all its weather is known.".to_owned(),
         false => format!(
             "The rest of the season is taken from each of the years {normal} in turn, which widens the interval. The \
-             backtest knows whole seasons, so it shows the most that the weather can tell."
+             backtest uses the weather of whole seasons, so expect larger errors from a forecast that is made during \
+             the season."
         ),
     };
     format!(
-        "The joint model, each {}'s level and each {}'s trend are fitted on the years before {}. A normal yield is what \
-         they give in the usual weather of {normal}. Yields have the unit of the study's files. The interval comes from a \
-         backtest, which predicts each past year from earlier years only. {rest} The model sees only temperature and \
-         rain. It knows nothing of floods, hail, pests, late planting or new seed.",
+        "The joint model, each {}'s level and each {}'s trend are fitted on the years before {}. The normal yield is \
+         their prediction for the average weather of {normal}. Yields are in the same unit as in the study's files. \
+         The interval comes from a backtest, which predicts each past year from earlier years only. {rest} The model \
+         uses only temperature and rain. It does not include floods, hail, pests, late planting or new seed.",
         context.nouns.unit, context.nouns.group, config.year
     )
 }

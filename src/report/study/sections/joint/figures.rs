@@ -60,14 +60,18 @@ fn plots(rows: &[JointRow], level: &str) -> Vec<Plot> {
 
 /// A figure for each variable of a `crop`.
 pub fn figures(context: &Context, crop: &Crop) -> Vec<Figure> {
-    let caution =
-        if crop.joint_predicts() { "" } else { " The model is not shown to predict, so these curves get no verdict." };
+    let caution = if crop.joint_predicts() {
+        ""
+    } else {
+        " The data do not show that the model predicts other years, so these curves get no verdict."
+    };
     let figure = |rows: &[JointRow]| {
         let variable = &rows[0].variable;
         let plots = plots(rows, &context.level);
         let caption = format!(
-            "{}, {variable}: the change in log yield from one day, in place of the phase's average day; below, the phase's \
-             mean days. Bins with under half a day are not drawn at the ends.{caution}",
+            "{}, {variable}: the change in log yield when one day replaces the phase's average day. The bars show the \
+             mean number of days in each bin. Bins at the two ends are not drawn if they have less than half a \
+             day.{caution}",
             crop.name
         );
         Figure::new(format!("joint_{variable}_{}", crop.stem), caption, plots.len().min(MOST_COLUMNS), plots)

@@ -30,15 +30,15 @@ fn prediction(context: &Context, crop: &Crop) -> String {
     let Some((own, paper)) =
         validation(crop, Model::Joint(Through::All)).zip(validation(crop, Model::Curve(Estimator::Fpls)))
     else {
-        return "Whether it predicts unseen years is not tested.".to_owned();
+        return "Its predictions for other years are not tested.".to_owned();
     };
     let comparison = match own.against_fpls {
         gap if gap.is_clearly_positive() => "That is clearly better than",
         gap if gap.is_clearly_negative() => "That is clearly worse than",
-        _ => "The folds cannot tell that from",
+        _ => "That is not clearly different from",
     };
     format!(
-        "Its cut in held-out error is {}. {comparison} the paper's FPLS, whose cut is {}%.",
+        "Its reduction in prediction error is {}. {comparison} the paper's FPLS, whose reduction is {}%.",
         context.percent(&own.cut),
         signed(paper.cut.value, 1)
     )
@@ -49,7 +49,7 @@ fn harmful_day(row: &JointRow) -> String {
     let when = if row.when.is_empty() { String::new() } else { format!(" ({})", row.when) };
     let day = match row.harm {
         Some(Harm::Heat) => format!("at {} °C", row.value.floor()),
-        _ => format!("with the bucket {:.0}% full", 100.0 * row.value),
+        _ => format!("with the soil {:.0}% full", 100.0 * row.value),
     };
     format!(
         "in phase {}{when}, where a day {day} costs {}% of the yield",
@@ -64,11 +64,9 @@ fn harms(crop: &Crop) -> String {
     let sentence = |harm: Harm| {
         let days: Vec<String> = crop.joint.iter().filter(|row| row.harm == Some(harm)).map(harmful_day).collect();
         match (harm, days.join("; and ")) {
-            (Harm::Heat, days) if days.is_empty() => {
-                "In no phase is the hottest common day clearly harmful.".to_owned()
-            }
+            (Harm::Heat, days) if days.is_empty() => "Heat is not clearly harmful in any phase.".to_owned(),
             (Harm::Drought, days) if days.is_empty() && has_moisture => {
-                "In no phase is dry soil clearly harmful.".to_owned()
+                "Dry soil is not clearly harmful in any phase.".to_owned()
             }
             (_, days) if days.is_empty() => days,
             (Harm::Heat, days) => format!("Heat hurts {days}."),
@@ -109,15 +107,15 @@ fn paragraphs(context: &Context, crop: &Crop) -> Vec<String> {
             vec![
                 harms(crop),
                 format!(
-                    "The joint model predicts unseen years. {} {}",
+                    "The joint model predicts years that it has not seen. {} {}",
                     prediction(context, crop),
                     loss(context, crop, whole)
                 ),
             ]
         }
         (None, _) => vec![format!(
-            "No verdict: the joint model is not shown to predict unseen years. {} Its curves and its change at \
-             +{HEADLINE_DEGREES} °C are shown as fitted, and should not be quoted.",
+            "No verdict: the data do not show that the joint model predicts other years. {} Its curves and its change \
+             at +{HEADLINE_DEGREES} °C are shown, but do not quote them.",
             prediction(context, crop)
         )],
     };
@@ -127,16 +125,18 @@ fn paragraphs(context: &Context, crop: &Crop) -> Vec<String> {
 fn opening(context: &Context) -> String {
     let water = match context.config.moisture {
         Some(bucket) => format!(
-            " and one of soil moisture, since hot summers are also dry ones. Moisture is the share of a bucket of {} mm that \
-             is full; it is an index made from the weather, and no measurement",
+            " and one of soil moisture, because hot summers are often dry too. The soil is modelled as a bucket of {} \
+             mm, and moisture is the share of it that is full. It is calculated from the weather, and is not measured",
             bucket.capacity_mm
         ),
         None => String::new(),
     };
     format!(
-        "The joint model gives each phase of growth its own curve of temperature{water}. A harm is named only where the \
-         hottest, driest or wettest common day is clearly worse than the phase's average day, allowing for the number of such \
-         tests. The loss from warming depends on the model, and the paper's single curve stays the headline."
+        "The joint model gives each phase of growth its own curve of temperature{water}. The report tests the hottest, \
+         driest and wettest bin of each phase, among bins that have at least half a day. It names a harm only if such \
+         a day is clearly worse than the phase's average day, after a correction for the number of tests. The loss \
+         from warming depends on the model. The headline result still comes from the single curve for the whole \
+         season."
     )
 }
 

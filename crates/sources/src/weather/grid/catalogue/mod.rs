@@ -23,7 +23,7 @@ use super::GridSettings;
 
 /// Files whose headers are read together, and whose axes are then in memory together.
 const FILES_AT_ONCE: usize = 256;
-const REGRID: &str = "bring them to one grid, as with `cdo remapbil`, or run them apart";
+const REGRID: &str = "bring them to one grid, as with `cdo remapbil`, or run them separately";
 
 pub struct Catalogue {
     /// One grid for the temperatures, and another for precipitation unless it has the same cells; each with its variables.
@@ -77,7 +77,7 @@ fn read_headers(files: &[PathBuf], settings: &GridSettings, read_options: &ReadO
             .map(|error| if let Error::File { path, .. } = error { file_name(path) } else { error.to_string() });
         let count = all.passed_over.len();
         read_options.note(format_args!(
-            "The grids have files with no temperature or precipitation, passed over ({count}): {}",
+            "The grids have files with no temperature or precipitation, skipped ({count}): {}",
             shortlist(names)
         ));
     }
@@ -119,8 +119,7 @@ fn usable_timelines(
         }
     }
     if timelines.values().all(Option::is_none) {
-        let (about, problem) =
-            useless.first().copied().unwrap_or((&series[0], "has no step in time; download it again"));
+        let (about, problem) = useless.first().copied().unwrap_or((&series[0], "has no time step; download it again"));
         return Err(about.layer.error(problem));
     }
     for (about, problem) in useless {
@@ -171,14 +170,14 @@ impl Catalogue {
     pub fn open(files: &[PathBuf], settings: &GridSettings, read_options: &ReadOptions) -> Result<Self> {
         let series = read_headers(files, settings, read_options)?;
         if let Some(name) = settings.variables.given().find(|name| series.iter().all(|series| series.name() != *name)) {
-            let problem = format!("has no variable {}, nor has any other file; {NAMING}", excerpt(name));
+            let problem = format!("has no variable {}, and no other file has it; {NAMING}", excerpt(name));
             return Err(Error::in_file(&files[0], problem));
         }
         let calendar = series[0].steps.calendar;
         if let Some(other) = series.iter().find(|other| other.steps.calendar != calendar) {
             return Err(other
                 .layer
-                .error(format!("has another calendar than {}; run them apart", series[0].path().display())));
+                .error(format!("has a different calendar from {}; run them separately", series[0].path().display())));
         }
         let timelines = usable_timelines(&series, settings, read_options)?;
         let catalogue = Self { grids: grids(&timelines, &series)?, calendar, series, timelines };
@@ -196,7 +195,8 @@ impl Catalogue {
             if let Some(series) = zoned {
                 let hours = series.steps.zone_seconds as f64 / 3600.0;
                 let warning = format!(
-                    "has its hours in a zone of its own, but days are taken in UTC; for local days, set `utc_offset` or --utc-offset to {hours}"
+                    "states a time zone, but its hours are grouped into UTC days; for local days, set `utc_offset` or \
+                     --utc-offset to {hours}"
                 );
                 read_options.warn(series.path(), warning);
             }
