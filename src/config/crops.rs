@@ -15,8 +15,8 @@ use super::paths::Holds;
 use super::season::{CropSeason, DATE_KEYS};
 
 /// Why a ready panel cannot have what needs days, and what would serve.
-pub(super) const NEEDS_DAYS: &str = "needs each day's weather, and a ready panel has only whole seasons; give the crop `yields`, \
-                                     and [weather] the source \"grid\", \"daily\", \"stations\", \"ghcn\" or \"nclimgrid\"";
+pub(super) const NEEDS_DAYS: &str = "needs each day's weather, and a ready panel has only whole seasons; give the crop \
+    `yields`, and [weather] the source \"grid\", \"daily\", \"stations\", \"ghcn\" or \"nclimgrid\"";
 /// The keys that say how a crop's own files are read.
 const OF_FILES: [&str; 5] = ["where", "area_where", "columns", "logged", "year_is"];
 

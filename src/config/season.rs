@@ -46,8 +46,8 @@ fn read_phases(section: &mut Section) -> Option<Phases> {
         Starts(OneOrMany<String>),
     }
     let expected = format!(
-        "a number of equal phases from 1 to {MOST_PHASES}, or the first days of the later ones, such as [\"06-15\"] or a \
-         calendar's columns"
+        "a number of equal phases from 1 to {MOST_PHASES}, or the first days of the later ones, such as [\"06-15\"] or \
+         a calendar's columns"
     );
     section.checked("phases", &expected, |written: Written| match written {
         Written::Count(count) => (1..=MOST_PHASES).contains(&count).then_some(Phases::Equal(count)),

@@ -38,8 +38,8 @@ fn font_warning(drawn: &[Drawn]) -> Option<String> {
     let letters: BTreeSet<char> = drawn.iter().flat_map(|figure| figure.missing_letters.iter().copied()).collect();
     (!letters.is_empty()).then(|| {
         format!(
-            "the figures' font lacks the letters {}, so the PNG and PDF files show boxes for them; use the SVG files, or \
-             names in Latin, Greek or Cyrillic letters",
+            "the figures' font lacks the letters {}, so the PNG and PDF files show boxes for them; use the SVG files, \
+             or names in Latin, Greek or Cyrillic letters",
             excerpt(&String::from_iter(letters))
         )
     })

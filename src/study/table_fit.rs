@@ -63,8 +63,8 @@ fn underfit(model: &Fpls, rule: Components) -> Option<String> {
     let best = cross_validation::least(errors);
     (own > MUCH_WORSE * errors[best]).then(|| {
         format!(
-            "the `{rule}` rule stops at {}, with a held-out RMS error of {}; cross-validation reaches {} with {best}, so to \
-             predict, pass `--components cv`",
+            "the `{rule}` rule stops at {}, with a held-out RMS error of {}; cross-validation reaches {} with {best}, \
+             so to predict, pass `--components cv`",
             counted(model.components(), "component"),
             significant(own, 3),
             significant(errors[best], 3)

@@ -233,7 +233,8 @@ impl Warnings<'_> {
         }
         if !self.crop.grid.has_frost() {
             self.add(
-                "the season has almost no time below 0 °C to compare with, so the curves are shown against its average day",
+                "the season has almost no time below 0 °C to compare with, so the curves are shown against its average \
+                 day",
             );
         }
     }

@@ -46,13 +46,13 @@ impl ForecastConfig {
         let year = year.unwrap_or(span.last + 1);
         let [fewest, recent] = [Self::FEWEST_YEARS as i32, Self::RECENT_YEARS];
         let problem = if controls.year_effects != YearEffects::None || !controls.covariates.is_empty() {
-            "a forecast cannot have `year_effects` or `covariates`, which are unknown for a year to come; remove them from \
-             [controls], or move them to a variant"
+            "a forecast cannot have `year_effects` or `covariates`, which are unknown for a year to come; remove them \
+             from [controls], or move them to a variant"
                 .to_owned()
         } else if year.min(span.last + 1) - span.first < fewest {
             format!(
-                "a forecast of {year} needs {fewest} earlier years, and `years` is {span}; add earlier years, or forecast a \
-                 later one"
+                "a forecast of {year} needs {fewest} earlier years, and `years` is {span}; add earlier years, or \
+                 forecast a later one"
             )
         } else if year > span.last + recent {
             format!(

@@ -27,7 +27,8 @@ fn read_change(name: String, section: &mut Section) -> Option<ClimateChange> {
     let [from, to] = ["from", "to"].map(|key| section.checked(key, "[first, last] harvest year", years));
     if section.path("file", Holds::Table).is_some() {
         section.report_problem(
-            "a scenario takes a `file` of warming, or the windows `from` and `to`; keep one, and name a model's daily files under `weather`",
+            "a scenario takes a `file` of warming, or the windows `from` and `to`; keep one, and name a model's daily \
+             files under `weather`",
         );
     }
     let has_weather = section.has("weather");

@@ -106,7 +106,8 @@ pub fn doubt(rows: &[Row]) -> Option<String> {
         let is_better = other.t < -CLEAR && other.correlation.abs() > 1.5 * own.abs();
         is_better.then(|| {
             format!(
-                "its yields fit the {which} year's heat (correlation {:.2}) better than their own year's ({own:.2}); {cure}",
+                "its yields fit the {which} year's heat (correlation {:.2}) better than their own year's ({own:.2}); \
+                 {cure}",
                 other.correlation
             )
         })

@@ -45,8 +45,8 @@ fn twins(config: &StudyConfig, panels: &[&Panel]) -> Result<Vec<String>> {
         let is_twin = |&other: &usize| yields[other] == yields[index] && config.crops[other].season() == crop.season();
         if let Some(twin) = (0..index).find(is_twin) {
             warnings.push(format!(
-                "{}: its yields are the same as those of {} in every row; give each crop its own rows with `where`, or its \
-                 own column with `columns`",
+                "{}: its yields are the same as those of {} in every row; give each crop its own rows with `where`, or \
+                 its own column with `columns`",
                 crop.name, config.crops[twin].name
             ));
         }

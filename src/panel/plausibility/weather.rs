@@ -79,15 +79,15 @@ fn of_end_bins(rows: &[Row], metadata: &PanelMetadata, season_days: f64) -> Vec<
     let mut doubts = Vec::new();
     if let Some(seasons) = extreme_rows(rows, metadata, is_hot, 1) {
         doubts.push(format!(
-            "most of the time is at {hottest} °C or above in {seasons}; if the temperatures or the bins are in °F or kelvin, \
-             give them in °C"
+            "most of the time is at {hottest} °C or above in {seasons}; if the temperatures or the bins are in °F or \
+             kelvin, give them in °C"
         ));
     }
     // A winter crop does spend most of some seasons frozen, but not most of its seasons.
     if let Some(seasons) = extreme_rows(rows, metadata, is_frozen, rows.len() / 2 + 1) {
         doubts.push(format!(
-            "most of the time is below 0 °C in {seasons}; check that `months` are those of the growing season, and that the \
-             temperatures are in °C"
+            "most of the time is below 0 °C in {seasons}; check that `months` are those of the growing season, and \
+             that the temperatures are in °C"
         ));
     }
     doubts

@@ -95,8 +95,8 @@ fn looks_logged(rows: &[Row]) -> Option<String> {
         rows.len() >= FEWEST_ROWS_FOR_SPREAD && (2.0..LARGEST_LOG).contains(&mean) && spread < LEAST_SPREAD;
     is_like_a_log.then(|| {
         format!(
-            "its yields average {} and differ by only {:.1}% over all places and years, as logs of yields do; if they are \
-             logs, set `logged = true` for the crop",
+            "its yields average {} and differ by only {:.1}% over all places and years, as logs of yields do; if they \
+             are logs, set `logged = true` for the crop",
             rounded(mean),
             100.0 * spread
         )

@@ -43,10 +43,10 @@ pub fn section(coverage: &[CoverageRow], envelopes: &[EnvelopeRow]) -> Section {
     Section {
         heading: "The confidence set",
         paragraphs: vec![format!(
-            "The set holds the curves on the first {TERMS} basis functions, with coefficients from {low} to {high}, that \
-             the test does not reject. As in the paper, the figure's critical value uses the known variance; the table \
-             also has the one that each sample estimates. The paper searches a grid for the set, and the exact envelope \
-             goes beyond it. The true slope has 100 terms, so it is never itself in the set."
+            "The set holds the curves on the first {TERMS} basis functions, with coefficients from {low} to {high}, \
+             that the test does not reject. As in the paper, the figure's critical value uses the known variance; the \
+             table also has the one that each sample estimates. The paper searches a grid for the set, and the exact \
+             envelope goes beyond it. The true slope has 100 terms, so it is never itself in the set."
         )],
         figures: vec![figure(envelopes)],
         exhibits: vec![exhibit(coverage)],

@@ -57,13 +57,13 @@ fn exhibit(errors: &[ErrorRow]) -> Exhibit {
 }
 
 pub fn section(config: &ExperimentConfig, errors: &[ErrorRow]) -> Section {
-    let text = "ISE is the integrated squared error of the slope, and MSPE the mean squared error on a fresh sample of the \
-         same size, which averages 1 for the true slope. The calibrated and cv rules go beyond the paper. The rivals \
-         are principal components (PCA), the smoothing spline of Crambes, Kneip and Sarda, and the RKHS estimator of \
-         Yuan and Cai, each tuned by GCV, and the PLS of Delaigle and Hall (APLS), tuned by five-fold \
-         cross-validation. The paper's basis has no cos(πs), so no sample says anything about that direction. FPLS, \
-         PCA and APLS stay in the span of the curves, where the true slope lies; the spline and RKHS can leave that \
-         span, which raises their ISE. \"ISE in span\" leaves that part out.";
+    let text = "ISE is the integrated squared error of the slope, and MSPE the mean squared error on a fresh sample of \
+        the same size, which averages 1 for the true slope. The calibrated and cv rules go beyond the paper. The \
+        rivals are principal components (PCA), the smoothing spline of Crambes, Kneip and Sarda, and the RKHS \
+        estimator of Yuan and Cai, each tuned by GCV, and the PLS of Delaigle and Hall (APLS), tuned by five-fold \
+        cross-validation. The paper's basis has no cos(πs), so no sample says anything about that direction. FPLS, \
+        PCA and APLS stay in the span of the curves, where the true slope lies; the spline and RKHS can leave that \
+        span, which raises their ISE. \"ISE in span\" leaves that part out.";
     Section {
         heading: "Errors",
         paragraphs: vec![text.to_owned()],

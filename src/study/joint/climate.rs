@@ -91,8 +91,8 @@ fn bias(model: &Model, change: &ClimateChange, places: &[Place]) -> Option<Strin
     let of_rain = if rain.is_finite() { format!(" and {:.0}% of its rain", 100.0 * rain) } else { String::new() };
     (degrees >= FAR_IN_DEGREES || rain >= FAR_IN_RAIN).then(|| {
         format!(
-            "the climate model's {} is far from the observed weather: the typical place's season is off by {degrees:.1} °C\
-             {of_rain}; use bias-corrected files, and check their units",
+            "the climate model's {} is far from the observed weather: the typical place's season is off by \
+             {degrees:.1} °C{of_rain}; use bias-corrected files, and check their units",
             change.from
         )
     })

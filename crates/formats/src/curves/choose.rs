@@ -180,12 +180,16 @@ pub fn response(table: &Table, kinds: &Kinds, curve: Option<&[usize]>, named: bo
         [] if !outside(&first) && is_counted && curve.is_none() => Ok(first),
         [] if outside(&first) && run.is_some() => Ok(first),
         [] => Err(table.header_error(format!(
-            "has no response, since every column is a point of the curve; {CURES} (with --no-header, if this line is data)"
+            "has no response, since every column is a point of the curve; {CURES} (with --no-header, if this line is \
+             data)"
         ))),
         _ => {
             let list = shortlist(candidates.iter().map(|&column| excerpt(&names[column])));
             let first = excerpt(&names[first]);
-            Err(table.header_error(format!("begins with {first}, which is not a response; any of {list} could be the response; {CURES}")))
+            Err(table.header_error(format!(
+                "begins with {first}, which is not a response; any of {list} could be the \
+                response; {CURES}"
+            )))
         }
     }
 }

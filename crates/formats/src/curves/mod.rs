@@ -116,7 +116,8 @@ fn check_direction(table: &Table, kinds: &Kinds, first: &[f64], rows: usize, gri
     let could_be_samples = grid.positions.is_none();
     if could_be_samples && (is_axis(table, kinds.row_labels.len()) || (steps_evenly && !kinds.row_labels.is_empty())) {
         return Err(table.header_error(format!(
-            "seems to have its curves in columns, since the first column is a grid; {TURN}; or else name the response with --response"
+            "seems to have its curves in columns, since the first column is a grid; {TURN}; or else name the response \
+             with --response"
         )));
     }
     if could_be_samples && steps_evenly {

@@ -186,8 +186,8 @@ impl Banded {
         if names_a_month(&group.array.name) {
             return Error::in_file(&self.path, COARSE);
         }
-        let problem = "does not say which day each band belongs to; put the day in the file's name, as in `tmax_20120701.tif`, \
-             or in each band's description, as in `20120701_tmax`";
+        let problem = "does not say which day each band belongs to; put the day in the file's name, as in \
+            `tmax_20120701.tif`, or in each band's description, as in `20120701_tmax`";
         Error::in_file(&self.path, problem)
     }
 }

@@ -134,7 +134,11 @@ impl Table<'_> {
         number::read(text, self.marks[column]).or_else(|fault| match fault {
             Fault::NotANumber => match self.labelled_values[column].get(text) {
                 Some(&value) => Ok(Some(value.into())),
-                None => Err(self.bad_cell(column, "is not a number; correct it or, if it marks a missing value, leave it empty or list it in `missing` under [files]")),
+                None => Err(self.bad_cell(
+                    column,
+                    "is not a number; correct it or, if it marks a missing value, leave \
+                    it empty or list it in `missing` under [files]",
+                )),
             },
             Fault::Ambiguous => {
                 Err(self
@@ -142,8 +146,10 @@ impl Table<'_> {
             }
             Fault::OtherMark => Err(self.bad_cell(
                 column,
-                format!("has a different decimal mark from the rows above, or from the one that you set; use one mark in \
-                     the whole column, or {DECIMAL_SETTING}"),
+                format!(
+                    "has a different decimal mark from the rows above, or from the one that you set; use one mark \
+                    in the whole column, or {DECIMAL_SETTING}"
+                ),
             )),
         })
     }

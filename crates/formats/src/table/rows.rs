@@ -135,9 +135,9 @@ impl Table<'_> {
     }
 
     fn several_tables(&self, end_of_first: Position) -> Error {
-        let problem = "holds several tables, one under another, and the first ends above this row; keep the one with the \
-                   crop's figures, or put them all under one header with a column that names the series, and choose \
-                   with the crop's `where`";
+        let problem = "holds several tables, one under another, and the first ends above this row; keep the one with \
+            the crop's figures, or put them all under one header with a column that names the series, and choose with \
+            the crop's `where`";
         Error::at(self.path, end_of_first, problem)
     }
 

@@ -8,7 +8,8 @@ use ureq::http::Uri;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::{Proxy, ProxyProtocol};
 
-pub const TRUSTING: &str = "if your network has its own certificate authority, add it to the system's store, or name its file in SSL_CERT_FILE";
+pub const TRUSTING: &str = "if your network has its own certificate authority, add it to the system's store, or name \
+    its file in SSL_CERT_FILE";
 
 /// Trusts Mozilla's authorities, and those of the system or of `SSL_CERT_FILE` and `SSL_CERT_DIR`.
 pub fn tls() -> TlsConfig {

@@ -122,7 +122,8 @@ fn other_axes(
             continue;
         }
         let unclear = || {
-            let cure = "keep one axis of models, and one of months (1 to 12) or seasons (such as JJA) that has each month once";
+            let cure = "keep one axis of models, and one of months (1 to 12) or seasons (such as JJA) that has each \
+                month once";
             dataset.error(variable, format!("has {length} values along {}; {cure}", excerpt(name)))
         };
         let is_second = if is_calendar { months.position.is_some() } else { models.position.is_some() };
@@ -148,7 +149,8 @@ pub fn read(path: &Path, config: &Scenario, places: &BTreeMap<Code, Outline>) ->
     if places.is_empty() {
         return Err(Error::in_file(
             path,
-            "is a grid, which needs to know where the places are; give `shapes`, or a `file` of centroids, under [places]",
+            "is a grid, which needs to know where the places are; give `shapes`, or a `file` of centroids, under \
+             [places]",
         ));
     }
     check_size(path, grid)?;

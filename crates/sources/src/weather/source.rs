@@ -66,8 +66,8 @@ impl CropWeather {
     pub fn objection(&self) -> Option<String> {
         match self.order.season.needs_days_for() {
             Some(key) if !self.source.has_days() => Some(format!(
-                "{key} needs each day's weather, and this source has only whole months; use the source \"grid\", \"daily\", \
-                 \"stations\", \"ghcn\" or \"nclimgrid\", or remove it"
+                "{key} needs each day's weather, and this source has only whole months; use the source \"grid\", \
+                 \"daily\", \"stations\", \"ghcn\" or \"nclimgrid\", or remove it"
             )),
             _ => self.source.objection(&self.order),
         }

@@ -104,8 +104,8 @@ fn by_words(table: &Table) -> Result<BTreeMap<String, BTreeMap<Label, usize>>> {
         let Some((label, words)) = Label::in_name(name) else { continue };
         if let Some(earlier) = sets.entry(key(&words)).or_default().insert(label, column) {
             return Err(table.header_error(format!(
-                "columns {} and {} are both {}; keep one column for each year, or put what each holds in its name, as in \
-                 `yield_{year}` and `area_{year}`",
+                "columns {} and {} are both {}; keep one column for each year, or put what each holds in its name, as \
+                 in `yield_{year}` and `area_{year}`",
                 earlier + 1,
                 column + 1,
                 excerpt(name),
@@ -145,8 +145,8 @@ fn of_columns(table: &Table) -> Result<Option<(Vec<Figures>, bool)>> {
         (production, true)
     } else {
         let found = shortlist(sets.keys().map(|words| excerpt(words)));
-        let cure = "give the word before the year in the yield columns as `yield` under [columns], or name the column of \
-             years as `year`";
+        let cure = "give the word before the year in the yield columns as `yield` under [columns], or name the column \
+            of years as `year`";
         return Err(table.header_error(format!("has no column `year`, and has years in the names of {found}; {cure}")));
     };
     let figures = |(label, &value): (&Label, &usize)| Figures {

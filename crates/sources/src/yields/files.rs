@@ -58,8 +58,8 @@ impl YieldFiles {
             if !nass::Columns::fit(&table)? {
                 found.read_plain(&mut table, file, &mut reader)?;
             } else if settings.logged || settings.area_rows.is_some() {
-                let problem = "is a NASS table, so its yields are not logs, and its areas are found automatically; remove the \
-                     crop's `logged` or `area_where`";
+                let problem = "is a NASS table, so its yields are not logs, and its areas are found automatically; \
+                    remove the crop's `logged` or `area_where`";
                 return Err(Error::in_file(path, problem));
             } else {
                 found.read_nass(&mut table, file, extras, reader.selector())?;
@@ -136,8 +136,8 @@ impl YieldFiles {
         if !entries.rows.is_empty() && self.series.is_empty() {
             if let Some(item) = item {
                 let warning = format!(
-                    "is not one of NASS's tables, so `item = {}` changed nothing; choose a crop's rows with its `where`, or its \
-         column with its own `columns`",
+                    "is not one of NASS's tables, so `item = {}` changed nothing; choose a crop's rows with its \
+                     `where`, or its column with its own `columns`",
                     excerpt(item)
                 );
                 read_options.warn(&files[0], warning);

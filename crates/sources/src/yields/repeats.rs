@@ -109,8 +109,9 @@ impl Repeats<'_> {
             .iter()
             .map(|(name, cell, other)| format!("{} ({}, {})", excerpt(name), excerpt(cell), excerpt(other)));
         Some(format!(
-            "keep one of the two. They differ in {}. If the table has several series, choose one for the crop, as in `{} = \
-             {{ {} = \"…\" }}`. If two places share a code, list the columns that tell them apart as `unit` under [columns]",
+            "keep one of the two. They differ in {}. If the table has several series, choose one for the crop, as in \
+             `{} = {{ {} = \"…\" }}`. If two places share a code, list the columns that tell them apart as `unit` \
+             under [columns]",
             shortlist(described),
             self.key,
             excerpt(likeliest)

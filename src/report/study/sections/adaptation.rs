@@ -47,7 +47,8 @@ pub fn finding(context: &Context, crop: &Crop) -> Finding {
         _ => "The data cannot tell whether there has been adaptation.",
     };
     let detail = format!(
-        "+{HEADLINE_DEGREES} °C gives {}% on the flexible curve of {} and {}% on that of {}: a difference of {} points ({}{}).",
+        "+{HEADLINE_DEGREES} °C gives {}% on the flexible curve of {} and {}% on that of {}: a difference of {} points \
+         ({}{}).",
         signed(first.value, 1),
         flexible.first.period,
         signed(last.value, 1),

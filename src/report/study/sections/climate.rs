@@ -52,8 +52,8 @@ pub fn section(context: &Context) -> Option<Section> {
         context.nouns.unit
     );
     if changes.iter().any(|change| change.weather.is_some()) {
-        opening += " A climate model's files should be bias-corrected: the curves are not linear, so a model that is too hot \
-             or too dry gives a wrong change. One model also cannot show how much models differ.";
+        opening += " A climate model's files should be bias-corrected: the curves are not linear, so a model that is \
+            too hot or too dry gives a wrong change. One model also cannot show how much models differ.";
     }
     let caption = format!("The change in total production between two windows, with {} intervals.", context.level);
     let header = ["Crop", "Scenario", "From", "To", "Temperature, °C", "Rain, %", "Production, %"];

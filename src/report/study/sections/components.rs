@@ -14,8 +14,8 @@ use crate::results::study::crops::CropRow;
 use crate::study::fit::estimator::Estimator;
 
 fn stopping_figure(context: &Context) -> Option<Figure> {
-    let caption = "The moment norm ‖r − Kb‖ against the number of components m, and each rule's threshold. A rule stops at the \
-         first m whose norm is below its threshold, or when the data allow no more components.";
+    let caption = "The moment norm ‖r − Kb‖ against the number of components m, and each rule's threshold. A rule \
+        stops at the first m whose norm is below its threshold, or when the data allow no more components.";
     context.figure("stopping", caption, |crop| {
         let thresholds = crop.rules.iter().filter_map(|row| Some((row.rule, row.threshold?)));
         let norms: Vec<f64> = crop.stopping.iter().map(|row| row.moment_norm).collect();
@@ -25,9 +25,9 @@ fn stopping_figure(context: &Context) -> Option<Figure> {
 }
 
 fn bins_figure(context: &Context) -> Option<Figure> {
-    let caption = "FPLS on the paper's bins and on all bins. The band shows the sampling spread. FPLS shrinks toward zero where \
-         the data have few days. So a curve that turns up again at the hottest temperatures does not show that the \
-         crop recovers.";
+    let caption = "FPLS on the paper's bins and on all bins. The band shows the sampling spread. FPLS shrinks toward \
+        zero where the data have few days. So a curve that turns up again at the hottest temperatures does not show \
+        that the crop recovers.";
     context.figure("bins", caption, |crop| {
         let ranges: Vec<_> = crop.bin_ranges.chunk_by(|a, b| a.last_bin == b.last_bin).collect();
         let labelled = ranges.iter().map(|rows| {

@@ -221,8 +221,8 @@ fn piecewise_exhibit(context: &Context) -> Exhibit {
     let level = &context.level;
     let advice = match piecewise.fixed_break {
         Some(_) => format!(
-            "The last column is the {level} interval of the slope above the break, which allows for shocks that places share \
-         within a year too."
+            "The last column is the {level} interval of the slope above the break, which allows for shocks that places \
+             share within a year too."
         ),
         None => format!(
             "They assume that the break is known, so they are too small. Quote the last column. It is the {level} \

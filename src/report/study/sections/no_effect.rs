@@ -45,8 +45,8 @@ fn verdict(crop: &Crop) -> String {
 }
 
 fn figure(context: &Context) -> Option<Figure> {
-    let caption = "The range of the curves that the paper's test does not reject, on all years. It contains the true curve only \
-         if the basis functions can describe that curve.";
+    let caption = "The range of the curves that the paper's test does not reject, on all years. It contains the true \
+        curve only if the basis functions can describe that curve.";
     context.figure("confidence_set", caption, |crop| {
         let mut edges = Vec::new();
         let mut center = Vec::new();

@@ -40,10 +40,10 @@ pub fn section(context: &Context) -> Option<Section> {
     if context.config.periods.is_empty() {
         return None;
     }
-    let opening = "As in the paper, the controls are removed once, on all years. Each period's curve is then fitted on the \
-         residuals of its years, with the number of components that was chosen on all years. So it is close to a \
-         separate regression on that period, but not the same. A gap between two curves does not show that they \
-         differ significantly.";
+    let opening = "As in the paper, the controls are removed once, on all years. Each period's curve is then fitted on \
+        the residuals of its years, with the number of components that was chosen on all years. So it is close to a \
+        separate regression on that period, but not the same. A gap between two curves does not show that they differ \
+        significantly.";
     Some(Section {
         heading: "The periods",
         paragraphs: context

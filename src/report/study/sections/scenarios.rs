@@ -120,8 +120,8 @@ pub fn section(context: &Context) -> Option<Section> {
          also differ from each other, and the intervals do not include that uncertainty.",
         context.nouns.unit
     );
-    let caption = "The change in total production under each scenario. The table gives the range over climate models, and the \
-         interval for the middle model.";
+    let caption = "The change in total production under each scenario. The table gives the range over climate models, \
+        and the interval for the middle model.";
     let plots = context.crops.iter().map(|crop| plot(context, crop)).collect();
     let shown = context.crops.iter().flat_map(|crop| Ranked::all(crop).into_iter().map(|own| exhibit_row(crop, &own)));
     let header = ["Crop", "Scenario", "Models", "Middle model, °C", "Middle model, %", "All models, %"];

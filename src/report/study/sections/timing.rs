@@ -45,7 +45,8 @@ fn slopes_axis(slopes: &[Estimate]) -> Option<Axis> {
 
 fn slopes_figure(context: &Context) -> Option<Figure> {
     let caption = format!(
-        "The change in log yield per degree-day above the break, by month, with {} intervals. A very wide interval is cut at the edge.",
+        "The change in log yield per degree-day above the break, by month, with {} intervals. A very wide interval is \
+         cut at the edge.",
         context.level
     );
     context.figure("timing", caption, |crop| {

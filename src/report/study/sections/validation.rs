@@ -77,9 +77,9 @@ fn exhibit_row(crop: &Crop) -> Vec<Entry> {
 }
 
 pub fn section(context: &Context) -> Section {
-    let opening = "This is cross-validation. Years that end in the same digit make a fold. Each estimator is fitted without one \
-         fold, and then predicts that fold. The controls, FPLS's number of components and the flexible curve's \
-         penalty come from all years. The intervals come from a jackknife over the folds.";
+    let opening = "This is cross-validation. Years that end in the same digit make a fold. Each estimator is fitted \
+        without one fold, and then predicts that fold. The controls, FPLS's number of components and the flexible \
+        curve's penalty come from all years. The intervals come from a jackknife over the folds.";
     let caption = format!(
         "How much each curve reduces the root mean squared prediction error, compared with a model without \
          temperature, in percent, with {} intervals.",

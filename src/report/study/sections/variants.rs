@@ -59,7 +59,8 @@ fn summary(crop: &Crop) -> String {
 
 fn chart(context: &Context) -> Option<Figure> {
     let caption = format!(
-        "The change in production at +{HEADLINE_DEGREES} °C under each specification's flexible curve, with {} intervals.",
+        "The change in production at +{HEADLINE_DEGREES} °C under each specification's flexible curve, with {} \
+         intervals.",
         context.level
     );
     let figure = context.figure("variants", caption, |crop| {
@@ -116,8 +117,8 @@ fn curves_figure(context: &Context, crop: &Crop) -> Figure {
 
 fn exhibit(context: &Context) -> Exhibit {
     let caption = format!(
-        "Change in production at +{HEADLINE_DEGREES} °C under each specification, in percent: by the flexible curve, with \
-         its {} interval, and by FPLS and the steps.",
+        "Change in production at +{HEADLINE_DEGREES} °C under each specification, in percent: by the flexible curve, \
+         with its {} interval, and by FPLS and the steps.",
         context.level
     );
     let rows = context.crops.iter().flat_map(|crop| {
@@ -135,9 +136,9 @@ pub fn section(context: &Context) -> Option<Section> {
     if context.config.variants.is_empty() {
         return None;
     }
-    let opening = "Each variant is the study with some settings replaced. It is estimated as a study of its own, with its own \
-         controls, penalty, weather and production. Whether two intervals overlap is not a test of whether the \
-         variants differ.";
+    let opening = "Each variant is the study with some settings replaced. It is estimated as a study of its own, with \
+        its own controls, penalty, weather and production. Whether two intervals overlap is not a test of whether the \
+        variants differ.";
     Some(Section {
         heading: "Variants",
         beyond: true,

@@ -117,8 +117,8 @@ impl GeoTiff {
             }
             if (kept.len() as u64 + 1).saturating_mul(layout.chunk_bytes()) > limits::HELD_BYTES {
                 let problem = format!(
-                    "has all its bands in each tile, and more of those than the limit of {} GiB; store each band apart, as \
-                     with `gdal_translate -co INTERLEAVE=BAND -co COMPRESS=DEFLATE IN OUT.tif`",
+                    "has all its bands in each tile, and more of those than the limit of {} GiB; store each band \
+                     apart, as with `gdal_translate -co INTERLEAVE=BAND -co COMPRESS=DEFLATE IN OUT.tif`",
                     limits::HELD_BYTES >> 30
                 );
                 return Err(Error::in_file(&member.path, problem));

@@ -99,8 +99,8 @@ fn unstated(dataset: &Dataset, has_true_latitudes: bool) -> cropcurve_base::Erro
         return crs::unstated(&dataset.path, "ncap2 -s 'crs=0; crs@epsg_code=\"EPSG:CODE\"' IN.nc OUT.nc");
     }
     let problem = format!(
-        "is on a projected or curved grid, and has no `grid_mapping` that says which; convert it to longitude and latitude, \
-         as with `{REGRID}`"
+        "is on a projected or curved grid, and has no `grid_mapping` that says which; convert it to longitude and \
+         latitude, as with `{REGRID}`"
     );
     cropcurve_base::Error::in_file(&dataset.path, problem)
 }

@@ -119,8 +119,8 @@ impl Records for Delimited {
             cell.contains(&b'\n') && (cell.ends_with(b"\n") || separators + 1 >= columns)
         };
         if more && columns > 0 && row.as_slice().contains(&b'\n') && row.iter().any(swallowed) {
-            let problem = "opens a quote that it does not close; check that the file is not cut short, and correct or remove the \
-                 row";
+            let problem = "opens a quote that it does not close; check that the file is not cut short, and correct or \
+                remove the row";
             return Err(Error::at_line(path, first_line, problem));
         }
         Ok(more.then(|| Position::Line(self.reader.position().line() - 1)))

@@ -73,7 +73,8 @@ impl<'a> DayFile<'a> {
         let cure = format!("say which place it is under [weather], as in `places = {{ 19153 = {name:?} }}`");
         Err(match PUBLISHERS.iter().find(|(_, columns)| columns.iter().all(has)) {
             Some((publisher, _)) => table.header_error(format!(
-                "is one point's weather from {publisher}, and has no column with a county's or other place's code; {cure}"
+                "is one point's weather from {publisher}, and has no column with a county's or other place's code; \
+                 {cure}"
             )),
             None => table.lacks(
                 table.read_options.columns.own(fields::UNIT).unwrap_or("fips"),

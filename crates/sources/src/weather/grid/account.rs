@@ -77,7 +77,8 @@ impl<'a> Notes<'a> {
                 most(|reader| reader.terms.without_last_step),
             ),
             (
-                "leap years with no 31 December, as in Daymet; it is given the temperatures of the day before, and no rain",
+                "leap years with no 31 December, as in Daymet; it is given the temperatures of the day before, and no \
+                 rain",
                 most(|reader| reader.terms.filled),
             ),
             ("cell-days with tmin above tmax, swapped", self.swapped),

@@ -86,8 +86,9 @@ impl<'a> DayReader<'a> {
         if let Some(series) = sampled.filter(|_| timeline.seconds > HOUR_SECONDS && !timeline.is_daily()) {
             let hours = timeline.seconds / HOUR_SECONDS;
             let warning = format!(
-                "has ERA5's rain for only one hour in {hours}. Each is taken to stand for {hours} hours, which gives a rough \
-                 total; download every hour. If its steps are already sums, set its `cell_methods` to \"time: sum\""
+                "has ERA5's rain for only one hour in {hours}. Each is taken to stand for {hours} hours, which gives a \
+                 rough total; download every hour. If its steps are already sums, set its `cell_methods` to \"time: \
+                 sum\""
             );
             read_options.warn(series.path(), warning);
         }

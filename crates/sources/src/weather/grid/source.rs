@@ -74,7 +74,8 @@ impl WeatherSource for Grids {
     fn describe(&self, unit: &str) -> String {
         let weights = if self.settings.cropland.is_some() { "cropland" } else { "area" };
         format!(
-            "Weather is from grids. Time at each temperature is taken in each cell, and then averaged over each {unit} by {weights}."
+            "Weather is from grids. Time at each temperature is taken in each cell, and then averaged over each {unit} \
+             by {weights}."
         )
     }
 

@@ -70,8 +70,8 @@ fn map(context: &Context, crop: &Crop, year: i32, shapes: &Shapes) -> Option<Fig
 
 pub fn figures(context: &Context, year: i32, shapes: Option<&Shapes>) -> Vec<Figure> {
     let crops = &context.crops;
-    let caption = "The backtest. It shows each year's actual yield, its normal yield, and the yield that is predicted from its \
-         weather by a fit on earlier years.";
+    let caption = "The backtest. It shows each year's actual yield, its normal yield, and the yield that is predicted \
+        from its weather by a fit on earlier years.";
     let backtest = context.figure("backtest", caption, |crop| backtest(context, crop));
     let most_groups = crops.iter().map(|crop| ranked(crop).len()).max().unwrap_or(0);
     let caption = format!(

@@ -10,15 +10,16 @@ use crate::weather::grid::{GridSettings, Rain};
 /// Temperatures further apart than this say too little of a day's extremes.
 const LONGEST_SNAPSHOT_STEP: i64 = 6 * HOUR_SECONDS;
 const MISSES_EXTREMES: &str = "has steps longer than an hour, which miss some of each day's extremes";
-const NO_EXTREMES: &str = "has a daily mean or only a few readings a day, which do not give the day's minimum and maximum; use files of the \
-     minimum and the maximum, with `tmin` and `tmax` in their names, or hourly data";
-const ONE_HOUR_OF_RAIN: &str = "has ERA5's rain of only one hour of each day; download every hour, or the daily sums. If it is \
-                                ERA5-Land's, download 00:00, and set `rain` or --rain to since-midnight";
-const RAIN_AT_MIDNIGHT: &str = "has ERA5's rain once a day, at 00:00. It is read as the rain of the day that starts then, which is \
-                                right only if its hours were summed. From ERA5-Land it is the rain of the day before: set \
-                                `rain` or --rain to since-midnight. From ERA5 it is one hour's rain: download every hour";
-const EXTREME_AT_MIDNIGHT: &str = "has ERA5's extremes once a day, at 00:00. They are read as the extremes of the day that starts then. That is \
-     right only if they were calculated over all its hours; as downloaded, they cover one hour";
+const NO_EXTREMES: &str = "has a daily mean or only a few readings a day, which cannot give both the day's minimum and \
+    maximum; use a file for each, with `tmin` and `tmax` in their names, or hourly data";
+const ONE_HOUR_OF_RAIN: &str = "has ERA5's rain of only one hour of each day; download every hour, or the daily sums. \
+    If it is ERA5-Land's, download 00:00, and set `rain` or --rain to since-midnight";
+const RAIN_AT_MIDNIGHT: &str = "has ERA5's rain once a day, at 00:00. It is read as the rain of the day that starts \
+    then, which is right only if its hours were summed. From ERA5-Land it is the rain of the day before: set `rain` \
+    or --rain to since-midnight. From ERA5 it is one hour's rain: download every hour";
+const EXTREME_AT_MIDNIGHT: &str = "has ERA5's extremes once a day, at 00:00. They are read as the extremes of the day \
+    that starts then. That is right only if they were calculated over all its hours; as downloaded, they cover one \
+    hour";
 
 pub enum Verdict {
     Sound,

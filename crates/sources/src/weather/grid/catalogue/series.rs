@@ -91,8 +91,8 @@ impl Series {
             quantity = variables::extreme_of_file(&layer.path, &layer.array).unwrap_or(quantity);
         }
         if layer.cells.ignores_bounds {
-            let warning = "has bounds that overlap, or leave gaps between all its cells; each cell is assumed to reach halfway \
-                 to its neighbours";
+            let warning = "has bounds that overlap, or leave gaps between all its cells; each cell is assumed to reach \
+                halfway to its neighbours";
             read_options.warn(&layer.path, warning);
         }
         let unit = variables::stated_unit(&layer, quantity, format)?;

@@ -72,8 +72,8 @@ impl Survey {
             None
         } else if !self.has_fractions && !is_called_area && (layer.has_palette || are_few || fills_a_byte) {
             Some(format!(
-                "looks like codes of land cover ({}), but is read as shares of cropland; name the codes that are cropland \
-                 with --classes, or `cropland_classes` under [weather]. {SILENCE}",
+                "looks like codes of land cover ({}), but is read as shares of cropland; name the codes that are \
+                 cropland with --classes, or `cropland_classes` under [weather]. {SILENCE}",
                 self.describe()
             ))
         } else if self.largest > LARGEST_SHARE || is_called_area {
