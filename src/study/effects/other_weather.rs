@@ -16,7 +16,8 @@ use crate::panel::{Row, has_areas, rows_by_place};
 use crate::study::fit::fitted::Fit;
 use crate::study::fit::spread::{Estimate, Spread};
 
-/// Rows go into one matrix product until there are this many, and their last place is whole. So few stay in the cache.
+/// Rows go into one matrix product until there are this many, and their last place is whole. A block of this size
+/// fits in the processor's cache.
 const BLOCK_ROWS: usize = 256;
 /// So many blocks make one task.
 const BLOCKS_TOGETHER: usize = 16;

@@ -10,6 +10,7 @@ use super::krylov::Objective;
 use super::moments::Moments;
 use super::path::KrylovPath;
 use super::reweighted::Rows;
+use crate::linalg::vector::apply_transposed;
 use crate::linalg::{WIDE, gram, matmul};
 use crate::parallel;
 use crate::random::{RandomStream, assign_groups};
@@ -29,10 +30,7 @@ struct Sums {
 
 impl Sums {
     fn of(x: &Array2<f64>, y: &Array1<f64>) -> Self {
-        let mut xy = Array1::zeros(x.ncols());
-        for (row, &response) in x.rows().into_iter().zip(y) {
-            xy.scaled_add(response, &row);
-        }
+        let xy = apply_transposed(x, y);
         Self { n: y.len() as f64, x: x.sum_axis(Axis(0)), y: y.sum(), xx: gram(x.view()), xy, yy: y.dot(y) }
     }
 

@@ -29,11 +29,11 @@ pub struct Refits<'a> {
 
 impl<'a> Refits<'a> {
     /// `weights` has one row per fit, with a positive sum, and one column per observation.
-    pub fn new(rows: Rows<'a>, weights: ArrayView2<f64>, objective: Objective) -> Self {
+    pub fn new(rows: Rows<'a>, weights: ArrayView2<f64>) -> Self {
         let shares = &weights / &weights.sum_axis(Axis(1)).insert_axis(Axis(1));
         let mut refits = Self { x: rows.x, ds: rows.ds, centred: rows.centred, shares, recursions: Vec::new() };
         let r = refits.covariances(Array2::from_shape_fn(weights.dim(), |(_, row)| rows.y[row]));
-        refits.recursions = r.rows().into_iter().map(|r| Recursion::new(r.to_owned(), objective)).collect();
+        refits.recursions = r.rows().into_iter().map(|r| Recursion::new(r.to_owned(), Objective::Moment)).collect();
         refits
     }
 
@@ -80,7 +80,7 @@ mod tests {
         let (x, y) = regression(30, 9, 1);
         let weights = Array2::from_shape_fn((1, 30), |(_, row)| (row % 3) as f64);
         let rows = Rows { x: x.view(), y: y.view(), ds: 0.5, centred: true };
-        let mut refits = Refits::new(rows, weights.view(), Objective::Moment);
+        let mut refits = Refits::new(rows, weights.view());
         assert!((0..3).all(|_| refits.advance()));
 
         let repeats: Vec<_> = (0..30).flat_map(|row| vec![row; row % 3]).collect();

@@ -272,7 +272,7 @@ impl<D: Dialect> Model<D> {
             let shape = (batch.len(), self.sample.y.len());
             let weights = batch.flat_map(|number| self.sample.draw(number)).collect();
             let weights = Array2::from_shape_vec(shape, weights).expect("one weight per row and draw");
-            let mut refits = Refits::new(self.sample.rows(), weights.view(), Objective::Moment);
+            let mut refits = Refits::new(self.sample.rows(), weights.view());
             for _ in 0..self.components() {
                 refits.advance();
             }
